@@ -1,0 +1,1 @@
+//! Day-by-day replay of hydropower bidding strategies on market history.

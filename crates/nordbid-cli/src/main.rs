@@ -1,0 +1,2 @@
+//! The nordbid command line.
+fn main() {}

@@ -1,0 +1,1 @@
+//! Units, delivery periods, market history and scenario trees for Nordic power bidding.

@@ -1,0 +1,1 @@
+//! River systems, production curves, water values and a hydropower simulator.

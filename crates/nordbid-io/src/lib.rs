@@ -1,0 +1,1 @@
+//! Market downloads, SHOP cases, order documents and nordbid's own files.

@@ -1,0 +1,1 @@
+//! Rules, bids, clearing, fees and settlement of the Nordic electricity markets.

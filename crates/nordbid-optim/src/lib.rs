@@ -1,0 +1,1 @@
+//! Stochastic bidding models for hydropower, and their solvers.

@@ -1,0 +1,1 @@
+//! Self-contained HTML and SVG reports of bids and backtests.

@@ -1,0 +1,1 @@
+//! Probabilistic forecasts and scenario trees for Nordic power prices.

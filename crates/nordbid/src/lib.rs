@@ -1,0 +1,1 @@
+//! Bidding hydropower into the Nordic electricity markets.
