@@ -1,0 +1,2 @@
+//! backtest.
+fn main() {}

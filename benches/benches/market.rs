@@ -1,0 +1,2 @@
+//! market.
+fn main() {}

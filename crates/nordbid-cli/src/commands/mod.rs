@@ -1,0 +1,60 @@
+//! One module for each command.
+
+mod audit;
+mod backtest;
+mod bid;
+mod clear;
+mod forecast;
+mod history_args;
+mod import_shop;
+mod init;
+mod intraday;
+mod read;
+mod retail;
+mod solve;
+
+use crate::failure::Failure;
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Command {
+    /// Write an example river and a made-up history to try
+    Init(init::Args),
+    /// Make a day's bids from a river and market history
+    Bid(bid::Args),
+    /// Solve a bidding case
+    Solve(solve::Args),
+    /// Show the commitments and revenue of bids at the realised prices
+    Clear(clear::Args),
+    /// Check bids for rule violations and irrational choices
+    Audit(audit::Args),
+    /// Convert downloaded market data to history CSV
+    Read(read::Args),
+    /// Score day-ahead forecasts out of sample
+    Forecast(forecast::Args),
+    /// Replay bidding strategies on market history
+    Backtest(backtest::Args),
+    /// Make a retailer's purchase curves
+    Retail(retail::Args),
+    /// Compare ways to balance wind and hydro together
+    Intraday(intraday::Args),
+    /// Convert a SHOP case to system.toml
+    ImportShop(import_shop::Args),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Init(args) => init::run(args),
+            Self::Bid(args) => bid::run(args),
+            Self::Solve(args) => solve::run(args),
+            Self::Clear(args) => clear::run(args),
+            Self::Audit(args) => audit::run(args),
+            Self::Read(args) => read::run(args),
+            Self::Forecast(args) => forecast::run(args),
+            Self::Backtest(args) => backtest::run(args),
+            Self::Retail(args) => retail::run(args),
+            Self::Intraday(args) => intraday::run(args),
+            Self::ImportShop(args) => import_shop::run(args),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Progress of a solve on standard error, and Ctrl-C.
