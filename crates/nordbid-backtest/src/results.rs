@@ -1,0 +1,143 @@
+//! The days of a backtest, and the statistics drawn from them.
+
+use crate::{DayRecord, Estimate, Ledger, StrategyRecord};
+use nordbid_core::{DeliveryDay, Eur};
+use serde::Serialize;
+
+/// The bootstrap's seed is fixed, so that the same days always give the same interval.
+const BOOTSTRAP_SEED: u64 = 1;
+
+/// The days that a backtest has replayed. Methods that take a strategy's name give `None` for an unknown one.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Results {
+    pub(crate) strategies: Vec<String>,
+    pub(crate) days: Vec<DayRecord>,
+}
+
+/// A strategy's sums over a backtest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Its accounts.
+    pub ledger: Ledger,
+    /// Cash plus the value of the water in store at the end (Bringedal et al. 2021, Table 2).
+    pub total_value_eur: Eur,
+    /// The sum of its daily solver gaps; `None` if it uses no solver.
+    pub gap_eur: Option<Eur>,
+    /// That sum as a share of the profit that its models expected.
+    pub gap: Option<f64>,
+    /// Its profit as a share of that of the strategy named `perfect`, if that ran and earned something.
+    pub share_of_perfect: Option<f64>,
+}
+
+/// How much more one strategy earned than another on the same days.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Gain {
+    /// The strategy that is judged.
+    pub strategy: String,
+    /// The strategy that it is set against.
+    pub baseline: String,
+    /// The sum of the paired daily differences in profit, with its interval.
+    #[serde(flatten)]
+    pub estimate: Estimate,
+    /// The baseline's profit.
+    pub baseline_profit_eur: Eur,
+    /// The solver gaps of both strategies, summed. A smaller gain may come from how well they were solved.
+    pub gap_eur: Eur,
+}
+
+impl Gain {
+    /// `amount` in per cent of the size of the baseline's profit; `None` if that is under 1 EUR.
+    pub fn percent(&self, amount: Eur) -> Option<f64> {
+        let base = self.baseline_profit_eur.abs();
+        (base >= Eur(1.0)).then(|| 100.0 * (amount / base))
+    }
+}
+
+impl Results {
+    /// The strategies' names, in the order in which they were given.
+    pub fn strategies(&self) -> &[String] {
+        &self.strategies
+    }
+
+    /// Every day in order, skipped ones included.
+    pub fn days(&self) -> &[DayRecord] {
+        &self.days
+    }
+
+    /// A strategy's record of each day that was not skipped.
+    pub fn records(&self, strategy: &str) -> Option<impl Iterator<Item = (DeliveryDay, &StrategyRecord)> + Clone> {
+        let index = self.strategies.iter().position(|name| name == strategy)?;
+        Some(self.days.iter().filter_map(move |day| Some((day.day, day.strategies.get(index)?))))
+    }
+
+    /// A strategy's sums.
+    pub fn totals(&self, strategy: &str) -> Option<Totals> {
+        let records = self.records(strategy)?.map(|(_, record)| record);
+        let ledger = self.ledger(strategy)?;
+        let stored = records.clone().last().map_or(Eur::ZERO, |record| record.stored_water_eur);
+        let gap_eur = records.clone().filter_map(|record| record.gap_eur).reduce(|sum, gap| sum + gap);
+        let expected: Eur = records.filter_map(|record| record.expected_profit_eur).map(Eur::abs).sum();
+        let ceiling = self.ledger("perfect").map(|perfect| perfect.profit()).filter(|&profit| profit > Eur::ZERO);
+        Some(Totals {
+            ledger,
+            total_value_eur: ledger.cash() + stored,
+            gap_eur,
+            gap: gap_eur.map(|gap| gap / expected.max(Eur(1.0))),
+            share_of_perfect: ceiling.map(|ceiling| ledger.profit() / ceiling),
+        })
+    }
+
+    fn ledger(&self, strategy: &str) -> Option<Ledger> {
+        Some(self.records(strategy)?.map(|(_, record)| &record.ledger).sum())
+    }
+
+    /// The profit of `strategy` less that of `baseline`, for each day that was not skipped.
+    pub fn daily_gains(&self, strategy: &str, baseline: &str) -> Option<Vec<(DeliveryDay, Eur)>> {
+        let pairs = self.records(strategy)?.zip(self.records(baseline)?);
+        Some(pairs.map(|((day, own), (_, base))| (day, own.ledger.profit() - base.ledger.profit())).collect())
+    }
+
+    /// The gain of `strategy` over `baseline`.
+    pub fn gain(&self, strategy: &str, baseline: &str) -> Option<Gain> {
+        let daily: Vec<Eur> = self.daily_gains(strategy, baseline)?.into_iter().map(|(_, gain)| gain).collect();
+        let (own, base) = (self.totals(strategy)?, self.totals(baseline)?);
+        Some(Gain {
+            strategy: strategy.to_owned(),
+            baseline: baseline.to_owned(),
+            estimate: Estimate::of_sum(&daily, BOOTSTRAP_SEED),
+            baseline_profit_eur: base.ledger.profit(),
+            gap_eur: own.gap_eur.unwrap_or_default() + base.gap_eur.unwrap_or_default(),
+        })
+    }
+
+    /// The gain of each strategy over each one before it. Those over the first strategy come first.
+    pub fn gains(&self) -> Vec<Gain> {
+        let later = |(index, baseline): (usize, &String)| -> Vec<Gain> {
+            self.strategies[index + 1..].iter().filter_map(|strategy| self.gain(strategy, baseline)).collect()
+        };
+        self.strategies.iter().enumerate().flat_map(later).collect()
+    }
+
+    /// The gain up to and including each day that was not skipped. The last is that of [`gain`](Self::gain).
+    pub fn cumulative_gain(&self, strategy: &str, baseline: &str) -> Option<Vec<(DeliveryDay, Estimate)>> {
+        let (days, daily): (Vec<DeliveryDay>, Vec<Eur>) = self.daily_gains(strategy, baseline)?.into_iter().unzip();
+        let up_to = |(index, day): (usize, DeliveryDay)| (day, Estimate::of_sum(&daily[..=index], BOOTSTRAP_SEED));
+        Some(days.into_iter().enumerate().map(up_to).collect())
+    }
+
+    /// The share of realised day-ahead prices that fell in each of `bins` equally likely parts of the forecast, lowest
+    /// first. A calibrated forecast gives equal shares. Empty if nothing was forecast.
+    pub fn calibration(&self, bins: usize) -> Vec<f64> {
+        let ranks: Vec<f64> = self.days.iter().flat_map(|day| &day.forecast_ranks).copied().collect();
+        if ranks.is_empty() || bins == 0 {
+            return Vec::new();
+        }
+        let mut shares = vec![0.0; bins];
+        for rank in &ranks {
+            shares[((rank * bins as f64) as usize).min(bins - 1)] += 1.0 / ranks.len() as f64;
+        }
+        shares
+    }
+}
