@@ -1,1 +1,27 @@
-//! Self-contained HTML and SVG reports of bids and backtests.
+//! Reports as one self-contained HTML file with inline SVG. They load nothing from the network, run no script, print
+//! well, and escape every name that a user chose.
+//!
+//! [`Page`], [`Chart`] and [`Table`] compose a report of your own:
+//!
+//! ```
+//! use nordbid_report::{Axis, Chart, Page};
+//!
+//! let curve = Chart::new("Bid curve", Axis::numbers("EUR/MWh"), "MW").line("G<1>", [(20.0, 0.0), (30.0, 80.0)]);
+//! let html = Page::new("Tomorrow").figure("Expected profit", "2,672 EUR").chart(curve).to_html();
+//! assert!(html.contains("<svg") && !html.contains("G<1>"));
+//! ```
+
+mod axis;
+mod chart;
+mod drawing;
+pub mod intraday;
+mod number;
+mod page;
+pub mod retail;
+mod table;
+
+pub use axis::Axis;
+pub use chart::Chart;
+pub use number::{grouped, percent};
+pub use page::Page;
+pub use table::Table;

@@ -1,0 +1,1 @@
+//! The internal balancing report.
