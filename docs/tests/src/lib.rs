@@ -1,0 +1,4 @@
+//! One module for each page of the manual, so that `cargo test` runs the page's Rust blocks.
+
+#[cfg(doctest)]
+include!(concat!(env!("OUT_DIR"), "/pages.rs"));
