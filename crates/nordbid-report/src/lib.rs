@@ -12,6 +12,7 @@
 //! ```
 
 mod axis;
+mod backtest;
 mod chart;
 mod drawing;
 pub mod intraday;
@@ -21,6 +22,7 @@ pub mod retail;
 mod table;
 
 pub use axis::Axis;
+pub use backtest::{backtest_report, gain_table};
 pub use chart::Chart;
 pub use number::{grouped, percent};
 pub use page::Page;
