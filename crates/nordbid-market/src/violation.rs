@@ -24,6 +24,8 @@ pub enum ViolationKind {
     PricePointCount,
     /// A volume is not a whole number of lots.
     VolumeLot,
+    /// A balancing volume is under the least or over the largest.
+    VolumeLimit,
     /// A curve sells less, or buys more, at a higher price.
     NotMonotone,
     /// A block has no name, or shares it with another.

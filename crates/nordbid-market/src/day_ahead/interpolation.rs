@@ -11,7 +11,7 @@ pub struct Interpolation {
 /// The weights with which the volumes at rising `points` make up the commitment at `price`.
 ///
 /// Clearing uses this function, and so do the optimisation models for their coefficients (Grøndahl and Alnæs 2012,
-/// equation 4.3). Beyond the outer points the curve is flat. It is `None` if there are no points or `price` is NaN.
+/// equation 4.5). Beyond the outer points the curve is flat. It is `None` if there are no points or `price` is NaN.
 ///
 /// ```
 /// use nordbid_core::EurPerMwh;

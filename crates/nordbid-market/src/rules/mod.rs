@@ -5,7 +5,7 @@ mod named;
 mod ticks;
 
 pub use builder::RulesBuilder;
-pub(crate) use ticks::LARGEST_VOLUME_MW;
+pub(crate) use ticks::{LARGEST_VOLUME_MW, whole};
 
 use crate::{Error, Price};
 use nordbid_core::{EurPerMwh, Mw, Resolution, SignedDuration};

@@ -10,7 +10,7 @@ pub(crate) const LARGEST_VOLUME_MW: f64 = 1e6;
 /// The share of a tick by which a float may miss it and still count as whole.
 const SLACK: f64 = 1e-6;
 
-pub(super) fn whole(value: f64, step: f64) -> Option<i64> {
+pub(crate) fn whole(value: f64, step: f64) -> Option<i64> {
     let steps = value / step;
     ((steps - steps.round()).abs() <= SLACK && steps.abs() < 1e15).then(|| steps.round() as i64)
 }
