@@ -121,6 +121,15 @@ impl Error {
         &self.problems
     }
 
+    /// Rewords the lines as counts of records, for JSON that was read as a table.
+    pub(crate) fn lines_as_records(mut self) -> Self {
+        for problem in &mut self.problems {
+            let record = problem.line.take().map(|record| format!("record {record}"));
+            problem.place = record.into_iter().chain(problem.place.take()).reduce(|a, b| format!("{a}, {b}"));
+        }
+        self
+    }
+
     fn fill<T: Clone>(mut self, field: fn(&mut Problem) -> &mut Option<T>, value: T) -> Self {
         for problem in &mut self.problems {
             field(problem).get_or_insert_with(|| value.clone());

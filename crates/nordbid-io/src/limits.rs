@@ -12,6 +12,8 @@ pub const NESTING: usize = 64;
 pub const COLUMNS: usize = 2_000;
 /// Cells in a table, and values in a history, gaps included.
 pub const CELLS: usize = 50_000_000;
+/// Series in a download, counting each area and currency.
+pub const SERIES: usize = 20_000;
 /// Periods in a history: over a century of quarters.
 pub const HISTORY_PERIODS: usize = 4_000_000;
 /// Periods in a scenario tree or a set of bids: over a year of quarters.

@@ -1,1 +1,19 @@
-//! downloads.
+//! Market data as the publishers hand it out, recognised by content and merged into one history.
+//!
+//! A [`Reader`] takes files from Nord Pool, ENTSO-E, Energinet, Statnett, eSett, Svenska kraftnät and Fingrid,
+//! nordbid's own history CSV, and any other table whose columns it is told.
+
+mod areas;
+mod merge;
+mod own;
+mod publishers;
+mod reader;
+mod recognise;
+mod sheet;
+mod spans;
+mod summary;
+mod tabular;
+mod unit;
+
+pub use reader::Reader;
+pub use summary::{Reading, Source};

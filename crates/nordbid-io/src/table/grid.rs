@@ -106,6 +106,12 @@ impl Grid {
         (0..self.width(row)).map(move |column| self.cell(row, column))
     }
 
+    /// The header: the widest row near the top that has a `key` cell. A note like `Start,2025-01-01` is narrower.
+    pub(crate) fn header_row(&self, key: impl Fn(&str) -> bool) -> Option<usize> {
+        let widest = |&row: &usize| (self.cells(row).filter(|cell| !cell.is_empty()).count(), usize::MAX - row);
+        (0..self.len().min(super::TITLE_ROWS)).filter(|&row| self.cells(row).any(&key)).max_by_key(widest)
+    }
+
     pub(super) fn has_comma(&self) -> bool {
         self.text.contains(',')
     }

@@ -60,10 +60,7 @@ impl Table {
         if grid.len() == 0 {
             return Err(Error::input("the file is empty"));
         }
-        let has_key = |&row: &usize| grid.cells(row).any(|cell| is_named(cell, key));
-        // A title or a note such as `Start,2025-01-01` may hold the key too, but is narrower than the table.
-        let widest = |&row: &usize| (grid.cells(row).filter(|cell| !cell.is_empty()).count(), usize::MAX - row);
-        let Some(header_row) = (0..grid.len().min(TITLE_ROWS)).filter(has_key).max_by_key(widest) else {
+        let Some(header_row) = grid.header_row(|cell| is_named(cell, key)) else {
             let found = listed(grid.cells(0).map(quoted));
             return Err(Error::input(format!("no header row has a column `{key}`; the first row has {found}")));
         };
@@ -163,6 +160,11 @@ impl Table {
         Error::all(misspelt.map(|name| unknown("column", &name, &missing).at_line(self.grid.line(self.header_row))))
     }
 
+    /// Leaves out rows, such as those of another auction.
+    pub(crate) fn retain(&mut self, keep: impl Fn(Row<'_>) -> bool) {
+        self.data_rows = self.rows().filter(|&row| keep(row)).map(|row| row.index as u32).collect();
+    }
+
     /// The number of data rows.
     pub(crate) fn len(&self) -> usize {
         self.data_rows.len()
@@ -218,7 +220,8 @@ impl<'a> Row<'a> {
         self.locate(column, Error::input(message))
     }
 
-    fn locate(self, column: Column, error: Error) -> Error {
+    /// Gives an error this cell's line and column.
+    pub(crate) fn locate(self, column: Column, error: Error) -> Error {
         let place = match self.table.header(column) {
             "" => format!("column {}", column + 1),
             header => format!("column {}", quoted(header)),

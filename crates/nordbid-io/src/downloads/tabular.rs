@@ -1,0 +1,163 @@
+//! The one reader of time-stamped tables. Each format only says which column is what.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use nordbid_core::Column;
+use nordbid_core::jiff::tz::TimeZone;
+
+use super::sheet::{Span, Track};
+use super::unit::Unit;
+use super::{areas, spans};
+use crate::error::{Problems, Result, quoted};
+use crate::limits;
+use crate::table::stamp::{self, Order, Stamp};
+use crate::table::times::{self, Reading, Resolved};
+use crate::table::{self, Row, Table};
+
+/// A column of numbers.
+#[derive(Debug, Clone)]
+pub(super) struct Value {
+    pub(super) cells: table::Column,
+    pub(super) column: Column,
+    pub(super) unit: Unit,
+    /// The area that its header names.
+    pub(super) area: Option<String>,
+    pub(super) part: u8,
+}
+
+/// Which column of a table is what.
+#[derive(Debug, Default)]
+pub(super) struct Plan {
+    pub(super) time: table::Column,
+    /// The zone of times without an offset.
+    pub(super) zone: Option<TimeZone>,
+    /// Where periods end. Without it, or a range in the time column, the steps between rows tell.
+    pub(super) end: Option<table::Column>,
+    /// The order of day and month where the dates leave it open.
+    pub(super) order: Option<Order>,
+    pub(super) area: Option<table::Column>,
+    pub(super) unit: Option<table::Column>,
+    pub(super) values: Vec<Value>,
+}
+
+/// The rows of one area and unit.
+#[derive(Default)]
+struct Group {
+    rows: Vec<u32>,
+    spans: Vec<Span>,
+}
+
+impl Plan {
+    /// Reads the table, given the clock reading in each row.
+    pub(super) fn read(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Track>> {
+        let mut problems = Problems::default();
+        let mut tracks = Vec::new();
+        let groups = self.group(table, readings)?;
+        limits::check("series", groups.len() * self.values.len(), limits::SERIES)?;
+        for mut group in groups {
+            let first = table.row(group.rows[0] as usize);
+            if group.spans.iter().any(|span| span.seconds == 0) {
+                spans::infer_lengths(&mut group.spans);
+            }
+            let spans: Rc<[Span]> = group.spans.into();
+            let area = self.area.map(|column| areas::canonical(first.text(column)));
+            let mut columns = vec![Vec::with_capacity(spans.len()); self.values.len()];
+            for row in group.rows.iter().map(|&row| table.row(row as usize)) {
+                for (value, numbers) in self.values.iter().zip(&mut columns) {
+                    numbers.push(problems.keep(row.optional_number(value.cells)).flatten().unwrap_or(f64::NAN));
+                }
+            }
+            for (value, numbers) in self.values.iter().zip(columns) {
+                let stated = self.unit.filter(|_| numbers.iter().any(|number| !number.is_nan()));
+                let stated = stated.map(|column| Unit::of_cell(first.text(column))).transpose();
+                let track = stated.and_then(|stated| {
+                    let unit = stated.unwrap_or_default().or(value.unit);
+                    Track::new(value.area.clone().or(area.clone()), &value.column, unit, Rc::clone(&spans), numbers)
+                });
+                let track = problems.keep(track.map_err(|error| first.locate(value.cells, error)));
+                tracks.extend(track.map(|track| Track { part: value.part, ..track }));
+            }
+        }
+        problems.finish().map(|()| tracks)
+    }
+
+    fn group(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Group>> {
+        let mut area_numbers = HashMap::new();
+        let mut area_number = |row| {
+            let next = area_numbers.len();
+            self.area.map_or(0, |column| *area_numbers.entry(Row::text(row, column)).or_insert(next))
+        };
+        let row_areas: Vec<usize> = table.rows().map(&mut area_number).collect();
+        let instants = times::resolve(readings, self.zone.as_ref(), |row| row_areas[row]);
+        let (mut groups, mut places) = (Vec::<Group>::new(), HashMap::new());
+        let mut last = None;
+        for (index, row) in table.rows().enumerate() {
+            let start = match instants[index] {
+                Resolved::At(start) => start.as_second(),
+                Resolved::Skipped if self.is_filler(row) => continue,
+                Resolved::Skipped => return Err(times::skipped_time(row, self.time)),
+                Resolved::NoZone => {
+                    let mend = "name it, as in `--time-zone CET` or `--time-zone UTC`, or give each time its offset";
+                    return Err(times::no_zone(row, self.time).mend(mend));
+                }
+            };
+            if let Some(column) = self.area.filter(|&column| row.text(column).is_empty()) {
+                return Err(row.error(column, "the area is missing").mend("name it in every row"));
+            }
+            let key = (row_areas[index], self.unit.map(|column| row.text(column)));
+            let place = match last {
+                Some((last_key, place)) if last_key == key => place,
+                _ => *places.entry(key).or_insert(groups.len()),
+            };
+            last = Some((key, place));
+            if place == groups.len() {
+                groups.push(Group::default());
+            }
+            let seconds = self.length(row, readings[index], start)?;
+            groups[place].rows.push(index as u32);
+            groups[place].spans.push(Span { start, seconds, line: row.line() as u32 });
+        }
+        Ok(groups)
+    }
+
+    /// Whether a row only stands in for the hour that spring skips. Some publishers fill it with zeros.
+    fn is_filler(&self, row: Row<'_>) -> bool {
+        self.values.iter().all(|value| matches!(row.optional_number(value.cells), Ok(None | Some(0.0))))
+    }
+
+    /// A row's length in seconds; zero where the file does not state it.
+    fn length(&self, row: Row<'_>, start: Reading, start_second: i64) -> Result<u32> {
+        let (column, text) = match self.end {
+            Some(column) => (column, Some(row.text(column))),
+            None => (self.time, stamp::split_range(row.text(self.time)).1),
+        };
+        let Some(text) = text else { return Ok(0) };
+        if let Some(seconds) = iso_duration(text) {
+            return Ok(seconds);
+        }
+        let ends: [Option<Reading>; 3] = match Stamp::parse(text) {
+            Some(end) => [Order::DayFirst, Order::MonthFirst, Order::YearFirst]
+                .map(|order| Some(Reading::new(end.date(order)?, end.seconds, end.offset))),
+            None => {
+                let on = |date| Some(Reading::new(date, stamp::time_of_day(text)?, start.offset));
+                [on(start.time.date()), start.time.date().tomorrow().ok().and_then(on), None]
+            }
+        };
+        // Of the ways to read the end's date, the right one gives the first end after the start.
+        let mut ends: Vec<_> = ends.into_iter().flatten().collect();
+        ends.dedup_by_key(|end| end.time);
+        let lengths = ends.into_iter().filter_map(|end| spans::length(start, start_second, end, self.zone.as_ref()));
+        lengths.min().ok_or_else(|| {
+            row.error(column, format!("{} is not a time after the period's start", quoted(text))).mend("correct it")
+        })
+    }
+}
+
+/// The seconds in a resolution such as `PT15M`.
+pub(super) fn iso_duration(text: &str) -> Option<u32> {
+    let text = text.strip_prefix("PT")?;
+    let (count, unit) =
+        text.strip_suffix('M').map(|count| (count, 60)).or(text.strip_suffix('H').map(|n| (n, 3600)))?;
+    Some(u32::from(count.parse::<u16>().ok()?) * unit).filter(|&seconds| seconds > 0)
+}
