@@ -1,0 +1,101 @@
+//! What can go wrong, and the checks on arguments that several modules share.
+
+use nordbid_core::{Column, DeliveryDay};
+
+/// More scenarios or branches than this is taken for a slip of the keyboard.
+const MAX_COUNT: usize = 100_000;
+
+/// Why a forecast or a set of scenarios could not be made.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ScenarioError {
+    /// The history is too short for the method.
+    #[error(
+        "the history has {found} days of {column} that are of use for {day}, and {method} needs {needed}; add earlier \
+         history or choose a later day"
+    )]
+    #[non_exhaustive]
+    ShortHistory {
+        /// The method that needs more.
+        method: &'static str,
+        /// The column that falls short.
+        column: Column,
+        /// The delivery day.
+        day: DeliveryDay,
+        /// The days with data.
+        found: usize,
+        /// The least number of days.
+        needed: usize,
+    },
+    /// No sample of this size has the moments asked for.
+    #[error("no {given} equally likely scenarios can have these moments; ask for at least {needed}")]
+    #[non_exhaustive]
+    SampleTooSmall {
+        /// The size asked for.
+        given: usize,
+        /// The least size that the moments allow.
+        needed: usize,
+    },
+    /// An iterative method found no answer.
+    #[error("{method} did not converge; {mend}")]
+    #[non_exhaustive]
+    NoConvergence {
+        /// The method.
+        method: &'static str,
+        /// What to try.
+        mend: &'static str,
+    },
+    /// An argument is out of range.
+    #[error("{what}: {problem}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The argument.
+        what: &'static str,
+        /// What is wrong with it, and the mend.
+        problem: String,
+    },
+    /// A column is missing or has a gap that cannot be bridged, or a tree is not valid.
+    #[error(transparent)]
+    Data(#[from] nordbid_core::Error),
+}
+
+impl ScenarioError {
+    /// An error for your own implementation of one of this crate's traits to return.
+    pub fn invalid(what: &'static str, problem: impl Into<String>) -> Self {
+        Self::Invalid { what, problem: problem.into() }
+    }
+}
+
+pub(crate) fn require(holds: bool, what: &'static str, problem: impl FnOnce() -> String) -> Result<(), ScenarioError> {
+    if holds { Ok(()) } else { Err(ScenarioError::invalid(what, problem())) }
+}
+
+pub(crate) fn require_finite<'a>(
+    what: &'static str,
+    values: impl IntoIterator<Item = &'a f64>,
+) -> Result<(), ScenarioError> {
+    match values.into_iter().enumerate().find(|(_, value)| !value.is_finite()) {
+        Some((index, value)) => {
+            Err(ScenarioError::invalid(what, format!("value {} is {value}; give a finite number", index + 1)))
+        }
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn require_count(what: &'static str, count: usize) -> Result<(), ScenarioError> {
+    require((1..=MAX_COUNT).contains(&count), what, || format!("{count} is out of range; give 1 to {MAX_COUNT}"))
+}
+
+pub(crate) fn require_days(
+    method: &'static str,
+    column: &Column,
+    day: DeliveryDay,
+    found: usize,
+    needed: usize,
+) -> Result<(), ScenarioError> {
+    if found >= needed {
+        Ok(())
+    } else {
+        Err(ScenarioError::ShortHistory { method, column: column.clone(), day, found, needed })
+    }
+}
