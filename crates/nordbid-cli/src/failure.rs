@@ -43,3 +43,9 @@ pub(crate) fn print(text: &str) -> Result<(), Failure> {
         _ => Ok(()),
     }
 }
+
+impl From<nordbid::io::Error> for Failure {
+    fn from(error: nordbid::io::Error) -> Self {
+        Self::new(error.is_bad_input(), error)
+    }
+}
