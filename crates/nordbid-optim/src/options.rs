@@ -252,6 +252,11 @@ impl SolveOptions {
         Self { time_limit: self.time_limit.map(|limit| limit.saturating_sub(start.elapsed())), ..self.clone() }
     }
 
+    /// These options without the callback, for a part of a problem whose figures would mislead.
+    pub(crate) fn silent(&self) -> Self {
+        Self { progress: None, ..self.clone() }
+    }
+
     /// Options for the short solves that turn a search's result into bids, which must run even after a stop.
     pub(crate) fn finishing(&self) -> Self {
         Self { backend: self.backend, gap: 1e-6, node_limit: Some(200), ..Self::default() }

@@ -43,7 +43,7 @@ pub(super) fn solve(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: 
         status,
         values: Some(model.col_solution()[..count].to_vec()),
         bound: mixed.then(|| -model.best_possible_value()).filter(|bound| bound.abs() < 1e20),
-        duals: Vec::new(),
+        duals: if duals { model.reduced_cost()[count + 1..].to_vec() } else { Vec::new() },
     })
 }
 

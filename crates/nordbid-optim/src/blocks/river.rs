@@ -1,0 +1,71 @@
+//! The three physical blocks together.
+
+use good_lp::Expression;
+use nordbid_core::Leaf;
+
+use super::{Path, StoredValue, Units, WaterBalance};
+use crate::{Problem, Program};
+
+/// The river in one leaf, with no market: [`Units`], [`WaterBalance`] and [`StoredValue`], and the feed-in fees.
+#[derive(Debug, Clone)]
+pub struct River {
+    units: Units,
+    water: WaterBalance,
+    output: Vec<Expression>,
+    fees: Vec<Expression>,
+    value: Expression,
+}
+
+impl River {
+    /// Adds the whole river in one leaf.
+    pub fn add(program: &mut Program, problem: &Problem, leaf: Leaf<'_>) -> Self {
+        Self::on_path(program, &Path::of(problem, leaf))
+    }
+
+    pub(crate) fn on_path(program: &mut Program, path: &Path<'_>) -> Self {
+        let plant = path.plant;
+        let units = Units::on_path(program, path);
+        let water = WaterBalance::on_path(program, path, &units);
+        let stored = StoredValue::of_plant(program, plant, &water);
+        let mut output = vec![Expression::default(); plant.periods];
+        let mut fees = output.clone();
+        for period in 0..plant.periods {
+            for (index, unit) in plant.units.iter().enumerate() {
+                let power = units.power(period, index);
+                fees[period]
+                    .add_mul(plant.stations[unit.station].fee(period, path.prices[period]) * plant.hours, &power);
+                output[period] += power;
+            }
+            for (index, pump) in plant.pumps.iter().enumerate() {
+                output[period].add_mul(-pump.mw_per_m3s, water.pump(period, index));
+            }
+        }
+        let value = stored.change().clone() - units.start_costs() - water.spill_penalty();
+        Self { units, water, output, fees, value }
+    }
+
+    /// The units.
+    pub fn units(&self) -> &Units {
+        &self.units
+    }
+
+    /// The water.
+    pub fn water(&self) -> &WaterBalance {
+        &self.water
+    }
+
+    /// The output of all units less the load of the pumps, in MW.
+    pub fn output(&self, period: usize) -> &Expression {
+        &self.output[period]
+    }
+
+    /// The feed-in fees of a period, in EUR.
+    pub fn fees(&self, period: usize) -> &Expression {
+        &self.fees[period]
+    }
+
+    /// The change in the value of water, less start costs and spill penalties, in EUR. The fees are not in it.
+    pub fn value(&self) -> &Expression {
+        &self.value
+    }
+}

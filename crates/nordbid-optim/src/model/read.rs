@@ -1,0 +1,119 @@
+//! From a solver's values to decisions.
+
+use ndarray::Array2;
+
+use super::Model;
+use crate::ProgramSolution;
+use crate::blocks::River;
+use crate::draft::{Decisions, LeafDecisions};
+use crate::plant::Plant;
+
+/// What a user's additions to the model come to.
+#[derive(Debug, Clone)]
+pub(crate) struct Additions {
+    /// [leaf][period] in MW.
+    pub output: Vec<Vec<f64>>,
+    /// EUR in each leaf.
+    pub profit: Vec<f64>,
+    pub values: ProgramSolution,
+}
+
+impl LeafDecisions {
+    /// The river's part of a solution, cleared of the solver's noise. The markets' parts are left at zero.
+    pub(crate) fn read(plant: &Plant, bid_periods: usize, river: &River, solution: &ProgramSolution) -> Self {
+        let table = |columns: usize, value: &dyn Fn(usize, usize) -> f64| {
+            Array2::from_shape_fn((plant.periods, columns), |(period, column)| match value(period, column) {
+                noise if noise < 1e-9 => 0.0,
+                value => value,
+            })
+        };
+        let (units, water, count) = (river.units(), river.water(), plant.units.len());
+        let on = table(count, &|period, unit| match solution.value(units.on(period, unit)) {
+            share if period < bid_periods => share.round(),
+            share => share.min(1.0),
+        });
+        let on_curve = |period: usize, unit: usize, axis: usize, value: f64| {
+            let pq = &plant.units[unit].pq;
+            if period < bid_periods {
+                on[[period, unit]] * value.clamp(pq[0][axis], pq[pq.len() - 1][axis])
+            } else {
+                value
+            }
+        };
+        Self {
+            power: table(count, &|period, unit| on_curve(period, unit, 1, solution.eval(units.power(period, unit)))),
+            discharge: table(count, &|period, unit| {
+                on_curve(period, unit, 0, solution.eval(units.discharge(period, unit)))
+            }),
+            band: Array2::zeros((plant.periods, count)),
+            spill: table(plant.reservoirs.len(), &|period, reservoir| solution.value(water.spill(period, reservoir))),
+            bypass: table(plant.bypasses.len(), &|period, bypass| solution.value(water.bypass(period, bypass))),
+            pump: table(plant.pumps.len(), &|period, pump| solution.value(water.pump(period, pump))),
+            balancing: vec![0.0; bid_periods],
+            imbalance: vec![0.0; bid_periods],
+            on,
+        }
+    }
+}
+
+impl Model {
+    pub(super) fn read(&self, solution: &ProgramSolution) -> Decisions {
+        let mut decisions = Decisions::zeros(&self.problem);
+        for (period, points) in self.curve.ticks().iter().enumerate() {
+            for (point, &ticks) in points.iter().enumerate() {
+                decisions.curve[[period, point]] = solution.value(ticks).round() as i64;
+            }
+        }
+        for offer in self.blocks.offers() {
+            decisions.blocks[[offer.span, offer.point]] = solution.value(offer.ticks).round() as i64;
+        }
+        for ((scenario, period), band) in decisions.reserve.indexed_iter_mut() {
+            *band = self.reserve(scenario).map_or(0.0, |reserve| solution.value(reserve.band(period)).max(0.0));
+        }
+        for ((scenario, period, step), volume) in decisions.up_steps.indexed_iter_mut() {
+            *volume =
+                self.balancing_curves(scenario).map_or(0.0, |curves| solution.eval(curves.up(period, step)).max(0.0));
+        }
+        for ((scenario, period, step), volume) in decisions.down_steps.indexed_iter_mut() {
+            *volume =
+                self.balancing_curves(scenario).map_or(0.0, |curves| solution.eval(curves.down(period, step)).max(0.0));
+        }
+        decisions.leaves = (0..self.leaves.len()).map(|leaf| self.read_leaf(leaf, solution)).collect();
+        decisions
+    }
+
+    fn read_leaf(&self, leaf: usize, solution: &ProgramSolution) -> LeafDecisions {
+        let (part, plant) = (&self.leaves[leaf], self.problem.plant());
+        let mut decisions = LeafDecisions::read(plant, self.problem.bid_periods(), &part.river, solution);
+        decisions.balancing = part.trades.iter().map(|trade| solution.eval(trade)).collect();
+        decisions.imbalance = part.surpluses.iter().map(|surplus| solution.eval(surplus)).collect();
+        let Some(held) = &part.held else { return decisions };
+        for period in 0..self.problem.bid_periods() {
+            let mut bands = decisions.band.row_mut(period);
+            for (unit, band) in bands.iter_mut().enumerate() {
+                *band = decisions.on[[period, unit]] * held.band(period, unit).map_or(0.0, |band| solution.value(band));
+            }
+            // Beyond a band that is already sold the solver may hold any amount, and the least is wanted.
+            let Some(sold) = &self.problem.fixed().reserve else { continue };
+            let mut excess = bands.sum() - sold[period];
+            for (band, unit) in bands.iter_mut().zip(&plant.units) {
+                let cut = excess.min(*band - unit.band.map_or(0.0, |(least, _)| least)).max(0.0);
+                *band -= cut;
+                excess -= cut;
+            }
+        }
+        decisions
+    }
+
+    pub(super) fn read_additions(&self, values: ProgramSolution) -> Additions {
+        Additions {
+            output: self
+                .leaves
+                .iter()
+                .map(|part| part.added_output.iter().map(|power| values.eval(power)).collect())
+                .collect(),
+            profit: self.leaves.iter().map(|part| values.eval(&part.added_profit)).collect(),
+            values,
+        }
+    }
+}

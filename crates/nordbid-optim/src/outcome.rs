@@ -1,0 +1,124 @@
+//! What a solve comes to.
+
+use good_lp::IntoAffineExpression;
+use nordbid_core::Eur;
+use nordbid_market::DayAheadBids;
+
+use crate::status::relative_gap;
+use crate::{Error, Infeasibility, Method, Plan, ProgramSolution, Status};
+
+/// Why a solve stopped, what it proved, and its solution if it found a feasible one.
+///
+/// The [crate's example](crate) shows one.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub(crate) status: Status,
+    pub(crate) method: Method,
+    pub(crate) bound: Option<Eur>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) infeasibility: Option<Infeasibility>,
+    pub(crate) solution: Option<Solution>,
+}
+
+impl Outcome {
+    /// Why the search stopped.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The method that was used; never [`Method::Auto`].
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The expected profit of the bids, if there are any.
+    pub fn profit(&self) -> Option<Eur> {
+        self.solution.as_ref().map(Solution::profit)
+    }
+
+    /// A figure that the [objective](Solution::objective) of no legal bids over the problem's price points exceeds.
+    pub fn bound(&self) -> Option<Eur> {
+        self.bound
+    }
+
+    /// (bound − objective) / max(|objective|, 1 EUR). Stored water counts only by its change.
+    ///
+    /// The extensive form searches over continuous volumes, so rounding them to lots can take its gap a little past the
+    /// one asked for.
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.solution.as_ref()?.objective.0, self.bound?.0))
+    }
+
+    /// What a reader of the figures should know, such as why the extensive form was used.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The limit that makes the problem infeasible, if one does.
+    pub fn infeasibility(&self) -> Option<&Infeasibility> {
+        self.infeasibility.as_ref()
+    }
+
+    /// The bids and their plan, if feasible ones were found.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.solution.as_ref()
+    }
+
+    /// The solution, for callers who cannot go on without one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Infeasible`] or [`Error::NoSolution`] says why there is none.
+    pub fn require_solution(&self) -> Result<&Solution, Error> {
+        self.solution.as_ref().ok_or_else(|| absence(self.status, self.infeasibility.clone()))
+    }
+
+    /// Takes the solution.
+    ///
+    /// # Errors
+    ///
+    /// As [`require_solution`](Self::require_solution).
+    pub fn into_solution(self) -> Result<Solution, Error> {
+        self.solution.ok_or_else(|| absence(self.status, self.infeasibility))
+    }
+}
+
+pub(crate) fn absence(status: Status, infeasibility: Option<Infeasibility>) -> Error {
+    infeasibility.map_or(Error::NoSolution(status), Error::Infeasible)
+}
+
+/// Legal bids, and the replayed plan that meets them.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub(crate) bids: DayAheadBids,
+    pub(crate) plan: Plan,
+    pub(crate) objective: Eur,
+    pub(crate) values: Option<ProgramSolution>,
+}
+
+impl Solution {
+    /// The day-ahead bids, in whole ticks and lots.
+    pub fn bids(&self) -> &DayAheadBids {
+        &self.bids
+    }
+
+    /// What happens in each leaf, and the profit's parts.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The expected profit of the bids as written.
+    pub fn profit(&self) -> Eur {
+        self.plan.profit().total()
+    }
+
+    /// What was maximised. It is the expected profit, unless risk or the look-ahead is weighted.
+    pub fn objective(&self) -> Eur {
+        self.objective
+    }
+
+    /// The value of a variable or expression of a [`Model`](crate::Model) with additions; otherwise `None`.
+    pub fn value(&self, expression: impl IntoAffineExpression) -> Option<f64> {
+        Some(self.values.as_ref()?.eval(expression)).filter(|value| !value.is_nan())
+    }
+}

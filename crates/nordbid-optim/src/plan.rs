@@ -1,0 +1,177 @@
+//! What happens in each leaf, as replayed.
+
+use ndarray::{Array2, ArrayView2};
+use nordbid_core::{Eur, Horizon, Mw, Mwh};
+use nordbid_hydro::Schedule;
+
+use crate::draft::LeafDecisions;
+use crate::{Problem, Profit};
+
+/// The operation that meets a set of bids, leaf by leaf.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Plan {
+    pub(crate) horizon: Horizon,
+    pub(crate) leaves: Vec<LeafPlan>,
+}
+
+impl Plan {
+    /// Its periods, the look-ahead included.
+    pub fn horizon(&self) -> Horizon {
+        self.horizon
+    }
+
+    /// The plan of each leaf, in the order of [`ScenarioTree::leaves`](nordbid_core::ScenarioTree::leaves).
+    pub fn leaves(&self) -> &[LeafPlan] {
+        &self.leaves
+    }
+
+    /// The expected profit, in its parts.
+    pub fn profit(&self) -> Profit {
+        let mut expected = Profit::default();
+        self.leaves.iter().for_each(|leaf| expected.add_weighted(leaf.probability, &leaf.profit));
+        expected
+    }
+
+    /// The expected energy by which output misses the commitments, in either direction.
+    pub fn imbalance(&self) -> Mwh {
+        let missed = |leaf: &LeafPlan| leaf.probability * leaf.imbalance_mw().iter().map(|mw| mw.abs()).sum::<f64>();
+        Mw(self.leaves.iter().map(missed).sum()) * self.horizon.period_hours()
+    }
+
+    /// The expected output of all units in each period.
+    pub fn output(&self) -> Vec<Mw> {
+        let expected =
+            |period| self.leaves.iter().map(|leaf| leaf.probability * leaf.power_mw().row(period).sum()).sum();
+        (0..self.horizon.len()).map(expected).map(Mw).collect()
+    }
+
+    /// The mean profit of the worst 1 − `confidence` of outcomes. A confidence of 1 or more gives the worst leaf's.
+    pub fn cvar(&self, confidence: f64) -> Eur {
+        Eur(tail_mean(self.leaves.iter().map(|leaf| (leaf.profit.total().0, leaf.probability)).collect(), confidence))
+    }
+
+    pub(crate) fn objective(&self, problem: &Problem) -> f64 {
+        let weighted = |profit: &Profit| profit.total().0 + (problem.look_ahead_weight() - 1.0) * profit.look_ahead.0;
+        let expected = weighted(&self.profit());
+        problem.risk().map_or(expected, |risk| {
+            let outcomes = self.leaves.iter().map(|leaf| (weighted(&leaf.profit), leaf.probability)).collect();
+            (1.0 - risk.weight()) * expected + risk.weight() * tail_mean(outcomes, risk.confidence())
+        })
+    }
+
+    /// The size of the sums that the profit is the difference of, which sets the size of its rounding error.
+    pub(crate) fn turnover(&self) -> f64 {
+        self.profit().parts().map(|(_, part)| part.0.abs()).sum()
+    }
+}
+
+/// Of (profit, probability) pairs.
+fn tail_mean(mut outcomes: Vec<(f64, f64)>, confidence: f64) -> f64 {
+    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let tail = (1.0 - confidence).clamp(1e-12, 1.0);
+    let mut left = tail;
+    let mut share_of = |probability: f64| {
+        let taken = probability.min(left);
+        left -= taken;
+        taken / tail
+    };
+    outcomes.into_iter().map(|(profit, probability)| profit * share_of(probability)).sum()
+}
+
+/// The operation in one leaf.
+///
+/// Tables have a row for each period, and a column for each unit, reservoir, bypass or pump in the system's order;
+/// units run station by station. Slices have a value for each bid period. Here a sale is positive.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LeafPlan {
+    pub(crate) scenario: usize,
+    pub(crate) probability: f64,
+    pub(crate) profit: Profit,
+    pub(crate) day_ahead: Vec<f64>,
+    pub(crate) reserve: Vec<f64>,
+    pub(crate) volume: Array2<f64>,
+    pub(crate) decisions: LeafDecisions,
+    pub(crate) schedule: Schedule,
+}
+
+impl LeafPlan {
+    /// The place of its scenario in the tree, from 0.
+    pub fn scenario(&self) -> usize {
+        self.scenario
+    }
+
+    /// Its probability.
+    pub fn probability(&self) -> f64 {
+        self.probability
+    }
+
+    /// Its profit, in parts.
+    pub fn profit(&self) -> &Profit {
+        &self.profit
+    }
+
+    /// The day-ahead commitment.
+    pub fn day_ahead_mw(&self) -> &[f64] {
+        &self.day_ahead
+    }
+
+    /// The FCR-N band sold.
+    pub fn reserve_mw(&self) -> &[f64] {
+        &self.reserve
+    }
+
+    /// The balancing trade, positive up.
+    pub fn balancing_mw(&self) -> &[f64] {
+        &self.decisions.balancing
+    }
+
+    /// Output less all commitments.
+    pub fn imbalance_mw(&self) -> &[f64] {
+        &self.decisions.imbalance
+    }
+
+    /// 1 where a unit runs and 0 where it does not; in the look-ahead, the share of the period.
+    pub fn running(&self) -> ArrayView2<'_, f64> {
+        self.decisions.on.view()
+    }
+
+    /// Each unit's output.
+    pub fn power_mw(&self) -> ArrayView2<'_, f64> {
+        self.decisions.power.view()
+    }
+
+    /// Each unit's discharge.
+    pub fn discharge_m3s(&self) -> ArrayView2<'_, f64> {
+        self.decisions.discharge.view()
+    }
+
+    /// The FCR-N band that each unit holds.
+    pub fn band_mw(&self) -> ArrayView2<'_, f64> {
+        self.decisions.band.view()
+    }
+
+    /// Each reservoir's volume at the end of the period.
+    pub fn volume_mm3(&self) -> ArrayView2<'_, f64> {
+        self.volume.view()
+    }
+
+    /// Each reservoir's spill.
+    pub fn spill_m3s(&self) -> ArrayView2<'_, f64> {
+        self.decisions.spill.view()
+    }
+
+    /// The flow through each bypass.
+    pub fn bypass_m3s(&self) -> ArrayView2<'_, f64> {
+        self.decisions.bypass.view()
+    }
+
+    /// The flow through each pump.
+    pub fn pump_m3s(&self) -> ArrayView2<'_, f64> {
+        self.decisions.pump.view()
+    }
+
+    /// All the flows, as the simulator takes them.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+}

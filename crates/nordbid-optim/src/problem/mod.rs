@@ -1,0 +1,197 @@
+//! A bidding problem: a river, a scenario tree, the rules, and the markets to bid in.
+
+mod builder;
+mod check;
+mod points;
+mod settings;
+mod terms;
+
+use std::ops::Range;
+
+use ndarray::Array2;
+use nordbid_core::{EurPerMwh, Horizon, Scenario, ScenarioTree};
+use nordbid_hydro::HydroSystem;
+use nordbid_market::Rules;
+
+pub use self::builder::ProblemBuilder;
+pub(crate) use self::check::LARGEST_MW;
+use self::points::Points;
+pub use self::settings::{Balancing, Commitments, DayAhead, Reserve, Risk};
+use crate::Error;
+use crate::plant::Plant;
+
+/// What is already settled, in MW. Valuing given bids and the later steps of a day are problems with such parts.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Fixed {
+    /// [scenario, bid period]: the net sale.
+    pub day_ahead: Option<Array2<f64>>,
+    /// The band sold in each bid period.
+    pub reserve: Option<Vec<f64>>,
+}
+
+/// A checked bidding problem.
+///
+/// The settings choose the formulation. With day-ahead bids alone it is the two-stage model of Grøndahl and Alnæs
+/// (2012). [`Reserve`] and [`Balancing::volumes`] give that of Kongelf et al. (2019), and [`Balancing::curves`] that of
+/// Bringedal et al. (2021). The [crate's example](crate) builds and solves one.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    given: ProblemBuilder,
+    day_ahead: DayAhead,
+    plant: Plant,
+    points: Points,
+    fixed: Fixed,
+    /// The MW that additions to the model can take in and deliver.
+    room: (f64, f64),
+}
+
+impl Problem {
+    /// Starts a problem. With no further settings it bids day-ahead curves for the tree's whole horizon.
+    pub fn builder(system: HydroSystem, tree: ScenarioTree, rules: Rules) -> ProblemBuilder {
+        ProblemBuilder::new(system, tree, rules)
+    }
+
+    /// A builder with this problem's settings.
+    pub fn to_builder(&self) -> ProblemBuilder {
+        self.given.clone()
+    }
+
+    /// The problem of a producer who bids day-ahead without regard to the later markets: Kongelf et al. (17)–(28).
+    ///
+    /// If this problem has a reserve market, the bids still leave room for the compulsory band, which earns nothing.
+    #[must_use]
+    pub fn sequential(&self) -> Self {
+        let mut problem = self.clone();
+        problem.given.tree = self.tree().without_balancing();
+        problem.given.balancing = None;
+        problem.given.reserve = self.reserve().map(|_| Reserve::unpaid());
+        problem
+    }
+
+    /// The [`sequential`](Self::sequential) problem with one scenario, at the expected day-ahead prices.
+    ///
+    /// # Errors
+    ///
+    /// As [`ProblemBuilder::build`].
+    pub fn deterministic(&self) -> Result<Self, Error> {
+        let tree = self.tree_of(Scenario::new(1.0, self.expected_prices()))?;
+        self.sequential().to_builder().tree(tree).build()
+    }
+
+    /// The river.
+    pub fn system(&self) -> &HydroSystem {
+        &self.given.system
+    }
+
+    /// The scenarios.
+    pub fn tree(&self) -> &ScenarioTree {
+        &self.given.tree
+    }
+
+    /// The auction's rules.
+    pub fn rules(&self) -> Rules {
+        self.given.rules
+    }
+
+    /// The day-ahead settings.
+    pub fn day_ahead(&self) -> &DayAhead {
+        &self.day_ahead
+    }
+
+    /// The FCR-N market, if it is bid in.
+    pub fn reserve(&self) -> Option<Reserve> {
+        self.given.reserve
+    }
+
+    /// The balancing market, if it is bid in.
+    pub fn balancing(&self) -> Option<&Balancing> {
+        self.given.balancing.as_ref()
+    }
+
+    /// What imbalance costs beyond the worse of the day-ahead and balancing price. Infinity forbids it.
+    pub fn imbalance_penalty(&self) -> EurPerMwh {
+        self.given.imbalance_penalty
+    }
+
+    /// The aversion to risk, if there is any.
+    pub fn risk(&self) -> Option<Risk> {
+        self.given.risk
+    }
+
+    /// The weight β on the look-ahead's income.
+    pub fn look_ahead_weight(&self) -> f64 {
+        self.given.look_ahead_weight
+    }
+
+    /// The spans of periods within which no unit starts or stops.
+    pub fn sub_periods(&self) -> &[Range<usize>] {
+        &self.given.sub_periods
+    }
+
+    /// Whether the first period's starts are counted from the last bid period.
+    pub fn wraps_starts(&self) -> bool {
+        self.given.wrap_starts
+    }
+
+    /// The periods that are bid for. The rest of the tree's horizon is look-ahead.
+    pub fn bid_horizon(&self) -> Horizon {
+        self.tree().horizon().slice(0..self.bid_periods())
+    }
+
+    /// The prices at which volumes are chosen: those given, and those that marginal-cost tails add.
+    pub fn price_points(&self) -> &[EurPerMwh] {
+        &self.points.chosen
+    }
+
+    pub(crate) fn bid_periods(&self) -> usize {
+        self.day_ahead.periods().unwrap_or(self.plant.periods)
+    }
+
+    pub(crate) fn plant(&self) -> &Plant {
+        &self.plant
+    }
+
+    pub(crate) fn fixed(&self) -> &Fixed {
+        &self.fixed
+    }
+
+    /// The matrix's price points, each with the index of the chosen point whose volume it has.
+    pub(crate) fn matrix_points(&self) -> impl Iterator<Item = (EurPerMwh, usize)> + Clone {
+        self.points.written.iter().copied().zip(self.points.source.iter().copied())
+    }
+
+    pub(crate) fn with_fixed(self, fixed: Fixed) -> Self {
+        Self { fixed, ..self }
+    }
+
+    pub(crate) fn with_room(self, purchase: f64, sale: f64) -> Self {
+        Self { room: (purchase, sale), ..self }
+    }
+
+    /// The part of this problem that remains in one scenario.
+    pub(crate) fn given_scenario(&self, scenario: usize) -> Option<Self> {
+        let day_ahead = self.fixed.day_ahead.as_ref().map(|sales| sales.select(ndarray::Axis(0), &[scenario]));
+        Some(Self {
+            given: self.to_builder().tree(self.tree().given_scenario(scenario)?),
+            day_ahead: self.day_ahead.clone(),
+            plant: self.plant.clone(),
+            points: self.points.clone(),
+            fixed: Fixed { day_ahead, reserve: self.fixed.reserve.clone() },
+            room: self.room,
+        })
+    }
+
+    /// The mean day-ahead prices, kept from passing the limits by a rounding error.
+    pub(crate) fn expected_prices(&self) -> Vec<f64> {
+        let mut prices = self.tree().mean_day_ahead_eur_mwh();
+        for price in &mut prices[..self.bid_periods()] {
+            *price = price.clamp(self.rules().min_price().0, self.rules().max_price().0);
+        }
+        prices
+    }
+
+    pub(crate) fn tree_of(&self, scenario: Scenario) -> Result<ScenarioTree, Error> {
+        ScenarioTree::new(self.tree().horizon(), vec![scenario])
+            .map_err(|error| Error::setting("scenarios", error.to_string()))
+    }
+}
