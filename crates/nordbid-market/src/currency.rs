@@ -40,6 +40,9 @@ pub trait Price:
 
     /// A sum of money in this currency.
     fn money(amount: f64) -> Self::Money;
+
+    /// A sum of money as a plain number.
+    fn money_amount(money: Self::Money) -> f64;
 }
 
 impl Price for EurPerMwh {
@@ -59,6 +62,11 @@ impl Price for EurPerMwh {
     #[inline]
     fn money(amount: f64) -> Eur {
         Eur(amount + 0.0)
+    }
+
+    #[inline]
+    fn money_amount(money: Eur) -> f64 {
+        money.0
     }
 }
 
@@ -114,6 +122,11 @@ impl Price for NokPerMwh {
     #[inline]
     fn money(amount: f64) -> Nok {
         Nok(amount + 0.0)
+    }
+
+    #[inline]
+    fn money_amount(money: Nok) -> f64 {
+        money.0
     }
 }
 

@@ -110,6 +110,21 @@ impl BalancingCurve {
         Self::new(rules, direction, kept.into_iter().rev())
     }
 
+    /// The curve in which every step adds at least the least volume, as it must when each step is sent as a bid of its
+    /// own. What a smaller step adds waits for a later step's price, or is left out after the last.
+    #[must_use]
+    pub fn merge_small_steps(&self) -> Self {
+        let mut merged = Self { prices: Vec::new(), lots: Vec::new(), ..*self };
+        for (&price, &lots) in self.prices.iter().zip(&self.lots) {
+            let added = lots - merged.lots.last().unwrap_or(&0);
+            if added > 0 && volume_of(self.rules, added as f64) >= self.rules.min_volume() {
+                merged.prices.push(price);
+                merged.lots.push(lots);
+            }
+        }
+        merged
+    }
+
     /// The rules that it keeps to.
     pub fn rules(&self) -> BalancingRules {
         self.rules

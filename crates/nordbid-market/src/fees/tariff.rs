@@ -154,6 +154,6 @@ impl<P: Price> FeedInTariff<P> {
     }
 }
 
-pub(crate) fn no_system_prices() -> Error {
+fn no_system_prices() -> Error {
     Error::Input("the tariff is reckoned from the system price; give system prices, or use the area price".to_owned())
 }
