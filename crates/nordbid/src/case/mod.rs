@@ -1,1 +1,86 @@
-//! case.
+//! Bidding problems as files: `case.toml` in, and `bids.csv`, `summary.json` and `report.html` out.
+//!
+//! ```
+//! use std::time::Instant;
+//!
+//! use nordbid::case::{Case, add_outcome_files};
+//! use nordbid::io::output::FileSet;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let mut input = FileSet::new();
+//! # input.add("case.toml", "format = 1\nsystem = 'system.toml'\nscenarios = 'scenarios.csv'");
+//! # input.add("scenarios.csv", "scenario,probability,start,day_ahead_eur_mwh\n1,1,2017-11-14T07:00Z,30\n1,1,2017-11-14T08:00Z,10");
+//! # input.add("system.toml", "format = 1\n[[reservoir]]\nname = 'Lake'\nmax_volume_mm3 = 100\nvolume_mm3 = 50\n\
+//! #     water_value_eur_mm3 = 10000\n[[station]]\nname = 'Falls'\nfrom = 'Lake'\n[[station.unit]]\nname = 'G1'\npq = [[10, 18], [40, 72]]");
+//! # input.write(folder.path())?;
+//! // 72 MW whose water costs 20 EUR/MWh, and two hours at 30 and 10 EUR/MWh.
+//! let case = Case::read(folder.path().join("case.toml"))?;
+//! let start = Instant::now();
+//! let outcome = case.problem().solve(case.options())?;
+//! assert!((outcome.require_solution()?.profit().0 - 720.0).abs() < 10.0);
+//!
+//! let mut files = FileSet::new();
+//! add_outcome_files(&mut files, case.problem(), &outcome, start.elapsed())?;
+//! files.write(folder.path().join("out"))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod from_settings;
+mod outcome;
+mod to_settings;
+
+use std::path::Path;
+
+use nordbid_io::output::FileSet;
+use nordbid_io::{Error, scenarios, system};
+use nordbid_optim::{Problem, SolveOptions};
+
+pub use self::outcome::add_outcome_files;
+
+/// A bidding problem, with the options that decide which bids a solve ends at.
+#[derive(Debug, Clone)]
+pub struct Case {
+    problem: Problem,
+    options: SolveOptions,
+}
+
+impl Case {
+    /// A case of this problem. Of the options, its files keep the method, back end, gap and limits on work.
+    pub fn new(problem: Problem, options: SolveOptions) -> Self {
+        Self { problem, options }
+    }
+
+    /// Reads a `case.toml`, and the river and scenarios that it names.
+    ///
+    /// # Errors
+    ///
+    /// If a file is missing or faulty, or a setting does not fit the others. The error names the file and the line.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        from_settings::case(nordbid_io::case::read(path)?)
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The options.
+    pub fn options(&self) -> &SolveOptions {
+        &self.options
+    }
+
+    /// Adds `case.toml`, `system.toml` and `scenarios.csv`, which read back as the same problem.
+    ///
+    /// # Errors
+    ///
+    /// If a limit on work is too large for TOML.
+    pub fn add_files(&self, files: &mut FileSet) -> Result<(), Error> {
+        let settings = to_settings::settings(&self.problem, &self.options);
+        files.add("case.toml", settings.to_toml()?);
+        files.add(&settings.scenarios, scenarios::to_csv(self.problem.tree()));
+        for (name, text) in system::to_files(self.problem.system(), &settings.system) {
+            files.add(name, text);
+        }
+        Ok(())
+    }
+}
