@@ -13,6 +13,7 @@
 
 mod axis;
 mod backtest;
+mod bid;
 mod chart;
 mod drawing;
 pub mod intraday;
@@ -23,6 +24,7 @@ mod table;
 
 pub use axis::Axis;
 pub use backtest::{backtest_report, gain_table};
+pub use bid::bid_report;
 pub use chart::Chart;
 pub use number::{grouped, percent};
 pub use page::Page;

@@ -1,0 +1,162 @@
+//! The report of a day's bids.
+
+use crate::chart::extent;
+use crate::{Axis, Chart, Page, Table, grouped, percent};
+use nordbid_core::{Period, ScenarioTree};
+use nordbid_market::{BidMatrix, BlockBid};
+use nordbid_optim::{LeafPlan, Outcome, Plan, Problem};
+
+/// Periods whose curves are drawn: more cannot be told apart.
+const CURVES: usize = 4;
+
+/// The report of a solved problem: the scenario fan, bid curves, the expected schedule, reservoir levels and the
+/// distribution of profit. An outcome without bids shows the fan and says why.
+pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
+    let tree = problem.tree();
+    let day = problem.bid_horizon().period(0).map(|first| first.day().to_string()).unwrap_or_default();
+    let subtitle = format!(
+        "Periods: {} of {}. Scenarios: {}; leaves: {}. Method: {}; status: {}.",
+        problem.bid_horizon().len(),
+        tree.horizon().resolution(),
+        tree.scenarios().len(),
+        tree.leaf_count(),
+        outcome.method(),
+        outcome.status(),
+    );
+    let page = outcome.notes().iter().fold(Page::new(format!("Bids for {day}")).subtitle(subtitle), Page::paragraph);
+    let solution = match outcome.require_solution() {
+        Ok(solution) => solution,
+        Err(why) => return page.paragraph(format!("There are no bids: {why}")).chart(fan(tree)),
+    };
+    let (plan, bids) = (solution.plan(), solution.bids());
+    let profits = plan.leaves().iter().map(|leaf| (leaf.profit().total().0, leaf.probability()));
+    let mut page = page
+        .figure("Expected profit", format!("{} EUR", grouped(solution.profit().0, 0)))
+        .figure("Gap to the bound", percent(outcome.gap().unwrap_or(f64::NAN), 2))
+        .figure("Mean of the worst 5 %", format!("{} EUR", grouped(plan.cvar(0.95).0, 0)))
+        .figure("Expected imbalance", format!("{} MWh", grouped(plan.imbalance().0, 1)))
+        .heading("Prices and bids")
+        .chart(fan(tree))
+        .chart(curves(bids.matrix(), tree));
+    if !bids.blocks().is_empty() {
+        page = page.table(blocks(bids.blocks()));
+    }
+    let parts = plan.profit().parts().filter(|(_, part)| part.0 != 0.0).chain([("profit", solution.profit())]);
+    let parts = parts.map(|(name, part)| [name.replace("_ahead", "-ahead"), grouped(part.0, 2)]);
+    page = page
+        .heading("Schedule and profit")
+        .chart(schedule(problem, plan))
+        .chart(Chart::histogram("Profit distribution", "EUR", profits))
+        .table(Table::new("Expected profit", ["Part", "EUR"]).rows(parts))
+        .heading("Reservoir levels");
+    (0..problem.system().reservoirs().len()).fold(page, |page, reservoir| page.chart(level(problem, plan, reservoir)))
+}
+
+/// The least value with at least `share` of the probability at or below it, of (value, probability) pairs.
+fn quantile(outcomes: impl Iterator<Item = (f64, f64)>, share: f64) -> f64 {
+    let mut outcomes: Vec<_> = outcomes.collect();
+    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut below = 0.0;
+    let reached = outcomes.iter().find(|(_, probability)| {
+        below += probability;
+        below >= share - 1e-9
+    });
+    reached.or(outcomes.last()).map_or(f64::NAN, |outcome| outcome.0)
+}
+
+fn fan(tree: &ScenarioTree) -> Chart {
+    let prices = |period: usize| tree.scenarios().iter().map(move |s| (s.day_ahead_eur_mwh()[period], s.probability()));
+    let range = |tail: f64| {
+        (0..tree.horizon().len()).map(move |t| (quantile(prices(t), tail), quantile(prices(t), 1.0 - tail)))
+    };
+    Chart::new("Day-ahead price scenarios", Axis::periods(tree.horizon()), "EUR/MWh")
+        .step_band("", range(0.0))
+        .step_band("", range(0.1))
+        .step_band("", range(0.25))
+        .steps("", tree.mean_day_ahead_eur_mwh())
+        .caption("The line is the mean. The bands hold all scenarios, the middle 80 % and the middle half.")
+}
+
+fn clock(period: Period) -> String {
+    period.local_start().strftime("%H:%M").to_string()
+}
+
+/// Draws the prices that matter: those of the scenarios and those at which a curve rises, but not the far limits.
+fn curves(matrix: &BidMatrix, tree: &ScenarioTree) -> Chart {
+    let periods = matrix.horizon().len();
+    let (low, high) = extent(tree.scenarios().iter().flat_map(|s| &s.day_ahead_eur_mwh()[..periods]).copied());
+    let margin = (0.15 * (high - low)).max(5.0);
+    let (low, high) = (low - margin, high + margin);
+    let inside = matrix.prices().iter().map(|price| price.0).filter(|&price| low < price && price < high);
+    let prices: Vec<f64> = [low].into_iter().chain(inside).chain([high]).collect();
+    let shown = matrix.horizon().periods().enumerate().skip(periods / (2 * CURVES)).step_by(periods.div_ceil(CURVES));
+    let chart = shown.fold(Chart::new("Bid curves", Axis::numbers("EUR/MWh"), "Sale, MW"), |chart, (index, period)| {
+        let point = |&price: &f64| Some((price, -matrix.volume_at(index, nordbid_core::EurPerMwh(price))?.0));
+        chart.line(clock(period), prices.iter().filter_map(point))
+    });
+    chart.caption("A few periods, around the scenarios' prices. The bid file has every curve from floor to cap.")
+}
+
+fn blocks(blocks: &[BlockBid]) -> Table {
+    let time = |instant| nordbid_core::DeliveryDay::time_zone().to_datetime(instant).strftime("%H:%M").to_string();
+    Table::new("Block bids", ["Name", "From", "To", "Price, EUR/MWh", "Energy, MWh"]).rows(blocks.iter().map(|block| {
+        let (span, energy) = (block.span(), block.energy().abs());
+        [
+            block.name().to_owned(),
+            time(span.start()),
+            time(span.end()),
+            grouped(block.price().0, 2),
+            grouped(energy.0, 1),
+        ]
+    }))
+}
+
+/// The mean, the 10 % quantile and the 90 % quantile of something over the leaves.
+fn spread(plan: &Plan, value: impl Fn(&LeafPlan) -> f64) -> (f64, f64, f64) {
+    let outcomes = || plan.leaves().iter().map(|leaf| (value(leaf), leaf.probability()));
+    (
+        outcomes().map(|(value, probability)| value * probability).sum(),
+        quantile(outcomes(), 0.1),
+        quantile(outcomes(), 0.9),
+    )
+}
+
+fn schedule(problem: &Problem, plan: &Plan) -> Chart {
+    let (system, periods) = (problem.system(), 0..plan.horizon().len());
+    let total: Vec<_> = periods.clone().map(|t| spread(plan, |leaf| leaf.power_mw().row(t).sum())).collect();
+    let mut chart = Chart::new("Expected schedule", Axis::periods(plan.horizon()), "MW")
+        .step_band("All units", total.iter().map(|&(_, low, high)| (low, high)))
+        .steps("All units", total.iter().map(|spread| spread.0));
+    if (2..=6).contains(&system.stations().len()) {
+        for (index, station) in system.stations().iter().enumerate() {
+            let output =
+                |t: usize| spread(plan, |leaf| system.units_of(index).map(|unit| leaf.power_mw()[[t, unit]]).sum()).0;
+            chart = chart.steps(station.name(), periods.clone().map(output));
+        }
+    }
+    chart.caption("Lines are means. The band holds the middle 80 % of outcomes.")
+}
+
+fn level(problem: &Problem, plan: &Plan, index: usize) -> Chart {
+    let reservoir = &problem.system().reservoirs()[index];
+    let opening = reservoir.volume().0;
+    let later = (0..plan.horizon().len()).map(|t| spread(plan, |leaf| leaf.volume_mm3()[[t, index]]));
+    let path: Vec<_> = (0..).map(f64::from).zip([(opening, opening, opening)].into_iter().chain(later)).collect();
+    let chart = Chart::new(reservoir.name(), Axis::periods(plan.horizon()), "Mm³")
+        .band("", path.iter().map(|&(x, (_, low, high))| (x, low, high)))
+        .line("", path.iter().map(|&(x, (mean, ..))| (x, mean)));
+
+    // A limit far from the day's levels would flatten them to a line.
+    let (low, high) = extent(path.iter().flat_map(|&(_, (_, low, high))| [low, high]));
+    let near = low - (high - low)..=high + (high - low);
+    [("Full", reservoir.max_volume()), ("Lowest allowed", reservoir.min_volume())].into_iter().fold(
+        chart,
+        |chart, (name, limit)| {
+            let limits: Vec<f64> = plan.horizon().periods().map(|period| limit.at(period.start()).0).collect();
+            if !limits.iter().any(|limit| near.contains(limit)) {
+                return chart;
+            }
+            chart.guide(name, (0..).map(f64::from).zip(limits).flat_map(|(x, limit)| [(x, limit), (x + 1.0, limit)]))
+        },
+    )
+}
