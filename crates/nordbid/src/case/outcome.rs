@@ -57,6 +57,7 @@ pub fn add_outcome_files(
         notes: outcome.notes(),
     };
     files.add("summary.json", to_json(&summary)?);
+    files.add("report.html", nordbid_report::bid_report(problem, outcome).to_html());
     add_bid_files(files, solution.bids());
     Ok(())
 }
