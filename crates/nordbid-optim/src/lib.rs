@@ -36,6 +36,7 @@ pub mod blocks;
 mod decomposed;
 mod draft;
 mod error;
+pub mod intraday;
 mod later;
 mod measures;
 mod model;
@@ -49,6 +50,7 @@ mod problem;
 mod profit;
 mod program;
 mod replay;
+pub mod retail;
 mod solve;
 mod status;
 

@@ -1,0 +1,226 @@
+//! Marginal costs from the dual values of water.
+
+use super::model::{Commitments, Model};
+use super::terms::{DETERRENT, Terms};
+use super::{Approach, Comparison, IntradayError, IntradayProblem, OfferLadder, OfferStep, Operation};
+use crate::blocks::Limit;
+use crate::plant::Plant;
+use crate::{Error, SolveOptions};
+use nordbid_core::{EurPerMm3, EurPerMwh, Mw};
+use nordbid_hydro::{CostStep, PqCurve};
+
+/// The m³/s that are added to or taken from every inflow before the duals are read.
+const NUDGE: f64 = 1e-3;
+/// Steps under this many MW are not worth a line.
+const SMALLEST_STEP: f64 = 0.01;
+
+/// What it costs to move output in each period, after the updates (section 2.2.4).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MarginalCosts {
+    /// While each station meets its own commitment without trading. See [`OfferLadder::of_station`].
+    pub separate: Vec<OfferLadder>,
+    /// While the portfolio meets one commitment without trading.
+    pub common: Vec<OfferLadder>,
+    /// After the trades of [`Approach::CommonOptimised`], with the trading fee in the prices: the ladder to post. It
+    /// is empty where the gate has closed.
+    pub to_post: Vec<OfferLadder>,
+}
+
+pub(super) fn of(
+    problem: &IntradayProblem,
+    comparison: &Comparison,
+    options: &SolveOptions,
+) -> Result<MarginalCosts, IntradayError> {
+    let (system, plan) = (problem.updated_system(), &comparison.plan);
+    let best = &comparison.of(Approach::CommonOptimised).operation;
+    if plan.schedule.horizon() != problem.horizon || system.simulate(&best.schedule).as_ref() != Ok(&best.simulation) {
+        return Err(IntradayError::invalid("the comparison is that of another problem; use this problem's own"));
+    }
+    let plant = Plant::new(system, problem.horizon, false)?;
+    let no_market: Vec<_> = problem.day_ahead.iter().map(|&price| Terms::around(price, DETERRENT)).collect();
+    let pricing = |commitments, terms| Pricing { problem, plant: &plant, comparison, commitments, terms, options };
+    let without_trading = |commitments| {
+        let pricing = pricing(commitments, &no_market);
+        let found = pricing.model(&plant).relative_to(best.value).solve(options)?;
+        pricing.ladders(&found.operation)
+    };
+    let (separate, common) = (without_trading(Commitments::Separate)?, without_trading(Commitments::Common)?);
+
+    let terms = problem.terms();
+    let mut to_post = pricing(Commitments::Common, &terms).ladders(best)?;
+    to_post[..problem.closed()].fill(OfferLadder::default());
+    for ladder in &mut to_post {
+        ladder.up.iter_mut().for_each(|step| step.price += problem.trading_fee);
+        ladder.down.iter_mut().for_each(|step| step.price -= problem.trading_fee);
+    }
+    Ok(MarginalCosts { separate, common, to_post })
+}
+
+struct Pricing<'a> {
+    problem: &'a IntradayProblem,
+    plant: &'a Plant,
+    comparison: &'a Comparison,
+    commitments: Commitments,
+    terms: &'a [Terms],
+    options: &'a SolveOptions,
+}
+
+/// Dual values in EUR/Mm³.
+#[derive(Clone)]
+struct WaterValues {
+    /// By reservoir and period, with one more for water that arrives after the last.
+    stored: Vec<Vec<f64>>,
+    /// By station: the cost of using up its fixed quota of water.
+    quota: Vec<f64>,
+}
+
+impl Pricing<'_> {
+    fn model<'a>(&'a self, plant: &'a Plant) -> Model<'a> {
+        Model::new(self.problem, self.problem.updated_system(), plant)
+            .keep_past(&self.comparison.of(Approach::Individual).operation)
+            .commit(&self.comparison.plan, self.commitments, self.terms)
+    }
+
+    /// Where a pond just touches a limit, a little more water is worth less than a little less costs, and a solver
+    /// may return anything between. Nudging the inflow each way gives both ends, and each step takes the cautious one.
+    fn ladders(&self, operation: &Operation) -> Result<Vec<OfferLadder>, IntradayError> {
+        let gained = match self.water_values(operation, NUDGE) {
+            Ok(values) => values,
+            Err(_) => self.water_values(operation, 0.0)?,
+        };
+        let lost = self.water_values(operation, -NUDGE).unwrap_or_else(|_| gained.clone());
+        let ladder = |period| {
+            let mut ladder = OfferLadder::default();
+            for station in (0..self.plant.stations.len()).filter(|_| period >= self.problem.begun()) {
+                let (up, down) =
+                    (self.cost(station, period, &lost, &gained), self.cost(station, period, &gained, &lost));
+                ladder.up.extend(self.steps(operation, station, period, up, 1.0));
+                ladder.down.extend(self.steps(operation, station, period, down, -1.0));
+            }
+            ladder.up.sort_by(|a, b| a.price.0.total_cmp(&b.price.0));
+            ladder.down.sort_by(|a, b| b.price.0.total_cmp(&a.price.0));
+            ladder
+        };
+        Ok((0..self.plant.periods).map(ladder).collect())
+    }
+
+    /// The duals with the units on and off as in `operation`.
+    fn water_values(&self, operation: &Operation, nudge: f64) -> Result<WaterValues, Error> {
+        let mut plant = self.plant.clone();
+        let (scale, periods) = (plant.mm3_per_flow, plant.periods);
+        for reservoir in &mut plant.reservoirs {
+            reservoir.inflow.iter_mut().for_each(|inflow| *inflow += nudge * scale);
+            reservoir.untouched += nudge * scale * periods as f64;
+        }
+        let mut model = self.model(&plant);
+        for unit in 0..plant.units.len() {
+            for (period, &running) in operation.schedule.running(unit).iter().enumerate() {
+                let (on, state) = (model.river.units().on(period, unit), f64::from(running));
+                model.program.set_bounds(on, state, state);
+                model.program.set_integer(on, false);
+            }
+        }
+        let solution = model.program.solve_with_duals(self.options)?;
+        let dual = |row| solution.dual(row).map(|dual| dual / scale).ok_or(Error::NoSolution(solution.status()));
+
+        let system = self.problem.updated_system();
+        let closing =
+            system.value_function(self.problem.horizon.start()).marginal(operation.simulation.closing_volumes());
+        let mut values = WaterValues { stored: Vec::new(), quota: vec![0.0; plant.stations.len()] };
+        for (reservoir, closing) in closing.iter().enumerate() {
+            let stored = (0..periods).map(|period| dual(model.river.water().row(period, reservoir)));
+            values.stored.push(stored.chain([Ok(closing.0)]).collect::<Result<_, _>>()?);
+        }
+        for limit in model.river.water().limits() {
+            match *limit {
+                Limit::WaterUse { station, row } => values.quota[station] = dual(row)?,
+                Limit::EndVolume { reservoir, row } => values.stored[reservoir][periods] -= dual(row)?,
+                _ => {}
+            }
+        }
+        Ok(values)
+    }
+
+    /// The value that water loses by passing a station.
+    fn cost(&self, station: usize, period: usize, above: &WaterValues, below: &WaterValues) -> EurPerMm3 {
+        let route = self.plant.stations[station].route;
+        let downstream = route.to.map_or(0.0, |to| {
+            route
+                .arrivals(period)
+                .map(|(arrival, share)| share * below.stored[to][arrival.min(self.plant.periods)])
+                .sum()
+        });
+        EurPerMm3(above.stored[route.from][period] - downstream + above.quota[station])
+    }
+
+    /// A station's steps up (`sign` 1) or down (−1), best first, as far as its limits allow.
+    fn steps(
+        &self,
+        operation: &Operation,
+        station: usize,
+        period: usize,
+        water: EurPerMm3,
+        sign: f64,
+    ) -> Vec<OfferStep> {
+        let (system, data) = (self.problem.updated_system(), &self.plant.stations[station]);
+        let fee = EurPerMwh(data.fee(period, self.problem.day_ahead[period].0));
+        let mut steps = Vec::new();
+        for unit in data.units.clone().filter(|&unit| self.plant.units[unit].available[period]) {
+            let starts_unit = !operation.schedule.running(unit)[period];
+            let ladder = system.pq(unit).ladder(water, operation.simulation.planned_power(unit)[period]);
+            let side = if sign > 0.0 { ladder.up } else { ladder.down };
+            for step in side.into_iter().take(if starts_unit { 1 } else { usize::MAX }) {
+                let start = if starts_unit { self.extra_start(operation, unit, period) } else { 0.0 };
+                let price = step.cost + fee + EurPerMwh(start / (step.volume().0 * self.plant.hours));
+                steps.push((
+                    flow_of(system.pq(unit), step),
+                    OfferStep { station, volume: step.volume(), price, starts_unit },
+                ));
+            }
+        }
+        steps.sort_by(|a, b| (sign * a.1.price.0).total_cmp(&(sign * b.1.price.0)));
+
+        let mut room = self.room(operation, station, period, sign);
+        let fitting = steps.into_iter().filter_map(|(flow, step)| {
+            let share = if flow > 0.0 { (room / flow).clamp(0.0, 1.0) } else { 1.0 };
+            (share == 1.0 || !step.starts_unit).then(|| {
+                room -= share * flow;
+                OfferStep { volume: step.volume * share, ..step }
+            })
+        });
+        fitting.filter(|step| step.volume >= Mw(SMALLEST_STEP)).collect()
+    }
+
+    /// Running a stopped unit for one period adds a start, unless it runs just before or just after.
+    fn extra_start(&self, operation: &Operation, unit: usize, period: usize) -> f64 {
+        let (running, data) = (operation.schedule.running(unit), &self.plant.units[unit]);
+        let before = period.checked_sub(1).map_or(data.running, |previous| running[previous]);
+        if before || running.get(period + 1) == Some(&true) { 0.0 } else { data.start_cost }
+    }
+
+    /// The m³/s by which the station's limits on flow and ramping, and the water at its intake, let discharge move.
+    fn room(&self, operation: &Operation, station: usize, period: usize, sign: f64) -> f64 {
+        let data = &self.plant.stations[station];
+        let flow = |period: usize| data.units.clone().map(|unit| operation.schedule.discharge(unit)[period].0).sum();
+        let now: f64 = flow(period);
+        let mut room = now - data.min_flow[period];
+        if sign > 0.0 {
+            let (intake, run) = (data.route.from, &operation.simulation);
+            let stored = run.volumes(intake)[period].0 - self.plant.reservoirs[intake].min[period];
+            room = (data.max_flow[period] - now).min(stored / self.plant.mm3_per_flow + run.spill(intake)[period].0);
+        }
+        if let Some(ramp) = &data.ramp {
+            let before = period.checked_sub(1).map(flow).or(data.flow_before).map(|flow| (flow, ramp[period]));
+            let after = ramp.get(period + 1).map(|&ramp| (flow(period + 1), ramp));
+            room =
+                before.into_iter().chain(after).fold(room, |room, (other, ramp)| room.min(ramp + sign * (other - now)));
+        }
+        room
+    }
+}
+
+fn flow_of(curve: &PqCurve, step: CostStep) -> f64 {
+    let at = |power| curve.discharge_at(power).map_or(0.0, |flow| flow.0);
+    (at(step.to) - at(step.from)).abs()
+}
