@@ -124,7 +124,7 @@ impl Error {
     /// Rewords the lines as counts of records, for JSON that was read as a table.
     pub(crate) fn lines_as_records(mut self) -> Self {
         for problem in &mut self.problems {
-            let record = problem.line.take().map(|record| format!("record {record}"));
+            let record = problem.line.take().filter(|&record| record > 0).map(|record| format!("record {record}"));
             problem.place = record.into_iter().chain(problem.place.take()).reduce(|a, b| format!("{a}, {b}"));
         }
         self

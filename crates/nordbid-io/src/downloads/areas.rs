@@ -7,7 +7,7 @@ const AREAS: &[(&str, &str)] = &[
     ("NO1", "10yno12 oslo"),
     ("NO2", "10yno2t krsand kristiansand"),
     ("NO3", "10yno3j molde trheim trondheim kristiansund"),
-    ("NO4", "10yno49 tromsø tromso troms tromsã"),
+    ("NO4", "10yno49 tromsø tromso tromsã"),
     ("NO5", "10y1001a1001a48h bergen"),
     ("SE1", "10y1001a1001a44p luleå"),
     ("SE2", "10y1001a1001a45n sundsvall"),
@@ -46,9 +46,10 @@ pub(super) fn canonical(name: &str) -> String {
     known(name).map_or_else(|| without_kind(name).to_uppercase(), str::to_owned)
 }
 
-/// ENTSO-E puts the kind of area first, as in `BZN|NO2`, or last, as in `NO2 BZN`.
+/// ENTSO-E puts the kind of area first, as in `BZN|NO2`, or last, as in `NO2 BZN`. A country is `Finland (FI)`.
 fn without_kind(name: &str) -> &str {
     let name = name.rsplit('|').next().unwrap_or(name).trim();
+    let name = name.strip_suffix(')').and_then(|name| name.rsplit_once(" (")).map_or(name, |(_, code)| code);
     name.strip_suffix(" BZN").unwrap_or(name)
 }
 
@@ -58,8 +59,21 @@ pub(super) fn split_header(header: &str) -> (Option<String>, &str) {
         return (Some(canonical(area)), before.trim_end_matches(|c: char| c.is_ascii_alphabetic()));
     }
     let header = header.trim();
-    match header.split_once(' ').and_then(|(first, rest)| Some((known(first)?, rest))) {
-        Some((area, rest)) => (Some(area.to_owned()), rest),
-        None => known(header).map_or((None, header), |area| (Some(area.to_owned()), "")),
+    if let Some((before, country)) = header.strip_suffix(')').and_then(|header| header.rsplit_once(" ("))
+        && let Some((before, _)) = before.rsplit_once("] - ").or_else(|| before.rsplit_once("/ "))
+    {
+        return (Some(canonical(country)), before);
+    }
+    let is_code = |word: &str| {
+        (2..=4).contains(&word.len())
+            && word.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
+            && word.starts_with(|c: char| c.is_ascii_uppercase())
+            && !["MTU", "MBA", "FCR"].contains(&word)
+    };
+    let (first, rest) = header.split_once(' ').unwrap_or((header, ""));
+    match known(header) {
+        Some(area) => (Some(area.to_owned()), ""),
+        None if known(first).is_some() || is_code(first) => (Some(canonical(first)), rest),
+        None => (None, header),
     }
 }

@@ -4,16 +4,24 @@
 //! nordbid's own history CSV, and any other table whose columns it is told.
 
 mod areas;
+mod entsoe_xml;
+mod html;
+mod json;
+mod layout;
+mod legacy;
 mod merge;
 mod own;
 mod publishers;
 mod reader;
 mod recognise;
+mod sdv;
 mod sheet;
 mod spans;
 mod summary;
 mod tabular;
 mod unit;
+mod workbook;
+mod xml;
 
 pub use reader::Reader;
 pub use summary::{Reading, Source};

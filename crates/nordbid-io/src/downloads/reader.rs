@@ -33,7 +33,7 @@ use crate::{limits, text};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Reader {
-    area: Option<String>,
+    pub(super) area: Option<String>,
     resolution: Option<Resolution>,
     time_column: Option<String>,
     pub(super) time_zone: Option<TimeZone>,

@@ -2,22 +2,146 @@
 
 use std::path::{Path, PathBuf};
 
-use super::own;
+use super::layout::{Header, Hint};
+use super::publishers::LAYOUTS;
 use super::reader::Reader;
 use super::sheet::Sheet;
-use crate::error::{Error, Result};
-use crate::table::{Grid, Table, is_named};
-use crate::text;
+use super::workbook::{self, Archive};
+use super::{areas, entsoe_xml, html, json, legacy, own, sdv};
+use crate::error::{Error, Problems, Result, listed, quoted};
+use crate::table::{Grid, TITLE_ROWS, Table, is_named, squash};
+use crate::{limits, text};
 
-pub(super) fn file(name: &Path, bytes: &[u8], options: &Reader) -> Result<Vec<(PathBuf, Sheet)>> {
+/// A file, or a member or sheet of one, with its name for messages.
+type Named = (PathBuf, Sheet);
+
+pub(super) fn file(name: &Path, bytes: &[u8], options: &Reader) -> Result<Vec<Named>> {
+    member(name, bytes, options, false)
+}
+
+fn member(name: &Path, bytes: &[u8], options: &Reader, in_archive: bool) -> Result<Vec<Named>> {
     let read = || {
-        let grid = Grid::from_csv(&text::decode(bytes)?)?;
-        let named = |cell: &str| options.columns.iter().any(|(_, header)| is_named(cell, header));
-        match (grid.header_row(named), grid.header_row(|cell| is_named(cell, "start"))) {
-            (Some(row), _) => own::named(&Table::new(grid, row), options),
-            (None, Some(row)) => own::history(&Table::new(grid, row), options),
-            (None, None) => Err(Error::input("no header row has a column `start`")),
+        limits::check("bytes", bytes.len(), limits::FILE_BYTES)?;
+        match bytes {
+            [b'P', b'K', 3 | 5, 4 | 6, ..] => archive(name, workbook::open(bytes)?, options, in_archive),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                Err(Error::input("this is an Excel 97-2003 or encrypted workbook").mend("save it as .xlsx or CSV"))
+            }
+            [0x1f, 0x8b, ..] => Err(Error::input("the file is packed with gzip").mend("unpack it first")),
+            _ => Ok(vec![(name.to_owned(), document(name, &text::decode(bytes)?, options)?)]),
         }
     };
-    Ok(vec![(name.to_owned(), read().map_err(|error| error.in_file(name))?)])
+    read().map_err(|error| error.in_file(name))
+}
+
+fn archive(name: &Path, archive: Archive, options: &Reader, in_archive: bool) -> Result<Vec<Named>> {
+    let (mut sheets, mut problems) = (Vec::new(), Problems::default());
+    let mut nothing = None;
+    match archive {
+        Archive::Files(_) if in_archive => return Err(Error::input("this is a ZIP in a ZIP").mend("unpack it first")),
+        Archive::Files(files) => {
+            for (inner, bytes) in files {
+                let inner = name.join(inner.trim_start_matches('/'));
+                sheets.extend(problems.keep(member(&inner, &bytes, options, true)).into_iter().flatten());
+            }
+        }
+        Archive::Workbook(grids) => {
+            let several = grids.len() > 1;
+            for (title, grid) in grids {
+                let place = if several { name.join(title.replace('/', " ")) } else { name.to_owned() };
+                // Sheets of notes and charts are passed over, as long as one holds data.
+                match table(grid, &hint(name, ""), options) {
+                    Found::Sheet(sheet) => {
+                        sheets.extend(
+                            problems.keep(sheet.map_err(|error| error.in_file(&place))).map(|sheet| (place, sheet)),
+                        );
+                    }
+                    Found::Nothing(error) => nothing = nothing.or(Some(error)),
+                }
+            }
+        }
+    }
+    problems.finish()?;
+    if sheets.is_empty() { Err(nothing.unwrap_or_else(|| Error::input("the archive is empty"))) } else { Ok(sheets) }
+}
+
+fn document(name: &Path, text: &str, options: &Reader) -> Result<Sheet> {
+    let start = text.trim_start();
+    let opening = start.chars().take(1000).collect::<String>().to_lowercase();
+    if start.starts_with('<') {
+        if !["<html", "<table", "<!doctype html"].iter().any(|tag| opening.contains(tag)) {
+            return entsoe_xml::read(text);
+        }
+        return table(html::grid(text)?, &hint(name, ""), options).into_result();
+    }
+    let after_bracket = start.strip_prefix('[').map(str::trim_start);
+    if start.starts_with('{') || after_bracket.is_some_and(|rest| rest.starts_with(['{', '[', ']'])) {
+        let (grid, market) = json::grid(text)?;
+        let sheet = table(grid, &hint(name, &market), options).into_result().map_err(Error::lines_as_records)?;
+        return Ok(Sheet { counts_records: true, ..sheet });
+    }
+    table(Grid::from_csv(text)?, &hint(name, ""), options).into_result()
+}
+
+/// What a document says of itself outranks its name.
+fn hint(name: &Path, own_words: &str) -> Hint {
+    let name = name.file_name().unwrap_or_default().to_string_lossy();
+    Hint(squash(if own_words.is_empty() { &name } else { own_words }))
+}
+
+enum Found {
+    /// A known format, which may yet be damaged.
+    Sheet(Result<Sheet>),
+    Nothing(Error),
+}
+
+impl Found {
+    fn into_result(self) -> Result<Sheet> {
+        match self {
+            Self::Sheet(sheet) => sheet,
+            Self::Nothing(error) => Err(error),
+        }
+    }
+}
+
+fn table(grid: Grid, hint: &Hint, options: &Reader) -> Found {
+    let area = options.area.as_deref();
+    let is_wanted = |cell: &str| options.columns.iter().any(|(_, header)| cell == header || is_named(cell, header));
+    let named = grid.header_row(is_wanted);
+    if let Some(row) = named.filter(|&row| grid.cells(row).any(|cell| is_named(cell, options.time_header()))) {
+        return Found::Sheet(own::named(&Table::new(grid, row), options));
+    }
+    if sdv::is_sdv(&grid) {
+        return Found::Sheet(sdv::read(&grid));
+    }
+    if let Some(row) = legacy::header_row(&grid) {
+        return Found::Sheet(legacy::read(grid, row, area));
+    }
+    let start = grid.header_row(|cell| is_named(cell, "start"));
+    let filled = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count();
+    // Rows of data begin with a date or a number, and below them no header is to be found.
+    let is_data = |row| grid.cells(row).filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())).count() > 1;
+    for row in (0..grid.len().min(TITLE_ROWS)).filter(|&row| filled(row) > 1 && !is_data(row)) {
+        let headers: Vec<Header> = grid.joined_header(row, is_area).iter().map(|text| Header::new(text)).collect();
+        if let Some(layout) = LAYOUTS.iter().find(|layout| layout.matches(&headers)) {
+            return Found::Sheet(layout.read(Table::with_groups(grid, row, is_area), &headers, hint, area));
+        }
+    }
+    match (start, named) {
+        (Some(row), _) => Found::Sheet(own::history(&Table::new(grid, row), options)),
+        (None, Some(row)) => Found::Sheet(own::named(&Table::new(grid, row), options)),
+        (None, None) => Found::Nothing(unrecognised(&grid)),
+    }
+}
+
+fn is_area(cell: &str) -> bool {
+    areas::known(cell).is_some()
+}
+
+fn unrecognised(grid: &Grid) -> Error {
+    let Some(row) = grid.header_row(|_| true) else { return Error::input("the file is empty") };
+    let found = listed(grid.cells(row).filter(|cell| !cell.is_empty()).map(quoted));
+    Error::input(format!("the columns {found} are not those of history CSV (which has `start`) or of a known download"))
+        .mend("name them, as in `--time-column Time --time-zone CET --column day_ahead_eur_mwh=Price`")
+        .at_line(grid.line(row))
 }

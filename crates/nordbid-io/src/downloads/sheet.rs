@@ -90,4 +90,13 @@ impl Sheet {
         });
         Self { format, tracks, ..Self::default() }
     }
+
+    /// Changes how the columns' names begin, and keeps their units.
+    pub(super) fn rename(&mut self, old: &str, new: &str) {
+        for track in &mut self.tracks {
+            if let Some(unit) = track.column.name().strip_prefix(old) {
+                track.column = format!("{new}{unit}").into();
+            }
+        }
+    }
 }

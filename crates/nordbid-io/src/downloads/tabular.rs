@@ -26,6 +26,9 @@ pub(super) struct Value {
     pub(super) part: u8,
 }
 
+/// The history column and part for a cell that names a quantity; `None` leaves its rows out.
+pub(super) type Kinds = fn(&str) -> Option<(Column, u8)>;
+
 /// Which column of a table is what.
 #[derive(Debug, Default)]
 pub(super) struct Plan {
@@ -34,18 +37,26 @@ pub(super) struct Plan {
     pub(super) zone: Option<TimeZone>,
     /// Where periods end. Without it, or a range in the time column, the steps between rows tell.
     pub(super) end: Option<table::Column>,
-    /// The order of day and month where the dates leave it open.
-    pub(super) order: Option<Order>,
+    /// A column that says what each row measures.
+    pub(super) kind: Option<(table::Column, Kinds)>,
+    /// The area to read, if the table has it. Faults in other areas' cells then do no harm.
+    pub(super) only_area: Option<String>,
     pub(super) area: Option<table::Column>,
     pub(super) unit: Option<table::Column>,
     pub(super) values: Vec<Value>,
 }
 
-/// The rows of one area and unit.
+/// The rows of one area, kind and unit.
 #[derive(Default)]
 struct Group {
     rows: Vec<u32>,
     spans: Vec<Span>,
+}
+
+impl Group {
+    fn first<'a>(&self, table: &'a Table) -> Row<'a> {
+        table.row(self.rows[0] as usize)
+    }
 }
 
 impl Plan {
@@ -55,41 +66,57 @@ impl Plan {
         let mut tracks = Vec::new();
         let groups = self.group(table, readings)?;
         limits::check("series", groups.len() * self.values.len(), limits::SERIES)?;
-        for mut group in groups {
-            let first = table.row(group.rows[0] as usize);
-            if group.spans.iter().any(|span| span.seconds == 0) {
-                spans::infer_lengths(&mut group.spans);
-            }
-            let spans: Rc<[Span]> = group.spans.into();
-            let area = self.area.map(|column| areas::canonical(first.text(column)));
-            let mut columns = vec![Vec::with_capacity(spans.len()); self.values.len()];
-            for row in group.rows.iter().map(|&row| table.row(row as usize)) {
-                for (value, numbers) in self.values.iter().zip(&mut columns) {
-                    numbers.push(problems.keep(row.optional_number(value.cells)).flatten().unwrap_or(f64::NAN));
-                }
-            }
-            for (value, numbers) in self.values.iter().zip(columns) {
-                let stated = self.unit.filter(|_| numbers.iter().any(|number| !number.is_nan()));
-                let stated = stated.map(|column| Unit::of_cell(first.text(column))).transpose();
-                let track = stated.and_then(|stated| {
-                    let unit = stated.unwrap_or_default().or(value.unit);
-                    Track::new(value.area.clone().or(area.clone()), &value.column, unit, Rc::clone(&spans), numbers)
-                });
-                let track = problems.keep(track.map_err(|error| first.locate(value.cells, error)));
-                tracks.extend(track.map(|track| Track { part: value.part, ..track }));
-            }
+        let area_of = |group: &Group| self.area.map(|column| areas::canonical(group.first(table).text(column)));
+        let areas = groups.iter().map(area_of).chain(self.values.iter().map(|value| value.area.clone()));
+        let only_area = areas.flatten().find(|area| self.only_area.as_ref() == Some(area));
+        for group in groups {
+            let (first, area) = (group.first(table), area_of(&group));
+            let kind = self.kind.map(|(column, kinds)| kinds(first.text(column)));
+            let values = self.values.iter().filter_map(|value| {
+                let (column, part) = kind.clone().unwrap_or_else(|| Some((value.column.clone(), value.part)))?;
+                let area = value.area.clone().or_else(|| area.clone());
+                let wanted = area.is_none() || only_area.is_none() || area == only_area;
+                wanted.then_some(Value { column, part, area, ..*value })
+            });
+            tracks.extend(self.tracks(table, group, values.collect(), &mut problems));
         }
         problems.finish().map(|()| tracks)
     }
 
-    fn group(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Group>> {
-        let mut area_numbers = HashMap::new();
-        let mut area_number = |row| {
-            let next = area_numbers.len();
-            self.area.map_or(0, |column| *area_numbers.entry(Row::text(row, column)).or_insert(next))
+    fn tracks(&self, table: &Table, mut group: Group, values: Vec<Value>, problems: &mut Problems) -> Vec<Track> {
+        let first = group.first(table);
+        if group.spans.iter().any(|span| span.seconds == 0) {
+            spans::infer_lengths(&mut group.spans);
+        }
+        let spans: Rc<[Span]> = group.spans.into();
+        let mut columns: Vec<Vec<f64>> = values.iter().map(|_| Vec::with_capacity(spans.len())).collect();
+        for row in group.rows.iter().map(|&row| table.row(row as usize)) {
+            for (value, numbers) in values.iter().zip(&mut columns) {
+                numbers.push(problems.keep(row.optional_number(value.cells)).flatten().unwrap_or(f64::NAN));
+            }
+        }
+        let track = |value: Value, numbers: Vec<f64>| {
+            let stated = self.unit.filter(|_| numbers.iter().any(|number| !number.is_nan()));
+            let stated = stated.map(|column| Unit::of_cell(first.text(column))).transpose()?;
+            let unit = stated.unwrap_or_default().for_column(&value.column).or(value.unit);
+            Ok(Track { part: value.part, ..Track::new(value.area, &value.column, unit, Rc::clone(&spans), numbers)? })
         };
-        let row_areas: Vec<usize> = table.rows().map(&mut area_number).collect();
-        let instants = times::resolve(readings, self.zone.as_ref(), |row| row_areas[row]);
+        let located = values.into_iter().zip(columns).map(|(value, numbers)| {
+            let cells = value.cells;
+            track(value, numbers).map_err(|error| first.locate(cells, error))
+        });
+        located.filter_map(|track| problems.keep(track)).collect()
+    }
+
+    fn group(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Group>> {
+        let mut numbers = HashMap::new();
+        let series = table.rows().map(|row| {
+            let key = (self.area.map(|column| row.text(column)), self.kind.map(|(column, _)| row.text(column)));
+            let next = numbers.len();
+            if key == (None, None) { 0 } else { *numbers.entry(key).or_insert(next) }
+        });
+        let series: Vec<usize> = series.collect();
+        let instants = times::resolve(readings, self.zone.as_ref(), |row| series[row]);
         let (mut groups, mut places) = (Vec::<Group>::new(), HashMap::new());
         let mut last = None;
         for (index, row) in table.rows().enumerate() {
@@ -105,7 +132,7 @@ impl Plan {
             if let Some(column) = self.area.filter(|&column| row.text(column).is_empty()) {
                 return Err(row.error(column, "the area is missing").mend("name it in every row"));
             }
-            let key = (row_areas[index], self.unit.map(|column| row.text(column)));
+            let key = (series[index], self.unit.map(|column| row.text(column)));
             let place = match last {
                 Some((last_key, place)) if last_key == key => place,
                 _ => *places.entry(key).or_insert(groups.len()),

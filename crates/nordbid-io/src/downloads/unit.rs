@@ -54,7 +54,7 @@ impl Unit {
                 "euro" | "euros" => Self { currency: Some("eur"), ..unit },
                 "h" => Self { size: unit.size.map(Size::per_hour), ..unit },
                 _ => {
-                    // The end of a plain word, such as Finnish `venuskr`, is no unit; that of `SpotPriceDKK` is.
+                    // The end of a plain word, such as `environ`, is no unit; that of `SpotPriceDKK` is.
                     let (rest, found) = Self::split(word);
                     let capitals = found.currency.is_some_and(|code| text.contains(&code.to_uppercase()));
                     if rest.is_empty() || capitals || found.size.is_some() { found } else { Self::default() }
@@ -97,6 +97,11 @@ impl Unit {
             hundredths: self.hundredths || other.hundredths,
             size: self.size.or(other.size),
         }
+    }
+
+    /// What a row's unit says of one column: a currency says nothing of volumes.
+    pub(super) fn for_column(self, column: &Column) -> Self {
+        if self.has_currency() && !Self::of(column.name()).has_currency() { Self::default() } else { self }
     }
 
     pub(super) fn has_currency(self) -> bool {

@@ -12,9 +12,16 @@ pub(crate) struct Grid {
     /// Each row's line, and where it ends in `cell_ends`.
     rows: Vec<(u32, u32)>,
     pub(super) delimiter: Option<u8>,
+    /// Whether cells have addresses, so that a row's width says nothing.
+    pub(super) is_ragged: bool,
 }
 
 impl Grid {
+    /// An empty grid for a spreadsheet's cells.
+    pub(crate) fn ragged() -> Self {
+        Self { is_ragged: true, ..Self::default() }
+    }
+
     /// Splits text at tabs, semicolons, commas or bars, whichever it uses.
     pub(crate) fn from_csv(text: &str) -> Result<Self> {
         let grid = Self::split(text)?;
@@ -110,6 +117,33 @@ impl Grid {
     pub(crate) fn header_row(&self, key: impl Fn(&str) -> bool) -> Option<usize> {
         let widest = |&row: &usize| (self.cells(row).filter(|cell| !cell.is_empty()).count(), usize::MAX - row);
         (0..self.len().min(super::TITLE_ROWS)).filter(|&row| self.cells(row).any(&key)).max_by_key(widest)
+    }
+
+    /// The other row of a header in two rows, one of which names groups of columns.
+    pub(super) fn second_header_row(&self, row: usize, is_group: fn(&str) -> bool) -> Option<usize> {
+        let has_groups = |row| self.cells(row).any(is_group);
+        let is_words = |row| !self.cells(row).any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+        let above = row.checked_sub(1).filter(|&above| has_groups(above) && !has_groups(row) && is_words(above));
+        let below = Some(row + 1).filter(|&below| below < self.len() && is_words(below));
+        above.or(below.filter(|&below| has_groups(below) != has_groups(row)))
+    }
+
+    /// A header's cells, each after the name of its group if a second row gives one: `NO1 Up`, `NO1 Down`.
+    pub(crate) fn joined_header(&self, row: usize, is_group: fn(&str) -> bool) -> Vec<String> {
+        let Some(other) = self.second_header_row(row, is_group) else {
+            return self.cells(row).map(Into::into).collect();
+        };
+        let (groups, names) = if self.cells(row).any(is_group) { (row, other) } else { (other, row) };
+        let (first, mut group) = (self.cells(groups).position(is_group).unwrap_or(0), "");
+        let join = |column| match (self.cell(groups, column), self.cell(names, column)) {
+            _ if column < first && !self.cell(row, column).is_empty() => self.cell(row, column).to_owned(),
+            ("", "") => String::new(),
+            (own, name) => {
+                group = if own.is_empty() || column < first { group } else { own };
+                format!("{group} {name}").trim().to_owned()
+            }
+        };
+        (0..self.width(groups).max(self.width(names))).map(join).collect()
     }
 
     pub(super) fn has_comma(&self) -> bool {

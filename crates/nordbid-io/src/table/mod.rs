@@ -45,10 +45,18 @@ pub(crate) fn normalise(header: &str) -> String {
     lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }
 
+/// A header reduced to its lower-case letters and digits.
+pub(crate) fn squash(header: &str) -> String {
+    header.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// Whether a header spells `name`, whatever its case and spacing. A zone may follow, as in `Start (UTC)`.
 pub(crate) fn is_named(header: &str, name: &str) -> bool {
-    let (header, name) = (normalise(header).replace('_', ""), normalise(name).replace('_', ""));
-    header.strip_prefix(&name).is_some_and(|rest| ["", "utc", "cet", "cetcest", "eet", "eeteest"].contains(&rest))
+    let (header, name) = (squash(header), squash(name));
+    !name.is_empty()
+        && header
+            .strip_prefix(&name)
+            .is_some_and(|rest| ["", "utc", "cet", "cetcest", "eet", "eeteest"].contains(&rest))
 }
 
 impl Table {
@@ -87,6 +95,15 @@ impl Table {
         Self { grid, header_row, headers, data_rows, marks: OnceCell::new() }
     }
 
+    /// As [`new`](Self::new), for a header that may have a second row of groups, such as areas.
+    pub(crate) fn with_groups(grid: Grid, header_row: usize, is_group: fn(&str) -> bool) -> Self {
+        let headers = grid.joined_header(header_row, is_group);
+        let second = grid.second_header_row(header_row, is_group);
+        let mut table = Self { headers, ..Self::new(grid, header_row) };
+        table.data_rows.retain(|&row| Some(row as usize) != second);
+        table
+    }
+
     /// Refuses two columns of one name.
     pub(crate) fn check_headers(&self) -> Result<()> {
         let mut seen = std::collections::HashSet::new();
@@ -98,13 +115,21 @@ impl Table {
 
     /// Refuses rows that are not as wide as the header. A separator at the end of every row, or of the header, is fine.
     pub(crate) fn check_widths(&self) -> Result<()> {
+        self.check_widths_from(usize::MAX)
+    }
+
+    /// As [`check_widths`](Self::check_widths), but a row may stop after its first `needed` cells.
+    pub(crate) fn check_widths_from(&self, needed: usize) -> Result<()> {
+        if self.grid.is_ragged {
+            return Ok(());
+        }
         let named = self.columns().last().map_or(0, |column| column + 1);
         let width = |row: Row<'_>| self.grid.width(row.index);
         let uniform = self.rows().all(|row| width(row) == width(self.row(0)));
         let mut problems = Problems::default();
         for row in self.rows() {
             let filled = (named..width(row)).any(|column| !row.text(column).is_empty());
-            if filled || width(row) < named || (width(row) > self.headers.len() && !uniform) {
+            if filled || width(row) < named.min(needed) || (width(row) > self.headers.len() && !uniform) {
                 let mend = match self.grid.delimiter {
                     Some(b',') if width(row) > named => "a decimal comma needs quotes, or semicolons between cells",
                     _ => "give the row one cell for each column",

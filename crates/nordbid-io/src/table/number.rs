@@ -92,6 +92,13 @@ pub(crate) fn parse(cell: &str, marks: impl FnOnce() -> Marks) -> Result<f64> {
     })
 }
 
+/// A number as text that reads back the same in any table: `1.234` becomes `1.2340`.
+pub(crate) fn unambiguous(number: f64) -> String {
+    // Debug formatting uses an exponent for extreme sizes, where Display writes hundreds of digits.
+    let text = if number.fract() == 0.0 && number.abs() < 1e15 { format!("{number}") } else { format!("{number:?}") };
+    if matches!(shape(&text), Shape::Ambiguous(_)) { text + "0" } else { text }
+}
+
 fn shape(cell: &str) -> Shape {
     let is_mark = |byte: u8| byte == b'.' || byte == b',';
     let Some(last) = cell.bytes().rposition(is_mark) else { return Shape::Clear { decimal: None, thousands: None } };

@@ -96,7 +96,9 @@ impl Stamp {
 /// The two ends of `A - B`, or the cell alone.
 pub(crate) fn split_range(cell: &str) -> (&str, Option<&str>) {
     let dash = if cell.len() > 20 { cell.split_once(" - ") } else { None };
-    dash.map_or((cell, None), |(start, end)| (start.trim(), Some(end.trim())))
+    dash.map_or((cell, None), |(start, end)| {
+        (start.trim(), Some(end.trim_end_matches("(CET/CEST)").trim_end_matches("(EET/EEST)").trim()))
+    })
 }
 
 /// A time of day such as `13:15`, in seconds after midnight.
