@@ -23,14 +23,14 @@ const MAX_PROBLEMS: usize = 20;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     bad_input: bool,
-    problems: Vec<Problem>,
+    problems: Vec<Diagnostic>,
     left_out: usize,
 }
 
 /// One thing that is wrong, and where.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Problem {
+pub struct Diagnostic {
     /// The file, unless the input came from memory.
     pub file: Option<PathBuf>,
     /// The line or spreadsheet row, counted from 1.
@@ -46,7 +46,7 @@ pub struct Problem {
 impl Error {
     /// A fault in the input, which the user can mend.
     pub fn input(message: impl fmt::Display) -> Self {
-        let problem = Problem { message: message.to_string(), ..Problem::default() };
+        let problem = Diagnostic { message: message.to_string(), ..Diagnostic::default() };
         Self { bad_input: true, problems: vec![problem], left_out: 0 }
     }
 
@@ -117,8 +117,12 @@ impl Error {
     }
 
     /// The first twenty problems, in the order found. There is at least one.
-    pub fn problems(&self) -> &[Problem] {
+    pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.problems
+    }
+
+    pub(crate) fn problems(&self) -> &[Diagnostic] {
+        self.diagnostics()
     }
 
     /// Rewords the lines as counts of records, for JSON that was read as a table.
@@ -130,7 +134,7 @@ impl Error {
         self
     }
 
-    fn fill<T: Clone>(mut self, field: fn(&mut Problem) -> &mut Option<T>, value: T) -> Self {
+    fn fill<T: Clone>(mut self, field: fn(&mut Diagnostic) -> &mut Option<T>, value: T) -> Self {
         for problem in &mut self.problems {
             field(problem).get_or_insert_with(|| value.clone());
         }
@@ -138,7 +142,7 @@ impl Error {
     }
 }
 
-impl fmt::Display for Problem {
+impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.file, self.line) {
             (Some(file), Some(line)) => write!(f, "{}:{line}: ", file.display())?,

@@ -61,12 +61,8 @@ impl ReadOptions {
         reader = self.clock_column.iter().fold(reader, Reader::clock_column);
         reader = self.end_column.iter().fold(reader, Reader::end_column);
         reader = self.area_column.iter().fold(reader, Reader::area_column);
-        let reading = self
-            .time_zone
-            .iter()
-            .try_fold(reader, |reader, zone| reader.time_zone(zone))
-            .and_then(|reader| reader.read(files))
-            .map_err(|error| Failure::new(error.is_bad_input(), error))?;
+        reader = self.time_zone.iter().try_fold(reader, |reader, zone| reader.time_zone(zone))?;
+        let reading = reader.read(files)?;
         eprintln!("{reading}");
         Ok(reading.history)
     }

@@ -26,7 +26,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let csv = history::to_csv(&args.options.load(&args.files, args.minutes)?);
     match args.out {
-        Some(file) => output::write_file(file, csv).map_err(|error| Failure::new(error.is_bad_input(), error)),
+        Some(file) => Ok(output::write_file(file, csv)?),
         None => failure::print(&csv),
     }
 }

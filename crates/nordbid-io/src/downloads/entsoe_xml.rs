@@ -226,5 +226,6 @@ fn prefer_one_resolution(tracks: &mut Vec<Track>) -> bool {
             }
         }
     }
+    tracks.retain(Track::has_values);
     overlaps
 }

@@ -37,9 +37,8 @@ pub(super) fn header_row(grid: &Grid) -> Option<usize> {
 }
 
 pub(super) fn read(grid: Grid, header_row: usize, area: Option<&str>) -> Result<Sheet> {
-    let mut above = (0..header_row).flat_map(|row| grid.cells(row));
     let is_title = |cell: &&str| PRODUCTS.iter().any(|(words, ..)| has_words(cell, words)) && cell.contains(" in ");
-    let Some(title) = above.find(is_title).map(str::to_owned) else {
+    let Some(title) = (0..header_row).flat_map(|row| grid.cells(row)).find(is_title).map(str::to_owned) else {
         return Err(Error::input("this is a Nord Pool sheet, but no title says what it holds and in which unit")
             .mend("keep the title row, such as \"Elspot Prices in EUR/MWh\", or name the columns with --column"));
     };

@@ -178,14 +178,14 @@ pub(super) const LAYOUTS: &[Layout] = &[
 
 /// The portal gives several products the same header, so only the file's name or the JSON's `market` tells them apart.
 fn nord_pool_product(sheet: &mut Sheet, hint: &Hint) {
-    if hint.says("intraday") {
+    if hint.says("intraday") && !hint.says("dayahead") {
         sheet.rename("day_ahead", "intraday");
     }
     if sheet.tracks.iter().any(|track| track.column == Column::Consumption) {
         if hint.says("forecast") || hint.says("prognosis") {
             sheet.rename("consumption", "consumption_forecast");
         }
-        if hint.says("production") {
+        if hint.says("production") && !hint.says("consumption") {
             sheet.rename("consumption", "production");
         } else if !hint.says("consumption") {
             sheet.notes.push("the volumes are taken as consumption, since the file's name does not say".to_owned());

@@ -80,13 +80,14 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// Drops empty tracks, and prices in other currencies where the area has them in euros too.
+    /// Drops series without any value, and prices in other currencies where the area has them in euros too.
     pub(super) fn published(format: &'static str, mut tracks: Vec<Track>) -> Self {
-        tracks.retain(Track::has_values);
-        let present: std::collections::HashSet<_> =
-            tracks.iter().map(|track| (track.area.clone(), track.column.clone())).collect();
+        let key = |track: &Track, column: &Column| (track.area.clone(), column.clone(), track.part);
+        let filled = tracks.iter().filter(|track| track.has_values());
+        let present: std::collections::HashSet<_> = filled.map(|track| key(track, &track.column)).collect();
         tracks.retain(|track| {
-            super::unit::in_euros(&track.column).is_none_or(|euros| !present.contains(&(track.area.clone(), euros)))
+            present.contains(&key(track, &track.column))
+                && super::unit::in_euros(&track.column).is_none_or(|euros| !present.contains(&key(track, &euros)))
         });
         Self { format, tracks, ..Self::default() }
     }
