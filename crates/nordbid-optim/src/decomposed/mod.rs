@@ -1,8 +1,45 @@
-//! Dual decomposition by period and by leaf.
+//! The decomposed method: dual decomposition into one problem per period and one per leaf.
+//!
+//! `docs/method.md` explains it. Parallel parts are independent and their results are combined in a fixed order, so the
+//! outcome does not depend on the number of threads.
 
+mod compile;
+mod curve;
+mod dual;
+mod instance;
+mod menu;
+mod node;
+mod polyline;
+mod primal;
+mod search;
+mod solution;
+mod stage;
+mod supply;
+mod water;
+
+use std::time::Instant;
+
+use self::compile::{compile, forbids_imbalance, not_covered};
+use self::search::Search;
 use crate::draft::Draft;
 use crate::{Error, Problem, SolveOptions};
 
-pub(crate) fn solve(_: &Problem, _: &SolveOptions) -> Result<Draft, Error> {
-    Err(Error::NotCovered { feature: "this problem".into() })
+/// Imbalance this small, in MW, is a rounding error.
+const NO_IMBALANCE: f64 = 1e-6;
+
+pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Draft, Error> {
+    let started = Instant::now();
+    let instance = compile(problem)?;
+    let mut search = Search::new(&instance, options, started);
+    let status = search.run();
+    let best = search.best.take().filter(|best| best.is_feasible());
+    let mut imbalances = best.iter().flat_map(|best| &best.leaves).flat_map(|leaf| &leaf.plan.imbalance);
+    if forbids_imbalance(problem) && imbalances.any(|imbalance| imbalance.abs() > NO_IMBALANCE) {
+        return Err(not_covered("forbidden imbalance that its bids do not avoid"));
+    }
+    Ok(Draft {
+        status,
+        bound: search.bound.is_finite().then_some(search.bound),
+        decisions: best.map(|best| best.into_decisions(problem, &instance, &search.primal)),
+    })
 }

@@ -1,0 +1,118 @@
+//! The problem of one period, with running units, water and blocks at given prices.
+
+use super::super::curve::Values;
+use super::super::instance::Instance;
+use super::super::menu::Place;
+use super::super::node::{Menu, Run, Scratch};
+use super::super::polyline::{Polyline, Table};
+use super::super::stage::Stage;
+use super::Prices;
+
+/// The recent curves that a search starts from.
+const KNOWN_CURVES: usize = 4;
+
+#[derive(Debug)]
+pub(super) struct PeriodProblem {
+    period: usize,
+    stage: Stage,
+    /// By scenario, the value when any block volume may be bought in on top of the curve's. Empty without blocks.
+    with_blocks: Vec<Table>,
+    /// The latest curve is the last.
+    pub known: Vec<Vec<u32>>,
+    pub value: f64,
+    /// By leaf.
+    pub runs: Vec<Run>,
+    /// By scenario, the MW sold through blocks.
+    pub blocks: Vec<f64>,
+}
+
+impl PeriodProblem {
+    pub(super) fn new(instance: &Instance<'_>, period: usize) -> Self {
+        let stage = Stage::new(instance, period);
+        let covered = instance.spans.iter().any(|span| span.periods.contains(&period));
+        Self {
+            period,
+            with_blocks: vec![Table::default(); if covered { stage.nodes.len() } else { 0 }],
+            known: vec![vec![0; stage.chain.len()]],
+            value: 0.0,
+            runs: Vec::new(),
+            blocks: vec![0.0; stage.nodes.len()],
+            stage,
+        }
+    }
+
+    fn with_values<T>(&self, instance: &Instance<'_>, read: impl FnOnce(&Values<'_>) -> T) -> T {
+        let nodes = self.stage.nodes.iter().enumerate();
+        let tables: Vec<&Table> =
+            nodes.map(|(scenario, node)| self.with_blocks.get(scenario).unwrap_or(node.table())).collect();
+        read(&Values {
+            tables: &tables,
+            base: &self.stage.base,
+            tick: instance.tick,
+            top: instance.periods[self.period].top,
+        })
+    }
+
+    fn remember(&mut self, levels: Vec<u32>) {
+        self.known.retain(|known| *known != levels);
+        if self.known.len() == KNOWN_CURVES {
+            self.known.remove(0);
+        }
+        self.known.push(levels);
+    }
+
+    /// Finds a good curve, and what the leaves do under it.
+    pub(super) fn solve(&mut self, instance: &Instance<'_>, prices: &Prices, turn: usize) {
+        let (period, units) = (self.period, instance.units.len());
+        let cells = period * units..(period + 1) * units;
+        let block_price = |scenario: usize| instance.scenarios[scenario].probability * prices.blocks[scenario][period];
+        let (mut scratch, mut menu) = (Scratch::default(), Menu::default());
+        let [mut tilted, mut best] = <[Polyline; 2]>::default();
+        for (scenario, node) in self.stage.nodes.iter_mut().enumerate() {
+            let leaves = instance.scenarios[scenario].leaves.clone();
+            node.set_water(instance, |leg| &prices.water[leaves.start + leg].prices[cells.clone()]);
+            for (leg, leaf) in leaves.enumerate() {
+                Place { instance, scenario, leg, period }.covering(
+                    node,
+                    &prices.running[leaf][cells.clone()],
+                    &mut menu,
+                );
+                node.set_menu(leg, &menu);
+            }
+            node.refresh(&mut scratch);
+            if let Some(table) = self.with_blocks.get_mut(scenario) {
+                tilted.copy_from(node.value());
+                tilted.tilt(-block_price(scenario));
+                best.best_ahead(&tilted);
+                best.tilt(block_price(scenario));
+                table.fill(&best);
+            }
+        }
+        let (levels, value) = self.with_values(instance, |values| self.stage.chain.search(values, &self.known, turn));
+        let commitments = self.stage.chain.commitments(&levels, &self.stage.base, instance.tick);
+        self.remember(levels);
+        self.value = value;
+        self.runs.clear();
+        for (scenario, (node, sold)) in self.stage.nodes.iter_mut().zip(commitments).enumerate() {
+            let mut best = [sold, node.table().at(sold) - block_price(scenario) * sold];
+            if !self.with_blocks.is_empty() {
+                for &[total, value] in node.value().corners().iter().filter(|corner| corner[0] > sold) {
+                    if value - block_price(scenario) * total > best[1] + 1e-9 {
+                        best = [total, value - block_price(scenario) * total];
+                    }
+                }
+            }
+            self.blocks[scenario] = best[0] - sold;
+            self.runs.extend(node.answer(best[0]));
+        }
+    }
+
+    /// A proven upper bound on the value at the prices of the last solve.
+    pub(super) fn certify(&mut self, instance: &Instance<'_>, tolerance: f64) -> f64 {
+        let mut levels = self.known[self.known.len() - 1].clone();
+        let bound =
+            self.with_values(instance, |values| self.stage.chain.certify(values, &mut levels, self.value, tolerance));
+        self.remember(levels);
+        bound
+    }
+}

@@ -1,0 +1,156 @@
+//! One leaf in one period: the sets of units that it may run, and what each earns.
+
+use super::super::instance::{Quote, UnitSet};
+use super::super::polyline::Polyline;
+use super::super::supply::{Band, Operation, Supply, Vertex, best_at, cost_at};
+
+/// The most cost curves that a node remembers.
+const MOST_REMEMBERED: usize = 96;
+const SLACK_MW: f64 = 1e-9;
+
+/// A set of units that a leaf may run, and the EUR that it gets for doing so.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in super::super) struct Offer {
+    pub on: UnitSet,
+    pub bonus: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(in super::super) struct Menu {
+    pub offers: Vec<Offer>,
+    /// Units that may run in part beside those of any offer.
+    pub loose: UnitSet,
+    /// By unit, the EUR that a loose one gets for running in full.
+    pub loose_bonus: Vec<f64>,
+}
+
+/// What the units' bands must add up to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Duty {
+    None,
+    Sell(Band),
+    /// Holds up to the end of the range, and pays the price for each MW short of it.
+    Keep(Band),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Leg {
+    pub probability: f64,
+    pub hours: f64,
+    pub quote: Quote,
+    pub water: Vec<f64>,
+    /// The first leg of the node with the same prices of water.
+    pub twin: usize,
+    pub supply: Supply,
+    pub menu: Menu,
+}
+
+/// Cost curves under a limited band are dear to find and are asked for again and again.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Memory {
+    keys: Vec<(UnitSet, usize, [f64; 2])>,
+    curves: Vec<Vec<Vertex>>,
+    plain: Vec<Vertex>,
+}
+
+impl Memory {
+    pub(super) fn forget(&mut self) {
+        self.keys.clear();
+    }
+}
+
+/// The cost curve of a set of units under a duty.
+pub(super) struct Costs<'a> {
+    curve: &'a [Vertex],
+    band: Option<Band>,
+    /// EUR per hour on top of the curve.
+    extra: f64,
+}
+
+impl Leg {
+    /// `None` if the units cannot hold the band.
+    pub(super) fn costs<'a>(&self, on: UnitSet, duty: Duty, memory: &'a mut Memory) -> Option<Costs<'a>> {
+        let (band, extra) = match duty {
+            Duty::Sell(band) if self.menu.loose == 0 => {
+                let [least, most] = self.supply.band_range(on);
+                let range = [band.range[0].max(least), band.range[1].min(most)];
+                if range[0] > range[1] + SLACK_MW {
+                    return None;
+                }
+                ((range[0] > least + SLACK_MW || range[1] < most - SLACK_MW).then_some(Band { range, ..band }), 0.0)
+            }
+            Duty::Keep(band) if self.menu.loose == 0 => (Some(band), band.price * band.range[1]),
+            _ => (None, 0.0),
+        };
+        let Some(limited) = band else {
+            self.supply.curve(on, &mut memory.plain);
+            return Some(Costs { curve: &memory.plain, band, extra });
+        };
+        let key = (on, self.twin, limited.range);
+        let index = memory.keys.iter().position(|known| *known == key).unwrap_or_else(|| {
+            if memory.keys.len() == MOST_REMEMBERED {
+                memory.forget();
+            }
+            let index = memory.keys.len();
+            memory.keys.push(key);
+            memory.curves.resize_with(memory.curves.len().max(index + 1), Vec::new);
+            self.supply.banded_curve(on, limited, &mut memory.curves[index]);
+            index
+        });
+        Some(Costs { curve: &memory.curves[index], band, extra })
+    }
+
+    /// The corners between which producing beats imbalance.
+    fn worthwhile<'a>(&self, costs: &Costs<'a>) -> &'a [Vertex] {
+        let first = best_at(costs.curve, self.quote.surplus);
+        let rest = &costs.curve[first..];
+        &rest[..=best_at(rest, self.quote.shortfall)]
+    }
+
+    /// The expected value of the best offer against the power due less `owed`, on `domain`.
+    pub(super) fn value(
+        &self,
+        duty: Duty,
+        owed: f64,
+        domain: [f64; 2],
+        memory: &mut Memory,
+        lines: [&mut Polyline; 3],
+    ) {
+        let [out, line, spare] = lines;
+        let weight = self.probability * self.hours;
+        let slopes = [-weight * self.quote.surplus, -weight * self.quote.shortfall];
+        out.clear();
+        for offer in &self.menu.offers {
+            let Some(costs) = self.costs(offer.on, duty, memory) else { continue };
+            let level = self.probability * offer.bonus - weight * costs.extra;
+            line.trace(
+                self.worthwhile(&costs).iter().map(|at| [at.power - owed, level - weight * at.cost]),
+                slopes,
+                domain,
+            );
+            out.raise(line, spare);
+        }
+    }
+
+    /// The output that meets the power `due` best, and the EUR that output and imbalance bring in the period.
+    pub(super) fn meet(&self, costs: &Costs<'_>, due: f64) -> (f64, f64) {
+        let curve = self.worthwhile(costs);
+        let power = due.clamp(curve[0].power, curve[curve.len() - 1].power);
+        let imbalance = (power - due) * if power > due { self.quote.surplus } else { self.quote.shortfall };
+        (power, self.hours * (imbalance - cost_at(curve, power) - costs.extra))
+    }
+
+    /// The output that is best at a price.
+    pub(super) fn wish(costs: &Costs<'_>, price: f64) -> f64 {
+        costs.curve[best_at(costs.curve, price)].power
+    }
+
+    pub(super) fn share(&self, on: UnitSet, costs: &Costs<'_>, power: f64) -> Vec<Operation> {
+        let mut units = vec![Operation::default(); self.water.len()];
+        match costs.band {
+            Some(band) => self.supply.share_banded(on, band, costs.curve, power, &mut units),
+            None => self.supply.share(on, power, &mut units),
+        }
+        units
+    }
+}

@@ -1,0 +1,234 @@
+//! One scenario in one period: its value as a function of the day-ahead commitment, over all its later choices.
+//!
+//! The leaves share one FCR-N band. The value lets each leaf pick its own within a cell of the band's range, and a cell
+//! in which they disagree is split. So it is always an upper bound, and becomes exact where it is used.
+
+mod choice;
+mod ladder;
+mod leg;
+
+pub(super) use self::choice::{Choice, Run};
+use self::ladder::{Ladder, Rung};
+use self::leg::{Duty, Leg, Memory};
+pub(super) use self::leg::{Menu, Offer};
+use super::instance::{Instance, Reserve};
+use super::polyline::{Polyline, Table};
+use super::supply::{Band, Supply};
+
+/// Working space for building values.
+#[derive(Debug, Default)]
+pub(super) struct Scratch([Polyline; 4]);
+
+#[derive(Clone, Debug, Default)]
+struct LadderValue {
+    rungs: Vec<Polyline>,
+    total: Polyline,
+    fresh: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Cell {
+    duty: Duty,
+    ladders: Vec<LadderValue>,
+    total: Polyline,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    legs: Vec<Leg>,
+    ladders: Vec<Ladder>,
+    cells: Vec<Cell>,
+    memory: Memory,
+    fees: Vec<f64>,
+    /// The price at which units sell their band when nothing limits it.
+    band_price: Option<f64>,
+    /// The day-ahead price.
+    price: f64,
+    owed: f64,
+    /// The range of commitment plus trade, and the same widened to hold any fixed commitment.
+    range: [f64; 2],
+    domain: [f64; 2],
+    min_trade: f64,
+    value: Polyline,
+    table: Table,
+}
+
+fn ladders(legs: &[Leg], least: f64) -> Vec<Ladder> {
+    let rung = |members: Vec<usize>| {
+        let weight = |&leg: &usize| legs[leg].probability * legs[leg].hours;
+        let trade = |&leg: &usize| legs[leg].quote.trade.map_or((0.0, 0.0), |trade| (trade.price, trade.limit));
+        Rung {
+            income: members.iter().map(|leg| weight(leg) * trade(leg).0).sum(),
+            weight: members.iter().map(weight).sum(),
+            limit: members.iter().map(|leg| trade(leg).1).fold(f64::INFINITY, f64::min),
+            legs: members,
+        }
+    };
+    let sign = |up| if up { 1.0 } else { -1.0 };
+    let mut ladders = Vec::new();
+    let mut stepped = Vec::new();
+    for (index, leg) in legs.iter().enumerate() {
+        match leg.quote.trade.map(|trade| (trade.up, trade.step)) {
+            Some((up, Some(step))) => stepped.push((up, step, index)),
+            other => ladders.push(Ladder::new(sign(other.is_some_and(|(up, _)| up)), vec![rung(vec![index])], least)),
+        }
+    }
+    stepped.sort_unstable();
+    for direction in stepped.chunk_by(|a, b| a.0 == b.0) {
+        let steps = direction.chunk_by(|a, b| a.1 == b.1);
+        let rungs = steps.map(|step| rung(step.iter().map(|member| member.2).collect())).collect();
+        ladders.push(Ladder::new(sign(direction[0].0), rungs, least));
+    }
+    ladders
+}
+
+impl Node {
+    pub(super) fn new(instance: &Instance<'_>, scenario_index: usize, period: usize) -> Self {
+        let (scenario, hours) = (&instance.scenarios[scenario_index], instance.plant.hours);
+        let legs: Vec<Leg> = instance.leaves[scenario.leaves.clone()]
+            .iter()
+            .map(|leaf| Leg {
+                probability: leaf.probability,
+                hours,
+                quote: leaf.quotes[period],
+                water: Vec::new(),
+                twin: 0,
+                supply: Supply::default(),
+                menu: Menu::default(),
+            })
+            .collect();
+        let price = scenario.reserve[period];
+        let (duty, band_price) = match &instance.reserve {
+            Reserve::None => (Duty::None, None),
+            Reserve::Chosen => (Duty::Sell(Band { range: [0.0, f64::INFINITY], price }), Some(price)),
+            Reserve::Fixed(band) => (Duty::Keep(Band { range: [0.0, band[period]], price }), Some(0.0)),
+        };
+        let (range, base) = (instance.periods[period].range, scenario.base[period]);
+        let ladders = ladders(&legs, instance.min_trade);
+        Self {
+            cells: vec![Cell::new(duty, ladders.len())],
+            ladders,
+            memory: Memory::default(),
+            fees: (0..instance.units.len()).map(|unit| instance.fee(scenario_index, period, unit)).collect(),
+            band_price,
+            price: scenario.day_ahead[period],
+            owed: instance.periods[period].owed,
+            range,
+            domain: [range[0].min(base), range[1].max(base).max(range[0] + instance.tick)],
+            min_trade: instance.min_trade,
+            legs,
+            value: Polyline::default(),
+            table: Table::default(),
+        }
+    }
+
+    fn touch(&mut self, leg: usize) {
+        let holds = |ladder: &Ladder| ladder.rungs.iter().any(|rung| rung.legs.contains(&leg));
+        if let Some(ladder) = self.ladders.iter().position(holds) {
+            self.cells.iter_mut().for_each(|cell| cell.ladders[ladder].fresh = false);
+        }
+    }
+
+    /// Sets what each unit pays for its discharge in each leaf, in EUR per hour and m³/s.
+    pub(super) fn set_water<'a>(&mut self, instance: &Instance<'_>, water: impl Fn(usize) -> &'a [f64]) {
+        for index in 0..self.legs.len() {
+            let leg = &mut self.legs[index];
+            if leg.water != water(index) {
+                water(index).clone_into(&mut leg.water);
+                leg.supply.price(&instance.units, &self.fees, &leg.water, self.band_price);
+                leg.supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
+                self.memory.forget();
+                self.touch(index);
+            }
+            self.legs[index].twin = (0..index).find(|&other| water(other) == water(index)).unwrap_or(index);
+        }
+    }
+
+    pub(super) fn set_menu(&mut self, index: usize, menu: &Menu) {
+        let leg = &mut self.legs[index];
+        if leg.menu != *menu {
+            if leg.menu.loose | menu.loose != 0 {
+                leg.supply.rank(menu.loose, |unit| menu.loose_bonus[unit] / leg.hours);
+            }
+            leg.menu.offers.clone_from(&menu.offers);
+            leg.menu.loose_bonus.clone_from(&menu.loose_bonus);
+            leg.menu.loose = menu.loose;
+            self.touch(index);
+        }
+    }
+
+    pub(super) fn menu(&self, leg: usize) -> &Menu {
+        &self.legs[leg].menu
+    }
+
+    /// The price of power at which a unit breaks even in a leaf, given a bonus in EUR for running.
+    pub(super) fn break_even(&self, leg: usize, unit: usize, bonus: f64) -> f64 {
+        self.legs[leg].supply.break_even(unit, bonus / self.legs[leg].hours).0
+    }
+
+    /// Brings the value up to date with the menus and the prices of water.
+    pub(super) fn refresh(&mut self, scratch: &mut Scratch) {
+        if self.cells.iter().all(Cell::is_fresh) {
+            return;
+        }
+        let mut cells = std::mem::take(&mut self.cells);
+        self.value.clear();
+        for cell in &mut cells {
+            if !cell.is_fresh() {
+                self.refresh_cell(cell, scratch);
+            }
+            self.value.raise(&cell.total, &mut scratch.0[0]);
+        }
+        self.cells = cells;
+        self.value.tilt(self.price * self.legs.iter().map(|leg| leg.probability * leg.hours).sum::<f64>());
+        self.table.fill(&self.value);
+    }
+
+    fn refresh_cell(&mut self, cell: &mut Cell, scratch: &mut Scratch) {
+        for (index, value) in cell.ladders.iter_mut().enumerate() {
+            if !value.fresh {
+                self.value_rungs(index, cell.duty, &mut value.rungs, scratch);
+                self.ladders[index].value(&value.rungs, &mut value.total, &mut scratch.0);
+                value.fresh = true;
+            }
+            if index == 0 {
+                cell.total.copy_from(&value.total)
+            } else {
+                cell.total.add(&value.total, &mut scratch.0[0])
+            }
+        }
+    }
+
+    fn value_rungs(&mut self, ladder: usize, duty: Duty, out: &mut Vec<Polyline>, scratch: &mut Scratch) {
+        let [own, line, spare, _] = &mut scratch.0;
+        let rungs = &self.ladders[ladder].rungs;
+        out.resize_with(rungs.len(), Polyline::default);
+        for (rung, sum) in rungs.iter().zip(out) {
+            for (count, &leg) in rung.legs.iter().enumerate() {
+                self.legs[leg].value(duty, self.owed, self.domain, &mut self.memory, [own, line, spare]);
+                if count == 0 { sum.copy_from(own) } else { sum.add(own, spare) }
+            }
+            sum.tilt(rung.income);
+        }
+    }
+
+    /// The value as of the last refresh.
+    pub(super) fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The value as of the last refresh.
+    pub(super) fn value(&self) -> &Polyline {
+        &self.value
+    }
+}
+
+impl Cell {
+    fn new(duty: Duty, ladders: usize) -> Self {
+        Self { duty, ladders: vec![LadderValue::default(); ladders], total: Polyline::default() }
+    }
+
+    fn is_fresh(&self) -> bool {
+        self.ladders.iter().all(|ladder| ladder.fresh)
+    }
+}

@@ -1,0 +1,220 @@
+//! Good bids: one period's curve at a time, with every leaf's starts and stops before and after it chosen anew.
+
+mod schedule;
+
+use rayon::prelude::*;
+
+pub(super) use self::schedule::{Block, Schedule};
+use self::schedule::{Decision, Slot, Worths, arriving, best_set, leaving};
+use super::curve::Values;
+use super::dual::{Dual, worth_of_running};
+use super::instance::{Instance, UnitSet, members};
+use super::menu::Place;
+use super::node::{Choice, Menu, Node, Offer, Run, Scratch};
+use super::stage::Stage;
+use super::water::Tariff;
+
+/// What the rest of a leaf's day is worth after each period.
+#[derive(Debug)]
+enum Future {
+    /// By [period × units + unit], under the dual's prices.
+    Priced(Vec<f64>),
+    /// By period, under the bids so far.
+    Known(Vec<Worths>),
+}
+
+/// A leaf during a sweep.
+#[derive(Debug)]
+struct Walker {
+    behind: Worths,
+    future: Future,
+}
+
+impl Walker {
+    /// The most that the other periods earn when the units `on` run in this one.
+    fn around(&self, instance: &Instance<'_>, period: usize, on: UnitSet) -> f64 {
+        arriving(instance, &self.behind, on).0
+            + match &self.future {
+                Future::Priced(worth) => members(on).map(|unit| worth[period * instance.units.len() + unit]).sum(),
+                Future::Known(ahead) => leaving(instance, &ahead[period + 1], on).0,
+            }
+    }
+
+    /// The set that is best now under the bids so far, and the best ones just before and after.
+    fn likely(&self, instance: &Instance<'_>, period: usize) -> Vec<UnitSet> {
+        let mut sets = Vec::new();
+        if let Future::Known(ahead) = &self.future {
+            let through = |at: &Offer| Offer { on: at.on, bonus: at.bonus + arriving(instance, &self.behind, at.on).0 };
+            sets.extend(best_set(&ahead[period].iter().map(through).collect::<Vec<_>>()));
+            sets.extend(best_set(&ahead[period + 1]));
+        }
+        sets.push(best_set(&self.behind).unwrap_or(0));
+        sets
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Primal<'a> {
+    instance: &'a Instance<'a>,
+    stages: Vec<Stage>,
+    turn: usize,
+}
+
+fn decide(node: &mut Node, legs: usize, choice: Choice) -> Decision {
+    let rewards = (0..legs).map(|leg| {
+        let mut rewards = node.menu(leg).offers.clone();
+        rewards.iter_mut().for_each(|offer| offer.bonus = node.reward(&choice, leg, offer.on));
+        rewards.retain(|offer| offer.bonus > f64::NEG_INFINITY);
+        rewards
+    });
+    Decision { rewards: rewards.collect(), choice }
+}
+
+impl<'a> Primal<'a> {
+    pub(super) fn new(instance: &'a Instance<'a>) -> Self {
+        let stages = (0..instance.periods.len()).into_par_iter().map(|period| Stage::new(instance, period)).collect();
+        Self { instance, stages, turn: 0 }
+    }
+
+    pub(super) fn set_water(&mut self, water: &[Tariff]) {
+        let (instance, units) = (self.instance, self.instance.units.len());
+        self.stages.par_iter_mut().enumerate().for_each(|(period, stage)| {
+            for (node, scenario) in stage.nodes.iter_mut().zip(&instance.scenarios) {
+                node.set_water(instance, |leg| &water[scenario.leaves.start + leg].prices[period * units..][..units]);
+            }
+        });
+    }
+
+    /// New bids, from the first period to the last, with the dual's prices standing in for the periods still to come.
+    pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>) -> Schedule {
+        let futures =
+            dual.prices.running.iter().map(|charges| Future::Priced(worth_of_running(self.instance, charges)));
+        let mut schedule = Schedule { blocks, ..Schedule::default() };
+        self.sweep(&mut schedule, futures.collect(), dual);
+        schedule
+    }
+
+    /// Improves each period in turn. The value cannot fall.
+    pub(super) fn improve(&mut self, schedule: &mut Schedule, dual: &Dual<'_>) {
+        let leaves = (0..self.instance.leaves.len()).into_par_iter();
+        let futures = leaves.map(|leaf| Future::Known(schedule.ahead(self.instance, leaf))).collect();
+        self.sweep(schedule, futures, dual);
+    }
+
+    fn sweep(&mut self, schedule: &mut Schedule, futures: Vec<Future>, dual: &Dual<'_>) {
+        let instance = self.instance;
+        let start = vec![Offer { on: instance.running(), bonus: 0.0 }];
+        let mut walkers = futures.into_iter().map(|future| Walker { behind: start.clone(), future });
+        let mut groups: Vec<Vec<Walker>> =
+            instance.scenarios.iter().map(|s| walkers.by_ref().take(s.leaves.len()).collect()).collect();
+        self.turn += 1;
+        for period in 0..instance.periods.len() {
+            let slot = self.solve_period(period, schedule, &groups, dual.curves(period));
+            match schedule.slots.get_mut(period) {
+                Some(known) => slot.into_iter().for_each(|slot| *known = slot),
+                None => schedule.slots.extend(slot),
+            }
+            groups.par_iter_mut().zip(&schedule.slots[period].decisions).with_min_len(8).for_each(
+                |(walkers, decision)| {
+                    for (walker, rewards) in walkers.iter_mut().zip(&decision.rewards) {
+                        let worth = |at: &Offer| Offer {
+                            on: at.on,
+                            bonus: at.bonus + arriving(instance, &walker.behind, at.on).0,
+                        };
+                        walker.behind = rewards.iter().map(worth).collect();
+                    }
+                },
+            );
+        }
+        let ends = groups.iter().flatten().zip(&instance.leaves);
+        schedule.value = ends.map(|(walker, leaf)| leaf.probability * arriving(instance, &walker.behind, 0).0).sum();
+    }
+
+    /// The best slot found for a period, or `None` if the schedule's own is as good.
+    fn solve_period(
+        &mut self,
+        period: usize,
+        schedule: &Schedule,
+        groups: &[Vec<Walker>],
+        hints: &[Vec<u32>],
+    ) -> Option<Slot> {
+        let (instance, stage, known) = (self.instance, &mut self.stages[period], schedule.slots.get(period));
+        let prepare = |(scratch, menu): &mut (Scratch, Menu), (scenario, node): (usize, &mut Node)| {
+            let (mut worth, mut shift) = (0.0, 0.0);
+            for (leg, walker) in groups[scenario].iter().enumerate() {
+                let around = |on| walker.around(instance, period, on);
+                Place { instance, scenario, leg, period }.promising(
+                    node,
+                    &walker.likely(instance, period),
+                    around,
+                    menu,
+                );
+                // Rounded differences stay the same from sweep to sweep when nothing nearby has changed.
+                let level = menu.offers[0].bonus;
+                menu.offers.iter_mut().for_each(|offer| offer.bonus = ((offer.bonus - level) * 1e6).round() * 1e-6);
+                node.set_menu(leg, menu);
+                let probability = instance.leaves[instance.scenarios[scenario].leaves.start + leg].probability;
+                let rewards = known.iter().flat_map(|slot| &slot.decisions[scenario].rewards[leg]);
+                worth += probability * rewards.map(|at| at.bonus + around(at.on)).fold(f64::NEG_INFINITY, f64::max);
+                shift += probability * level;
+            }
+            node.refresh(scratch);
+            worth - shift
+        };
+        let worths: Vec<f64> = stage.nodes.par_iter_mut().enumerate().map_init(Default::default, prepare).collect();
+        let (base, top) = schedule.room(instance, period);
+        let mut curves: Vec<Vec<u32>> =
+            hints.iter().rev().take(2).chain(known.map(|slot| &slot.levels)).cloned().collect();
+        let mut best = (known.map_or(f64::NEG_INFINITY, |_| worths.iter().sum::<f64>() + 1e-5), None);
+        for attempt in 0..3 {
+            let tables: Vec<_> = stage.nodes.iter().map(Node::table).collect();
+            let values = Values { tables: &tables, base: &base, tick: instance.tick, top };
+            let (levels, promised) = stage.chain.search(&values, &curves, self.turn + attempt);
+            if promised <= best.0 && known.is_some() {
+                break;
+            }
+            let commitments = stage.chain.commitments(&levels, &base, instance.tick);
+            let choose = |scratch: &mut Scratch, (scenario, node): (usize, &mut Node)| {
+                let band = known.map(|slot| slot.decisions[scenario].choice.band);
+                let (choice, tightened) = node.choose(commitments[scenario], band, scratch);
+                node.refresh(scratch);
+                let decision = decide(node, groups[scenario].len(), choice);
+                (node.worth_of(&decision.rewards), tightened, decision)
+            };
+            let chosen: Vec<_> = stage.nodes.par_iter_mut().enumerate().map_init(Scratch::default, choose).collect();
+            let (worth, tightened) = (chosen.iter().map(|node| node.0).sum::<f64>(), chosen.iter().any(|node| node.1));
+            curves.push(levels.clone());
+            if worth > best.0 || (known.is_none() && best.1.is_none()) {
+                best = (worth, Some(Slot { levels, decisions: chosen.into_iter().map(|node| node.2).collect() }));
+            }
+            if !tightened || promised - worth < 0.02 {
+                break;
+            }
+        }
+        best.1
+    }
+
+    /// What each leaf does in each period under a schedule.
+    pub(super) fn runs(&mut self, schedule: &Schedule) -> Vec<Vec<Run>> {
+        let instance = self.instance;
+        let paths: Vec<_> =
+            (0..instance.leaves.len()).into_par_iter().map(|leaf| schedule.path(instance, leaf)).collect();
+        let by_period = self.stages.par_iter_mut().zip(&schedule.slots).enumerate().map(|(period, (stage, slot))| {
+            let run = |(index, leaf): (usize, &super::instance::Leaf)| {
+                let leg = index - instance.scenarios[leaf.scenario].leaves.start;
+                stage.nodes[leaf.scenario].run(&slot.decisions[leaf.scenario].choice, leg, paths[index][period])
+            };
+            instance.leaves.iter().enumerate().map(run).collect::<Vec<_>>()
+        });
+        let mut runs = vec![Vec::with_capacity(instance.periods.len()); instance.leaves.len()];
+        for period in by_period.collect::<Vec<_>>() {
+            runs.iter_mut().zip(period).for_each(|(runs, run)| runs.push(run));
+        }
+        runs
+    }
+
+    /// A period's whole curve, in ticks above its least volume.
+    pub(super) fn curve(&self, schedule: &Schedule, period: usize) -> Vec<u32> {
+        self.stages[period].chain.spread(&schedule.slots[period].levels, self.instance.volumes)
+    }
+}

@@ -1,0 +1,309 @@
+//! The least cost of each output in one period, for a given set of running units and given prices of water.
+
+use super::instance::{Unit, UnitSet, members};
+
+/// Beyond any marginal cost, in EUR/MWh.
+const EXTREME_PRICE: f64 = 1e9;
+const SLACK_MW: f64 = 1e-9;
+
+/// How one unit runs. `on` is fractional only for a unit whose commitment is relaxed.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Operation {
+    pub on: f64,
+    pub power: f64,
+    pub flow: f64,
+    pub band: f64,
+    /// EUR per hour, less any income from the band.
+    pub cost: f64,
+}
+
+impl Operation {
+    fn towards(self, other: Self, share: f64) -> Self {
+        let mix = |a: f64, b: f64| a + share * (b - a);
+        Self {
+            on: mix(self.on, other.on),
+            power: mix(self.power, other.power),
+            flow: mix(self.flow, other.flow),
+            band: mix(self.band, other.band),
+            cost: mix(self.cost, other.cost),
+        }
+    }
+}
+
+fn slope(from: &Operation, to: &Operation) -> f64 {
+    (to.cost - from.cost) / (to.power - from.power)
+}
+
+/// A corner of the convex cost curve of a set of units.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub power: f64,
+    pub cost: f64,
+    /// A price of power at which this corner is best. Only curves with a limited band keep it.
+    price: f64,
+}
+
+/// The range of the units' total FCR-N band, and what a MW of it earns in an hour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Band {
+    pub range: [f64; 2],
+    pub price: f64,
+}
+
+/// One step up the merit order: from a corner of a unit's free curve, or from standstill, to corner `to`.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    unit: usize,
+    from: Option<usize>,
+    to: usize,
+    width: f64,
+    slope: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+struct UnitCost {
+    /// The lower convex hull of cost against output.
+    hull: Vec<Operation>,
+    /// The same when the unit sells whichever band suits it. Empty without a reserve market.
+    free: Vec<Operation>,
+    band: [f64; 2],
+}
+
+impl UnitCost {
+    fn curve(&self) -> &[Operation] {
+        if self.free.is_empty() { &self.hull } else { &self.free }
+    }
+
+    fn at(&self, power: f64) -> Operation {
+        match self.hull.windows(2).find(|pair| power <= pair[1].power) {
+            Some([from, to]) => from.towards(*to, (power - from.power) / (to.power - from.power)),
+            _ => self.hull[self.hull.len() - 1],
+        }
+    }
+
+    fn limits(&self) -> [f64; 2] {
+        [self.hull[0].power, self.hull[self.hull.len() - 1].power]
+    }
+
+    fn wish(&self, price: f64) -> f64 {
+        self.hull[self.hull.windows(2).take_while(|pair| slope(&pair[0], &pair[1]) < price).count()].power
+    }
+
+    /// What the next MW of band costs in lost trade at `price`, and for how many MW that holds.
+    fn widening(&self, band: f64, wish: f64, price: f64) -> (f64, f64) {
+        let [low, high] = self.limits();
+        let left = self.band[1] - band;
+        let room = (wish - low).min(high - wish) - band;
+        if room > SLACK_MW {
+            return (0.0, room.min(left));
+        }
+        let mut pairs = self.hull.windows(2);
+        let found = if high - wish < wish - low {
+            let pair = pairs.rfind(|pair| pair[0].power < high - band - SLACK_MW);
+            pair.map(|pair| (price - slope(&pair[0], &pair[1]), high - band - pair[0].power))
+        } else {
+            let pair = pairs.find(|pair| pair[1].power > low + band + SLACK_MW);
+            pair.map(|pair| (slope(&pair[0], &pair[1]) - price, pair[1].power - low - band))
+        };
+        found.map_or((0.0, 0.0), |(loss, width)| (loss, width.min(left)))
+    }
+}
+
+fn extend_hull(hull: &mut Vec<Operation>, next: Operation) {
+    while let [.., a, b] = hull[..]
+        && slope(&a, &b) >= slope(&b, &next)
+    {
+        hull.pop();
+    }
+    hull.push(next);
+}
+
+/// The costs of all units in one period of one leaf.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Supply {
+    units: Vec<UnitCost>,
+    merit: Vec<Step>,
+    /// Units that may run in part.
+    loose: UnitSet,
+}
+
+impl Supply {
+    /// Prices each unit's output at `fees` (EUR/MWh) and its discharge at `water` (EUR per hour and m³/s).
+    pub(super) fn price(&mut self, units: &[Unit], fees: &[f64], water: &[f64], reserve_price: Option<f64>) {
+        self.units.resize_with(units.len(), UnitCost::default);
+        for (index, (costs, unit)) in self.units.iter_mut().zip(units).enumerate() {
+            costs.band = unit.band;
+            costs.hull.clear();
+            costs.free.clear();
+            for &[flow, power] in &unit.pq {
+                let cost = fees[index] * power + water[index] * flow;
+                extend_hull(&mut costs.hull, Operation { on: 1.0, power, flow, band: 0.0, cost });
+            }
+            let Some(price) = reserve_price else { continue };
+            let ([low, high], [least, most]) = (costs.limits(), unit.band);
+            let mut powers = vec![low + least, low + most, high - most, high - least];
+            powers.extend(costs.hull.iter().map(|at| at.power).filter(|&p| p > low + least && p < high - least));
+            powers.sort_by(f64::total_cmp);
+            powers.dedup_by(|a, b| *a - *b < SLACK_MW);
+            for power in powers {
+                let band = if price < 0.0 { least } else { most.min(power - low).min(high - power) };
+                let at = costs.at(power);
+                extend_hull(&mut costs.free, Operation { band, cost: at.cost - price * band, ..at });
+            }
+        }
+    }
+
+    /// The price at which a unit breaks even, given an hourly `bonus` for running, and the corner where it does.
+    pub(super) fn break_even(&self, unit: usize, bonus: f64) -> (f64, usize) {
+        let averages = self.units[unit].curve().iter().map(|at| (at.cost - bonus) / at.power.max(SLACK_MW));
+        averages.zip(0..).fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
+    }
+
+    /// Sorts the merit order. The `loose` units may run in part, and earn their hourly `bonus` in proportion.
+    pub(super) fn rank(&mut self, loose: UnitSet, bonus: impl Fn(usize) -> f64) {
+        self.merit.clear();
+        self.loose = loose;
+        for unit in 0..self.units.len() {
+            let curve = self.units[unit].curve();
+            let mut first = 0;
+            if loose >> unit & 1 == 1 {
+                let (slope, to) = self.break_even(unit, bonus(unit));
+                self.merit.push(Step { unit, from: None, to, width: curve[to].power.max(SLACK_MW), slope });
+                first = to;
+            }
+            self.merit.extend((first + 1..curve.len()).map(|to| {
+                let (a, b) = (&curve[to - 1], &curve[to]);
+                Step { unit, from: Some(to - 1), to, width: b.power - a.power, slope: slope(a, b) }
+            }));
+        }
+        self.merit.sort_by(|a, b| a.slope.total_cmp(&b.slope));
+    }
+
+    fn steps(&self, on: UnitSet) -> impl Iterator<Item = &Step> {
+        let used = on | self.loose;
+        self.merit.iter().filter(move |step| used >> step.unit & 1 == 1)
+    }
+
+    /// The cost curve of the units `on` and the loose ones, each with whichever band suits it.
+    pub(super) fn curve(&self, on: UnitSet, out: &mut Vec<Vertex>) {
+        let mut at = Vertex { power: 0.0, cost: 0.0, price: 0.0 };
+        for first in members(on).map(|unit| self.units[unit].curve()[0]) {
+            at.power += first.power;
+            at.cost += first.cost;
+        }
+        out.clear();
+        out.push(at);
+        for step in self.steps(on) {
+            at.power += step.width;
+            at.cost += step.width * step.slope;
+            out.push(at);
+        }
+    }
+
+    /// Shares an output on [`Self::curve`] among the units.
+    pub(super) fn share(&self, on: UnitSet, power: f64, out: &mut [Operation]) {
+        out.fill(Operation::default());
+        let mut left = power;
+        for unit in members(on) {
+            out[unit] = self.units[unit].curve()[0];
+            left -= out[unit].power;
+        }
+        for step in self.steps(on) {
+            if left <= 0.0 {
+                break;
+            }
+            let curve = self.units[step.unit].curve();
+            let from = step.from.map_or_else(Operation::default, |from| curve[from]);
+            out[step.unit] = from.towards(curve[step.to], (left / step.width).min(1.0));
+            left -= step.width;
+        }
+    }
+
+    /// The least and the greatest band that the units `on` can hold.
+    pub(super) fn band_range(&self, on: UnitSet) -> [f64; 2] {
+        members(on)
+            .fold([0.0; 2], |[low, high], unit| [low + self.units[unit].band[0], high + self.units[unit].band[1]])
+    }
+
+    /// The best operation at a price of power. Each MW of band goes to the unit that loses least by it.
+    fn respond(&self, on: UnitSet, band: Band, price: f64, out: &mut [Operation]) -> Vertex {
+        let mut total = 0.0;
+        for unit in members(on) {
+            out[unit].band = self.units[unit].band[0];
+            out[unit].power = self.units[unit].wish(price);
+            total += out[unit].band;
+        }
+        loop {
+            let offers =
+                members(on).map(|unit| (unit, self.units[unit].widening(out[unit].band, out[unit].power, price)));
+            let cheapest = offers.filter(|(_, (_, width))| *width > SLACK_MW).min_by(|a, b| a.1.0.total_cmp(&b.1.0));
+            let Some((unit, (loss, width))) = cheapest else { break };
+            let wanted = band.range[usize::from(loss <= band.price)] - total;
+            if wanted <= SLACK_MW {
+                break;
+            }
+            out[unit].band += width.min(wanted);
+            total += width.min(wanted);
+        }
+        let mut vertex = Vertex { power: 0.0, cost: -band.price * total.min(band.range[1]), price };
+        for unit in members(on) {
+            let ([low, high], band) = (self.units[unit].limits(), out[unit].band);
+            out[unit] = Operation { band, ..self.units[unit].at(out[unit].power.max(low + band).min(high - band)) };
+            vertex.power += out[unit].power;
+            vertex.cost += out[unit].cost;
+        }
+        vertex
+    }
+
+    /// The cost curve of the units `on` when their bands must add up to a value in `band`.
+    ///
+    /// Between two known corners, the response to the slope of their chord is a new corner or proves that there is none.
+    pub(super) fn banded_curve(&self, on: UnitSet, band: Band, out: &mut Vec<Vertex>) {
+        let mut units = vec![Operation::default(); self.units.len()];
+        out.clear();
+        let mut left = self.respond(on, band, -EXTREME_PRICE, &mut units);
+        let mut pending = vec![self.respond(on, band, EXTREME_PRICE, &mut units)];
+        out.push(left);
+        while let Some(&right) = pending.last() {
+            if right.power - left.power > 1e-7 {
+                let price = (right.cost - left.cost) / (right.power - left.power);
+                let middle = self.respond(on, band, price, &mut units);
+                if left.cost + price * (middle.power - left.power) - middle.cost > 1e-7 {
+                    pending.push(middle);
+                    continue;
+                }
+                out.push(right);
+                left = right;
+            }
+            pending.pop();
+        }
+    }
+
+    /// Shares an output on a [`Self::banded_curve`] among the units.
+    pub(super) fn share_banded(&self, on: UnitSet, band: Band, curve: &[Vertex], power: f64, out: &mut [Operation]) {
+        out.fill(Operation::default());
+        let next = curve.partition_point(|vertex| vertex.power < power - SLACK_MW).min(curve.len() - 1);
+        self.respond(on, band, curve[next].price, out);
+        if next > 0 && power < curve[next].power - SLACK_MW {
+            let mut lower = vec![Operation::default(); out.len()];
+            self.respond(on, band, curve[next - 1].price, &mut lower);
+            let share = (curve[next].power - power) / (curve[next].power - curve[next - 1].power);
+            for (upper, lower) in out.iter_mut().zip(lower) {
+                *upper = upper.towards(lower, share);
+            }
+        }
+    }
+}
+
+/// The corner of a cost curve that is best at a price.
+pub(super) fn best_at(curve: &[Vertex], price: f64) -> usize {
+    curve.windows(2).take_while(|pair| pair[1].cost - pair[0].cost < price * (pair[1].power - pair[0].power)).count()
+}
+
+/// The cost of an output within the range of a curve.
+pub(super) fn cost_at(curve: &[Vertex], power: f64) -> f64 {
+    match curve.windows(2).find(|pair| power <= pair[1].power) {
+        Some([a, b]) => a.cost + (b.cost - a.cost) * (power - a.power) / (b.power - a.power),
+        _ => curve[curve.len() - 1].cost,
+    }
+}

@@ -1,0 +1,257 @@
+//! A small interior-point solver (Mehrotra 1992) for the water of one leaf.
+//!
+//! It maximises Σ gain × x − curvature × x² / 2 under equations and finite bounds. CBC holds a process-wide lock, so
+//! it could not solve the leaves side by side.
+
+use super::cholesky::Pattern;
+
+const MOST_ITERATIONS: usize = 80;
+/// A variable with less room than this is fixed.
+const NO_ROOM: f64 = 1e-9;
+
+/// A variable's bounds and its terms in the objective.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Variable {
+    pub low: f64,
+    pub high: f64,
+    pub gain: f64,
+    pub curvature: f64,
+    /// Where the search starts.
+    pub guess: f64,
+}
+
+impl Variable {
+    pub(super) fn linear(low: f64, high: f64, gain: f64) -> Self {
+        Self { low, high, gain, curvature: 0.0, guess: low + (0.5 * (high - low)).min(10.0) }
+    }
+}
+
+/// Inside, a variable runs from 0 to its `room`, and rows are held by their place in the pattern.
+#[derive(Clone, Debug)]
+pub(super) struct Program<'a> {
+    pattern: &'a Pattern,
+    right: Vec<f64>,
+    /// For each variable as added, its lower bound and its column unless it is fixed.
+    variables: Vec<(f64, Option<u32>)>,
+    room: Vec<f64>,
+    gain: Vec<f64>,
+    curvature: Vec<f64>,
+    guess: Vec<f64>,
+    constant: f64,
+    /// Column, place and coefficient.
+    entries: Vec<(u32, u32, f64)>,
+    /// Column, entry of the normal matrix, and the product of two coefficients.
+    products: Vec<(u32, u32, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Solution {
+    pub values: Vec<f64>,
+    /// By row, what one more unit on its right-hand side is worth.
+    pub duals: Vec<f64>,
+}
+
+/// The variables, the duals of their lower and upper bounds, and those of the rows.
+#[derive(Clone, Debug)]
+struct Point {
+    x: Vec<f64>,
+    z: Vec<f64>,
+    w: Vec<f64>,
+    y: Vec<f64>,
+}
+
+fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |most, value| if value > most { value } else { most })
+}
+
+fn placed(pattern: &Pattern, by_row: &[f64]) -> Vec<f64> {
+    let mut placed = vec![0.0; by_row.len()];
+    by_row.iter().enumerate().for_each(|(row, &value)| placed[pattern.place(row) as usize] = value);
+    placed
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn new(pattern: &'a Pattern, right: &[f64]) -> Self {
+        Self {
+            pattern,
+            right: placed(pattern, right),
+            variables: Vec::new(),
+            room: Vec::new(),
+            gain: Vec::new(),
+            curvature: Vec::new(),
+            guess: Vec::new(),
+            constant: 0.0,
+            entries: Vec::new(),
+            products: Vec::new(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// Adds a variable with its coefficients in distinct rows, and returns its index.
+    pub(super) fn add(&mut self, variable: Variable, rows: impl Iterator<Item = (usize, f64)>) -> usize {
+        let Variable { low, high, gain, curvature, guess } = variable;
+        self.constant += (gain - 0.5 * curvature * low) * low;
+        let column = (high - low > NO_ROOM).then_some(self.room.len() as u32);
+        let first = self.entries.len();
+        for (row, coefficient) in rows {
+            let place = self.pattern.place(row);
+            self.right[place as usize] -= coefficient * low;
+            let Some(column) = column else { continue };
+            self.entries.push((column, place, coefficient));
+            let pairs = self.entries[first..].iter();
+            self.products
+                .extend(pairs.map(|&(_, other, by)| (column, self.pattern.entry(place, other), coefficient * by)));
+        }
+        if column.is_some() {
+            self.room.push(high - low);
+            self.gain.push(gain - curvature * low);
+            self.curvature.push(curvature);
+            let margin = (0.25 * (high - low)).min(10.0);
+            self.guess.push((guess - low).min(high - low - margin).max(margin));
+        }
+        self.variables.push((low, column));
+        self.variables.len() - 1
+    }
+
+    fn subtract_product(&self, x: &[f64], out: &mut [f64]) {
+        self.entries.iter().for_each(|&(column, place, by)| out[place as usize] -= by * x[column as usize]);
+    }
+
+    fn subtract_transposed(&self, y: &[f64], out: &mut [f64]) {
+        self.entries.iter().for_each(|&(column, place, by)| out[column as usize] -= by * y[place as usize]);
+    }
+
+    /// The Lagrangian bound: whatever the `duals`, no feasible point is worth more.
+    pub(super) fn bound(&self, duals: &[f64]) -> f64 {
+        let y = placed(self.pattern, duals);
+        let mut reduced = self.gain.clone();
+        self.subtract_transposed(&y, &mut reduced);
+        let best = reduced.iter().zip(&self.room).zip(&self.curvature).map(|((&gain, &room), &curvature)| {
+            let x = if gain <= 0.0 { 0.0 } else { room.min(gain / curvature) };
+            (gain - 0.5 * curvature * x) * x
+        });
+        self.constant + best.sum::<f64>() + y.iter().zip(&self.right).map(|(y, right)| y * right).sum::<f64>()
+    }
+
+    /// Solves to within `tolerance` of the best objective. `price` is the size that the duals are expected to have.
+    pub(super) fn solve(&self, tolerance: f64, price: f64) -> Solution {
+        let (n, m) = (self.room.len(), self.pattern.size());
+        let room = &self.room[..n];
+        let x = self.guess.clone();
+        let centre = 10.0 * price;
+        let z = (0..n).map(|j| (centre / x[j]).max(-self.gain[j])).collect();
+        let w = (0..n).map(|j| centre / (room[j] - x[j])).collect();
+        let mut at = Point { x, z, w, y: vec![0.0; m] };
+        let mut step = at.clone();
+        let [mut slack, mut reduced, mut theta, mut pull, mut near, mut far, mut lower, mut upper] =
+            [(); 8].map(|()| vec![0.0; n]);
+        slack.iter_mut().zip(room).zip(&at.x).for_each(|((slack, room), x)| *slack = room - x);
+        let (mut missing, mut work, mut factor) = (vec![0.0; m], vec![0.0; m], vec![0.0; self.pattern.entries()]);
+        for iteration in 0..=MOST_ITERATIONS {
+            let (x, z, w, slack) = (&mut at.x[..n], &mut at.z[..n], &mut at.w[..n], &mut slack[..n]);
+            let (near, far, lower, upper) = (&mut near[..n], &mut far[..n], &mut lower[..n], &mut upper[..n]);
+            let (gain, curvature, theta) = (&self.gain[..n], &self.curvature[..n], &mut theta[..n]);
+            let (reduced, pull) = (&mut reduced[..n], &mut pull[..n]);
+            missing.copy_from_slice(&self.right);
+            self.subtract_product(x, &mut missing);
+            (0..n).for_each(|j| reduced[j] = gain[j] - curvature[j] * x[j]);
+            self.subtract_transposed(&at.y, reduced);
+            let residual = greatest(missing.iter().map(|value| value.abs()));
+            let gap: f64 = (0..n).map(|j| x[j] * z[j] + slack[j] * w[j]).sum();
+            let unbalanced: f64 = (0..n).map(|j| (reduced[j] + z[j] - w[j]).abs() * room[j]).sum();
+            if (residual < 1e-7 && gap + unbalanced < tolerance)
+                || gap < 1e-6 * tolerance
+                || iteration == MOST_ITERATIONS
+            {
+                break;
+            }
+
+            for j in 0..n {
+                (near[j], far[j]) = (x[j].recip(), slack[j].recip());
+                theta[j] = (z[j] * near[j] + w[j] * far[j] + curvature[j] + 1e-10 * price).recip();
+            }
+            factor.fill(0.0);
+            self.products.iter().for_each(|&(column, entry, by)| factor[entry as usize] += by * theta[column as usize]);
+            self.pattern.factor(&mut factor, &mut work);
+
+            // The first pass aims at zero complementarity; the second corrects it and centres.
+            lower.fill(0.0);
+            upper.fill(0.0);
+            let (dx, dz, dw) = (&mut step.x[..n], &mut step.z[..n], &mut step.w[..n]);
+            let (mut primal, mut dual) = (1.0, 1.0);
+            for pass in 0..2 {
+                for j in 0..n {
+                    dx[j] = reduced[j] + lower[j] - upper[j];
+                    pull[j] = -theta[j] * dx[j];
+                }
+                step.y.iter_mut().zip(&missing).for_each(|(y, missing)| *y = -missing);
+                self.subtract_product(pull, &mut step.y);
+                self.pattern.solve(&factor, &mut step.y);
+                self.subtract_transposed(&step.y, dx);
+                for j in 0..n {
+                    dx[j] *= theta[j];
+                    dz[j] = lower[j] - z[j] - z[j] * near[j] * dx[j];
+                    dw[j] = upper[j] - w[j] + w[j] * far[j] * dx[j];
+                    pull[j] = -(dz[j] / z[j]).min(dw[j] / w[j]);
+                }
+                primal = (0.9995 / greatest((0..n).map(|j| (-dx[j] * near[j]).max(dx[j] * far[j])))).min(1.0);
+                dual = (0.9995 / greatest(pull.iter().copied())).min(1.0);
+                if pass == 0 {
+                    let after = |j: usize| {
+                        (x[j] + primal * dx[j]) * (z[j] + dual * dz[j])
+                            + (slack[j] - primal * dx[j]) * (w[j] + dual * dw[j])
+                    };
+                    let target = ((0..n).map(after).sum::<f64>() / gap).powi(3).min(1.0) * gap / (2 * n) as f64;
+                    let trust = (4.0 * primal.min(dual)).min(1.0);
+                    for j in 0..n {
+                        lower[j] = (target - trust * dx[j] * dz[j]) * near[j];
+                        upper[j] = (target + trust * dx[j] * dw[j]) * far[j];
+                    }
+                }
+            }
+            if !step.y.iter().all(|y| y.is_finite()) {
+                break;
+            }
+            for j in 0..n {
+                x[j] += primal * dx[j];
+                slack[j] -= primal * dx[j];
+                z[j] += dual * dz[j];
+                w[j] += dual * dw[j];
+            }
+            at.y.iter_mut().zip(&step.y).for_each(|(y, dy)| *y += dual * dy);
+        }
+        let value =
+            |&(low, column): &(f64, Option<u32>)| low + column.map_or(0.0, |j| at.x[j as usize].min(room[j as usize]));
+        Solution {
+            values: self.variables.iter().map(value).collect(),
+            duals: (0..m).map(|row| at.y[self.pattern.place(row) as usize]).collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_program_has_its_worked_optimum_and_duals() {
+        // Maximise 3a + 5b with b ≤ 6, a ≤ 4 and 3a + 2b ≤ 18: a = 2, b = 6, worth 36, and the row's dual is 1.
+        // A second row, c + d = 4 with 6c − c² and 2d, gives c = 2 and a dual of 2, worth 12.
+        let pattern = Pattern::new(2, [vec![0], vec![1]].into_iter());
+        let mut program = Program::new(&pattern, &[18.0, 4.0]);
+        program.add(Variable::linear(0.0, 4.0, 3.0), [(0, 3.0)].into_iter());
+        program.add(Variable::linear(1.0, 6.0, 5.0), [(0, 2.0)].into_iter());
+        program.add(Variable::linear(0.0, 99.0, 0.0), [(0, 1.0)].into_iter());
+        program.add(Variable { low: 0.5, high: 9.0, gain: 6.0, curvature: 2.0, guess: 1.0 }, [(1, 1.0)].into_iter());
+        program.add(Variable::linear(0.0, 9.0, 2.0), [(1, 1.0)].into_iter());
+        let solution = program.solve(1e-7, 1.0);
+        let bound = program.bound(&solution.duals);
+        let found = solution.values.iter().chain(&solution.duals).chain([&bound]);
+        for (found, worked) in found.zip([2.0, 6.0, 0.0, 2.0, 2.0, 1.0, 2.0, 48.0]) {
+            assert!((found - worked).abs() < 1e-4, "{found} is not {worked}");
+        }
+    }
+}
