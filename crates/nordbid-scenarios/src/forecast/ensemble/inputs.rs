@@ -1,12 +1,22 @@
 //! A day's regressors. Everything here is computed from earlier days and from forecasts for the day.
 
 use nordbid_core::DeliveryDay;
-use nordbid_core::jiff::civil::Weekday;
 
 use super::calendar::DayKind;
-use super::tune;
 use crate::panel::Panel;
-use crate::stats::mean;
+use crate::stats::{dot, mean};
+
+/// The memories of the running means, in days.
+const WEEK: f64 = 5.0;
+const MONTH: f64 = 40.0;
+const SPREAD_DAYS: f64 = 7.0;
+/// The memory of each kind of day, in days of that kind.
+const KIND_DAYS: [f64; 3] = [48.0, 16.0, 16.0];
+/// The level is this mix of yesterday's mean, yesterday's last hour and the week's mean.
+const LEVEL_MIX: [f64; 3] = [0.1, 0.3, 0.6];
+/// The sizes of inputs that are not prices. They set how hard the ridge penalty bites on them.
+const FLAG_SIZE: f64 = 0.5;
+const REGRESSOR_SIZE: f64 = 0.3;
 
 /// The variance-stabilising transform asinh((price − level) / scale). It is linear near the level and logarithmic far
 /// from it, on both sides.
@@ -59,6 +69,10 @@ pub(super) struct Regressor {
     pub(super) is_price: bool,
 }
 
+/// A measurement's newest whole day at the gate. Of the day after it, the first [`MORNING_HOURS`] are known too.
+pub(super) const MEASURED_LAG: i64 = 2;
+const MORNING_HOURS: usize = 11;
+
 /// The running means of one regressor.
 #[derive(Clone)]
 struct Norm {
@@ -72,8 +86,9 @@ pub(super) struct DayInputs {
     pub(super) rows: Vec<Vec<f64>>,
 }
 
-/// The place of yesterday's price in the same slot among the regressors.
+/// The places of a slot's price yesterday and over the week among its regressors.
 pub(super) const YESTERDAY: usize = 1;
+pub(super) const LAST_WEEK: usize = 6;
 
 /// Walks through the days of a price panel in order.
 pub(super) struct Inputs<'a> {
@@ -86,8 +101,6 @@ pub(super) struct Inputs<'a> {
     month: Vec<Recent>,
     /// For each kind of day, how each slot has differed from its weekly mean.
     kinds: [Vec<Recent>; 3],
-    on: Vec<f64>,
-    k: Vec<f64>,
 }
 
 impl<'a> Inputs<'a> {
@@ -101,19 +114,6 @@ impl<'a> Inputs<'a> {
             week: blank.clone(),
             month: blank.clone(),
             kinds: [blank.clone(), blank.clone(), blank],
-            on: (0..60).map(|i| tune(&format!("F{i}"), 1.0)).collect(),
-            k: vec![
-                tune("SPREAD", 14.0),
-                tune("WEEK", 5.0),
-                tune("MONTH", 20.0),
-                tune("KIND", 8.0),
-                tune("SCALE", 2.0),
-                tune("LEVEL", 0.5),
-                tune("LASTW", 0.0),
-                tune("REG", 0.15),
-                tune("DUM", 0.5),
-                tune("FLOOR", 0.01),
-            ],
         }
     }
 
@@ -125,38 +125,40 @@ impl<'a> Inputs<'a> {
         let slots = yesterday.len();
         let per_hour = slots / 24;
         self.remember(row, kind_before);
-        let k = self.k.clone();
 
-        let last = mean(&yesterday[slots - per_hour..]);
-        let level = k[5] * mean(yesterday)
-            + k[6] * last
-            + (1.0 - k[5] - k[6]) * mean(&self.week.iter().map(|week| week.get()).collect::<Vec<_>>());
-        let transform = Transform { level, scale: k[4] * self.spread.get().max(k[9] * level.abs()).max(0.05) };
+        let transform = self.transform(yesterday);
         let squeeze = |prices: &[f64]| prices.iter().map(|&price| transform.apply(price)).collect::<Vec<f64>>();
-        let change = |difference: f64| transform.apply(level + difference);
+        let change = |difference: f64| transform.apply(transform.level + difference);
         let (one, two) = (squeeze(yesterday), squeeze(prices.lagged(row, 2)));
-        let flag = |holds: bool| if holds { k[8] } else { 0.0 };
+        let hours = |values: &[f64], from: usize, to: usize| mean(&values[from * per_hour..to * per_hour]);
+        let flag = |holds: bool| if holds { FLAG_SIZE } else { 0.0 };
+        let last = hours(&one, 23, 24);
         let shared = [
-            mean(&one),
-            mean(&two),
+            // Yesterday's extremes, the parts of its day, and how it ended.
             one.iter().copied().fold(f64::INFINITY, f64::min),
             one.iter().copied().fold(f64::NEG_INFINITY, f64::max),
-            transform.apply(last),
-            mean(&one[slots - 4 * per_hour..slots - per_hour]),
-            mean(&two[slots - per_hour..]),
-            change(mean(errors)),
-            change(mean(&errors[slots - 2 * per_hour..])),
+            hours(&one, 0, 6),
+            hours(&one, 7, 10),
+            hours(&one, 11, 16),
+            hours(&one, 17, 20),
+            hours(&one, 20, 23),
+            last,
+            last - hours(&one, 22, 23),
+            change(hours(errors, 22, 24)),
+            mean(&two),
+            hours(&two, 23, 24),
             transform.apply(mean(prices.lagged(row, 7))),
             flag(kind == DayKind::Working && kind_before != DayKind::Working),
             flag(kind == DayKind::Saturday),
             flag(kind == DayKind::Sunday),
-            flag(day.weekday() == Weekday::Friday),
+            // How far away zero is: prices seldom fall through it.
             0.2 * transform.apply(0.0),
         ];
         let own = |slot: usize| {
             let near = &one[slot.saturating_sub(2 * per_hour)..(slot + 2 * per_hour + 1).min(slots)];
             let usual = |kind: DayKind| self.kinds[kind as usize][slot].get();
-            let fresh = (-(slot as f64) / (4.0 * per_hour as f64)).exp();
+            let week = transform.apply(self.week[slot].get());
+            let since_midnight = slot as f64 / per_hour as f64;
             let own = [
                 1.0,
                 one[slot],
@@ -164,25 +166,31 @@ impl<'a> Inputs<'a> {
                 transform.apply(prices.lagged(row, 3)[slot]),
                 transform.apply(prices.lagged(row, 7)[slot]),
                 mean(near),
-                transform.apply(self.week[slot].get()),
+                week,
                 transform.apply(self.month[slot].get()),
                 change(usual(kind)),
                 change(usual(kind_before)),
                 change(errors[slot]),
-                fresh * (shared[4] - one[slot]),
-                if kind == kind_before { 0.0 } else { one[slot] },
-                if kind == DayKind::Working { 0.0 } else { transform.apply(self.week[slot].get()) },
+                (-since_midnight / 4.0).exp() * (last - one[slot]),
+                if kind == DayKind::Working { 0.0 } else { week },
             ];
-            own.into_iter().chain(shared).zip(&self.on).map(|(a, b)| a * b).collect::<Vec<f64>>()
+            [&own[..], &shared].concat()
         };
         let mut rows: Vec<Vec<f64>> = (0..slots).map(own).collect();
         for (regressor, norm) in self.regressors.iter().zip(&mut self.norms) {
-            let terms = regressor.terms(day, norm, transform, &one, k[7]);
+            let terms = regressor.terms(day, norm, transform, &one);
             rows.iter_mut()
                 .enumerate()
                 .for_each(|(slot, row)| row.extend(terms.as_ref().map_or([0.0; 4], |terms| terms[slot])));
         }
         DayInputs { transform, rows }
+    }
+
+    /// The floors on the scale keep the transform sane after a stretch of constant prices.
+    fn transform(&self, yesterday: &[f64]) -> Transform {
+        let week = self.week.iter().map(|week| week.get()).sum::<f64>() / self.week.len() as f64;
+        let level = dot(&LEVEL_MIX, &[mean(yesterday), mean(&yesterday[yesterday.len() * 23 / 24..]), week]);
+        Transform { level, scale: 2.0 * self.spread.get().max(0.01 * level.abs()).max(0.05) }
     }
 
     /// Takes the day before `row` into the running means.
@@ -191,14 +199,13 @@ impl<'a> Inputs<'a> {
             return;
         }
         let (prices, level) = (self.prices.lagged(row, 1), mean(self.prices.lagged(row, 2)));
-        self.spread.add(prices.iter().map(|price| (price - level).abs()).sum::<f64>() / prices.len() as f64, self.k[0]);
+        self.spread.add(prices.iter().map(|price| (price - level).abs()).sum::<f64>() / prices.len() as f64, SPREAD_DAYS);
         for (slot, &price) in prices.iter().enumerate() {
             if row > 1 {
-                let days = if kind == DayKind::Working { 3.0 * self.k[3] } else { self.k[3] };
-                self.kinds[kind as usize][slot].add(price - self.week[slot].get(), days);
+                self.kinds[kind as usize][slot].add(price - self.week[slot].get(), KIND_DAYS[kind as usize]);
             }
-            self.week[slot].add(price, self.k[1]);
-            self.month[slot].add(price, self.k[2]);
+            self.week[slot].add(price, WEEK);
+            self.month[slot].add(price, MONTH);
         }
     }
 }
@@ -211,10 +218,14 @@ impl Regressor {
         norm: &mut Norm,
         transform: Transform,
         yesterday: &[f64],
-        size: f64,
     ) -> Option<Vec<[f64; 4]>> {
         let row = self.panel.row_of(day.plus_days(-self.lag)).filter(|&row| self.panel.is_usable(row))?;
-        let (now, before) = (self.panel.filled(row), self.panel.lagged(row, 1));
+        let (mut now, before) = (self.panel.filled(row).to_vec(), self.panel.lagged(row, 1));
+        if self.lag == MEASURED_LAG && row + 1 < self.panel.len() {
+            let morning = &self.panel.observed(row + 1)[..MORNING_HOURS * before.len() / 24];
+            now.iter_mut().zip(morning).filter(|(_, newer)| !newer.is_nan()).for_each(|(value, newer)| *value = *newer);
+        }
+        let now = &now[..];
         let (now, before): (Vec<f64>, Vec<f64>) = if self.is_price {
             // As differences from yesterday's price, so that zero stands for a missing forecast.
             let news = |values: &[f64]| {
@@ -230,7 +241,7 @@ impl Regressor {
                 values
                     .iter()
                     .zip(&norm.slots)
-                    .map(|(value, usual)| size * ((value - usual.get()) / spread).clamp(-5.0, 5.0))
+                    .map(|(value, usual)| REGRESSOR_SIZE * ((value - usual.get()) / spread).clamp(-5.0, 5.0))
                     .collect()
             };
             (unusual(now), unusual(before))

@@ -1,13 +1,22 @@
 //! The regressions for the centre and the spread of the transformed price, updated one day at a time.
 
-use super::inputs::{DayInputs, Recent, YESTERDAY};
+use super::inputs::{DayInputs, LAST_WEEK, Recent, YESTERDAY};
 use super::ridge::Ridge;
-use super::tune;
 use crate::stats::mean;
 
 /// Coefficients are solved for again after this many days.
 const REFIT_DAYS: usize = 7;
+/// For each window: the days after which a row's weight has fallen to 1/e, and the penalty that draws an hour's
+/// coefficients towards those of all hours.
+const WINDOWS: [(f64, f64); 2] = [(100.0, 2.0), (1500.0, 0.7)];
+const POOLED_PENALTY: f64 = 10.0;
+/// Errors larger than this, on the transformed scale, count linearly.
+const HUBER: f64 = 0.2;
 const SPREAD_INPUTS: usize = 11;
+const SPREAD_DAYS: f64 = 300.0;
+const SPREAD_PENALTY: f64 = 3.0;
+/// Before any data, the spread follows the size of recent errors.
+const SPREAD_PRIOR: [f64; SPREAD_INPUTS] = [0.05, 0.5, 0.3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 
 /// A regression for each hour of the day, shrunk towards one for all hours.
 struct Window {
@@ -37,20 +46,13 @@ pub(super) struct Learner {
     recent_miss: Recent,
     last_misses: Vec<f64>,
     days: usize,
-    k: Vec<f64>,
-}
-
-fn spread_prior() -> Vec<f64> {
-    let mut prior = vec![0.0; SPREAD_INPUTS];
-    prior[..3].copy_from_slice(&[0.05, 0.5, 0.3]);
-    prior
 }
 
 impl Learner {
     pub(super) fn new(width: usize, slots: usize) -> Self {
         let mut prior = vec![0.0; width];
-        prior[YESTERDAY] = tune("PRIOR", 0.3);
-        prior[6] = tune("PRIOR6", 0.3);
+        prior[YESTERDAY] = 0.3;
+        prior[LAST_WEEK] = 0.3;
         let blank = Ridge::new(prior.clone());
         let window = |(days, penalty): (f64, f64)| Window {
             kept: (-(REFIT_DAYS as f64) / days).exp(),
@@ -59,25 +61,14 @@ impl Learner {
             hours: vec![blank.clone(); 24],
         };
         Self {
-            windows: [(tune("W1", 60.0), tune("P1", 5.0)), (tune("W2", 400.0), tune("P2", 3.0))].map(window).into(),
+            windows: WINDOWS.map(window).into(),
             news: vec![blank; 24],
             prior,
-            spread: Ridge::new(spread_prior()),
+            spread: Ridge::new(SPREAD_PRIOR.to_vec()),
             slot_misses: vec![Recent::default(); slots],
             recent_miss: Recent::default(),
             last_misses: vec![0.0; slots],
             days: 0,
-            k: vec![
-                tune("POOL", 10.0),
-                tune("HUBER", 0.15),
-                tune("SM", 20.0),
-                tune("RM", 5.0),
-                tune("SW", 300.0),
-                tune("SP", 3.0),
-                tune("SF", 0.3),
-                tune("CAP", 4.0),
-                tune("SWT", 1.0),
-            ],
         }
     }
 
@@ -110,7 +101,7 @@ impl Learner {
         };
         let spread_inputs: Vec<_> = (0..slots).map(spread_input).collect();
         let spreads =
-            spread_inputs.iter().map(|row| self.spread.predict(row).max(self.k[6] * row[1]).max(0.01)).collect();
+            spread_inputs.iter().map(|row| self.spread.predict(row).max(0.3 * row[1]).max(0.01)).collect();
         Prediction { inputs, centres, spreads, spread_inputs }
     }
 
@@ -122,19 +113,20 @@ impl Learner {
             let (target, spread) = (prediction.inputs.transform.apply(price), prediction.spreads[slot]);
             let error = target - prediction.centres[slot];
             // Huber's weights make least squares aim near the median.
-            let weight = (self.k[1] / error.abs()).min(1.0) / per_hour as f64;
+            let weight = (HUBER / error.abs()).min(1.0) / per_hour as f64;
             self.news[slot / per_hour].learn(&prediction.inputs.rows[slot], target, weight);
-            let miss = error.abs().min(self.k[7] * spread.max(0.1));
+            // One spike must not widen the bands for weeks, nor wild days outweigh calm ones.
+            let miss = error.abs().min(4.0 * spread.max(0.1));
             self.spread.learn(
                 &prediction.spread_inputs[slot],
                 miss,
-                (0.3 / spread.max(0.1)).powf(self.k[8]) / per_hour as f64,
+                0.3 / spread.max(0.1) / per_hour as f64,
             );
-            self.slot_misses[slot].add(miss, self.k[2]);
+            self.slot_misses[slot].add(miss, 20.0);
             self.last_misses[slot] = miss;
             errors[slot] = error / spread;
         }
-        self.recent_miss.add(mean(&self.last_misses), self.k[3]);
+        self.recent_miss.add(mean(&self.last_misses), 5.0);
         self.days += 1;
         if self.days.is_multiple_of(REFIT_DAYS) {
             self.refit();
@@ -150,11 +142,11 @@ impl Learner {
                 hour.absorb(news);
                 window.pooled.absorb(hour);
             }
-            window.pooled.solve(&self.prior, self.k[0]);
+            window.pooled.solve(&self.prior, POOLED_PENALTY);
             window.hours.iter_mut().for_each(|hour| hour.solve(window.pooled.coefficients(), window.penalty));
         }
         self.news.iter_mut().for_each(|news| news.fade(0.0));
-        self.spread.solve(&spread_prior(), self.k[5]);
-        self.spread.fade((-(REFIT_DAYS as f64) / self.k[4]).exp());
+        self.spread.solve(&SPREAD_PRIOR, SPREAD_PENALTY);
+        self.spread.fade((-(REFIT_DAYS as f64) / SPREAD_DAYS).exp());
     }
 }

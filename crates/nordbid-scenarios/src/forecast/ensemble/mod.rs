@@ -23,10 +23,6 @@ const WARM_UP_DAYS: usize = 7;
 /// The errors of this many days give the distribution's shape and the target copula.
 const ERROR_DAYS: usize = 365;
 
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("TUNE_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// The default forecaster: regressions over a short and a long memory, calibrated on their own past errors.
 ///
 /// It replays the history from 1 January of the year before, forecasting each day from the days before it, so every
@@ -58,8 +54,8 @@ impl Ensemble {
         Self::default()
     }
 
-    /// Uses these columns as regressors, and no others. Each enters with its newest day that is whole at the gate:
-    /// the delivery day for forecasts, the day before for auction prices, and two days before for measurements. On
+    /// Uses these columns as regressors, and no others. Each enters with its newest values at the gate: the
+    /// delivery day for forecasts, the day before for auction prices, and the 24 hours up to 11:00 for measurements. On
     /// days that it lacks, a regressor has no effect.
     #[must_use]
     pub fn regressors(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
@@ -85,9 +81,9 @@ impl Ensemble {
             let lag = match other {
                 Column::DayAhead | Column::Reserve => 1,
                 _ if other.is_forecast() => 0,
-                _ => 2,
+                _ => inputs::MEASURED_LAG,
             };
-            let panel = Panel::read(history, &other, from, last.plus_days(1 - lag), resolution)?;
+            let panel = Panel::read(history, &other, from, last.plus_days(i64::from(lag == 0)), resolution)?;
             Ok(Regressor { panel, lag, is_price: other == own_forecast_column(column) })
         };
         let regressors = self.regressors.clone().unwrap_or_else(forecasts).into_iter().map(read);
