@@ -155,3 +155,14 @@ pub(crate) fn mended(row: &[f64]) -> Option<Vec<f64>> {
     let mean = present_mean(row).filter(|_| 2 * row.iter().filter(|value| value.is_nan()).count() <= row.len())?;
     Some(row.iter().map(|&value| if value.is_nan() { mean } else { value }).collect())
 }
+
+/// A day's values averaged over a triangle that falls to zero `hours` away.
+pub(crate) fn smoothed(values: &[f64], hours: f64) -> Vec<f64> {
+    let reach = (hours * values.len() as f64 / 24.0).max(1.0);
+    let average = |slot: usize| {
+        let near = slot.saturating_sub(reach as usize)..(slot + reach as usize + 1).min(values.len());
+        let weight = |other: usize| reach - other.abs_diff(slot) as f64;
+        near.clone().map(|other| weight(other) * values[other]).sum::<f64>() / near.map(weight).sum::<f64>()
+    };
+    (0..values.len()).map(average).collect()
+}

@@ -54,8 +54,9 @@ impl Levels {
 
     pub(super) fn level(&self, scenario: usize, branch: usize, period: usize, variable: usize) -> f64 {
         let variables = self.ranks.ncols() / self.offsets.len();
-        (self.ranks[(branch, period * variables + variable)] as f64 + self.offsets[period][scenario])
-            / self.ranks.nrows() as f64
+        let (rank, offset) = (self.ranks[(branch, period * variables + variable)], self.offsets[period][scenario]);
+        // Mirroring every other rank's point keeps the mean of a scenario's branches steady.
+        (rank as f64 + if rank % 2 == 0 { offset } else { 1.0 - offset }) / self.ranks.nrows() as f64
     }
 }
 

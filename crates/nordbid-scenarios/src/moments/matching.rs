@@ -178,19 +178,27 @@ impl MomentTargets {
 /// Near the bound on kurtosis, only samples with one outlier on each side have the moments. No cubic of a normal
 /// sample comes close, so some attempts start from such a sample.
 fn plant_outliers(column: &mut [f64], target: &[f64; 4]) {
-    let count = column.len() as f64;
-    let (third, fourth) = (count * target[2].abs(), count * (target[3] - 3.0));
-    if fourth <= 0.0 {
+    if target[3] <= 3.0 || column.len() < 5 {
         return;
     }
-    let mut far = fourth.powf(0.25);
-    let mut near = 0.0;
-    for _ in 0..30 {
-        near = 0.5 * near + 0.5 * (far.powi(3) - third).max(0.0).cbrt();
-        far = (fourth - near.powi(4)).max(fourth / 2.0).powf(0.25);
+    let (count, others) = (column.len() as f64, column.len() as f64 - 2.0);
+    // The outliers carry the third and fourth moment that the others leave, and the others the first and second.
+    let (mut far, mut near, mut centre, mut variance) = (0.0, 0.0, 0.0_f64, 0.0);
+    for _ in 0..20 {
+        let third = count * target[2].abs() - others * centre * (centre * centre + 3.0 * variance);
+        let fourth =
+            count * target[3] - others * (centre.powi(4) + 3.0 * variance * (2.0 * centre * centre + variance));
+        let (mut low, mut high) = (0.0_f64, fourth.max(0.0).powf(0.25));
+        for _ in 0..50 {
+            near = low.midpoint(high);
+            far = (third + near.powi(3)).cbrt();
+            (low, high) = if far.powi(4) + near.powi(4) < fourth { (near, high) } else { (low, near) };
+        }
+        centre = (near - far) / others;
+        variance = ((count - far * far - near * near) / others - centre * centre).max(0.0);
     }
-    let rest = (1.0 - (far * far + near * near) / count).max(1e-4).sqrt();
-    column.iter_mut().for_each(|value| *value *= rest);
-    column[0] = far.copysign(target[2]);
-    column[1] = -near.copysign(target[2]);
+    let sign = 1.0_f64.copysign(target[2]);
+    cubic::standardise(&mut column[2..]);
+    column.iter_mut().for_each(|value| *value = sign * (centre + variance.sqrt() * *value));
+    (column[0], column[1]) = (sign * far, -sign * near);
 }

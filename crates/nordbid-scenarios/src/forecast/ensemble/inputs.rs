@@ -199,7 +199,8 @@ impl<'a> Inputs<'a> {
             return;
         }
         let (prices, level) = (self.prices.lagged(row, 1), mean(self.prices.lagged(row, 2)));
-        self.spread.add(prices.iter().map(|price| (price - level).abs()).sum::<f64>() / prices.len() as f64, SPREAD_DAYS);
+        self.spread
+            .add(prices.iter().map(|price| (price - level).abs()).sum::<f64>() / prices.len() as f64, SPREAD_DAYS);
         for (slot, &price) in prices.iter().enumerate() {
             if row > 1 {
                 self.kinds[kind as usize][slot].add(price - self.week[slot].get(), KIND_DAYS[kind as usize]);

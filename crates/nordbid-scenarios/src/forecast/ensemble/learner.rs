@@ -2,6 +2,7 @@
 
 use super::inputs::{DayInputs, LAST_WEEK, Recent, YESTERDAY};
 use super::ridge::Ridge;
+use crate::panel::smoothed;
 use crate::stats::mean;
 
 /// Coefficients are solved for again after this many days.
@@ -9,11 +10,14 @@ const REFIT_DAYS: usize = 7;
 /// For each window: the days after which a row's weight has fallen to 1/e, and the penalty that draws an hour's
 /// coefficients towards those of all hours.
 const WINDOWS: [(f64, f64); 2] = [(100.0, 2.0), (1500.0, 0.7)];
+/// Each hour takes this share of its rows from each neighbour, which keeps the forecast from zigzagging.
+const NEIGHBOUR_SHARE: f64 = 0.2;
 const POOLED_PENALTY: f64 = 10.0;
 /// Errors larger than this, on the transformed scale, count linearly.
 const HUBER: f64 = 0.2;
 const SPREAD_INPUTS: usize = 11;
 const SPREAD_DAYS: f64 = 300.0;
+const SPREAD_SMOOTHING_HOURS: f64 = 3.0;
 const SPREAD_PENALTY: f64 = 3.0;
 /// Before any data, the spread follows the size of recent errors.
 const SPREAD_PRIOR: [f64; SPREAD_INPUTS] = [0.05, 0.5, 0.3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
@@ -100,8 +104,9 @@ impl Learner {
             ]
         };
         let spread_inputs: Vec<_> = (0..slots).map(spread_input).collect();
-        let spreads =
+        let spreads: Vec<f64> =
             spread_inputs.iter().map(|row| self.spread.predict(row).max(0.3 * row[1]).max(0.01)).collect();
+        let spreads = smoothed(&spreads, SPREAD_SMOOTHING_HOURS);
         Prediction { inputs, centres, spreads, spread_inputs }
     }
 
@@ -117,11 +122,7 @@ impl Learner {
             self.news[slot / per_hour].learn(&prediction.inputs.rows[slot], target, weight);
             // One spike must not widen the bands for weeks, nor wild days outweigh calm ones.
             let miss = error.abs().min(4.0 * spread.max(0.1));
-            self.spread.learn(
-                &prediction.spread_inputs[slot],
-                miss,
-                0.3 / spread.max(0.1) / per_hour as f64,
-            );
+            self.spread.learn(&prediction.spread_inputs[slot], miss, 0.3 / spread.max(0.1) / per_hour as f64);
             self.slot_misses[slot].add(miss, 20.0);
             self.last_misses[slot] = miss;
             errors[slot] = error / spread;
@@ -137,10 +138,12 @@ impl Learner {
     fn refit(&mut self) {
         for window in &mut self.windows {
             window.pooled.fade(0.0);
-            for (hour, news) in window.hours.iter_mut().zip(&self.news) {
+            for (index, hour) in window.hours.iter_mut().enumerate() {
                 hour.fade(window.kept);
-                hour.absorb(news);
-                window.pooled.absorb(hour);
+                hour.absorb(&self.news[index], 1.0 - 2.0 * NEIGHBOUR_SHARE);
+                hour.absorb(&self.news[index.saturating_sub(1)], NEIGHBOUR_SHARE);
+                hour.absorb(&self.news[(index + 1).min(23)], NEIGHBOUR_SHARE);
+                window.pooled.absorb(hour, 1.0);
             }
             window.pooled.solve(&self.prior, POOLED_PENALTY);
             window.hours.iter_mut().for_each(|hour| hour.solve(window.pooled.coefficients(), window.penalty));

@@ -35,9 +35,9 @@ impl Ridge {
         }
     }
 
-    /// Adds all that `other` has learnt.
-    pub(super) fn absorb(&mut self, other: &Self) {
-        self.sums.iter_mut().zip(&other.sums).for_each(|(sum, added)| *sum += added);
+    /// Adds all that `other` has learnt, at this weight.
+    pub(super) fn absorb(&mut self, other: &Self, weight: f64) {
+        self.sums.iter_mut().zip(&other.sums).for_each(|(sum, added)| *sum += weight * added);
     }
 
     /// Scales the weight of all rows so far.
