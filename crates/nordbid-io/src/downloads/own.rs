@@ -84,12 +84,13 @@ fn read(table: &Table, mut plan: Plan, clock: Option<table::Column>, format: &'s
     let mut notes = Vec::new();
     if plan.zone.is_none() && readings.iter().any(|reading| reading.offset.is_none()) {
         plan.zone = times::zone_by_abbreviation("CET").filter(|zone| changes_clocks_as(zone, &readings));
-        notes.push("times are taken as CET/CEST, whose clock change they show".to_owned());
+        notes.push("times are taken as CET/CEST, whose repeated autumn hour they show".to_owned());
     }
     Ok(Sheet { format, tracks: plan.read(table, &readings)?, notes, ..Sheet::default() })
 }
 
-/// Whether the readings skip or repeat an hour, and only where the zone's clocks do.
+/// Whether the readings repeat the hour that the zone's clocks do, and fit the zone elsewhere. A skipped hour alone
+/// proves nothing, since a missing row looks the same.
 fn changes_clocks_as(zone: &TimeZone, readings: &[Reading]) -> bool {
     let instants = times::resolve(readings, Some(zone), |_| 0);
     let mut changes = false;
@@ -97,7 +98,7 @@ fn changes_clocks_as(zone: &TimeZone, readings: &[Reading]) -> bool {
         let ([Resolved::At(a), Resolved::At(b)], [first, second]) = pair else { return false };
         let step = a.duration_until(*b);
         let changed = step != first.time.duration_until(second.time);
-        changes |= changed;
+        changes |= step.signum() != first.time.duration_until(second.time).signum();
         !changed || (1..=3600).contains(&step.as_secs().abs())
     });
     even && changes
