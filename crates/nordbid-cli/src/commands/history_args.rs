@@ -22,6 +22,11 @@ impl HistoryArgs {
     pub(crate) fn load(&self) -> Result<History, Failure> {
         self.options.load(&self.files, None)
     }
+
+    /// The files' names, for a message about what they lack.
+    pub(crate) fn names(&self) -> String {
+        self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")
+    }
 }
 
 /// How files are read, wherever they are named.

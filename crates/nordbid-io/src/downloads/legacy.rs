@@ -37,12 +37,13 @@ pub(super) fn header_row(grid: &Grid) -> Option<usize> {
 }
 
 pub(super) fn read(grid: Grid, header_row: usize, area: Option<&str>) -> Result<Sheet> {
-    let is_title = |cell: &&str| PRODUCTS.iter().any(|(words, ..)| has_words(cell, words)) && cell.contains(" in ");
+    let is_title =
+        |cell: &&str| PRODUCTS.iter().any(|(words, ..)| has_words(cell, words)) && cell.to_lowercase().contains(" in ");
     let Some(title) = (0..header_row).flat_map(|row| grid.cells(row)).find(is_title).map(str::to_owned) else {
         return Err(Error::input("this is a Nord Pool sheet, but no title says what it holds and in which unit")
             .mend("keep the title row, such as \"Elspot Prices in EUR/MWh\", or name the columns with --column"));
     };
-    let unit = Unit::of_cell(title.rsplit(" in ").next().unwrap_or_default())?;
+    let unit = Unit::of_cell(title.to_lowercase().rsplit(" in ").next().unwrap_or_default())?;
     let table = Table::with_groups(grid, header_row, |cell| areas::known(cell).is_some());
     table.require_rows()?;
     let hours = table.require("hours")?;

@@ -56,11 +56,10 @@ impl Grid {
             .from_reader(text.as_bytes());
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(Error::input)? {
-            let end = reader.position();
-            let closed = text.as_bytes()[..end.byte() as usize].ends_with(b"\n");
-            let inner_lines = record.as_slice().bytes().filter(|&byte| byte == b'\n').count();
-            let line = (end.line() as usize).saturating_sub(usize::from(closed) + inner_lines).max(1);
-            if inner_lines > 0 && record.iter().any(|cell| swallows_rows(cell, delimiter)) {
+            // A record's position is that of any empty lines before it.
+            let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+            let line = line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            if record.as_slice().contains('\n') && record.iter().any(|cell| swallows_rows(cell, delimiter)) {
                 return Err(Error::input("a quote is opened and not closed").mend("close or remove it").at_line(line));
             }
             grid.push_row(line, record.iter().map(unquote))?;

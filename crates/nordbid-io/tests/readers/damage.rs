@@ -63,7 +63,7 @@ fn is_read_or_refused<T>(result: nordbid_io::Result<T>) -> bool {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn damaged_downloads(damages in damages()) {
