@@ -74,7 +74,7 @@ impl HydroSystemBuilder {
     /// Checks the parts and joins them.
     ///
     /// # Errors
-    /// With every problem at once: unknown and duplicate names, cycles, volumes out of bounds, limits that
+    /// With every defect at once: unknown and duplicate names, cycles, volumes out of bounds, limits that
     /// contradict one another, numbers that are not finite, and values that can only be in the wrong unit.
     pub fn build(self) -> Result<HydroSystem, SystemError> {
         let network = validate::check(&self)?;

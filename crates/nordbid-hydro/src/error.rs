@@ -38,7 +38,7 @@ pub enum Part {
 /// One thing that is wrong with a system.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Problem {
+pub struct Defect {
     /// The part at fault.
     pub part: Part,
     /// The setting at fault, as `system.toml` spells it. Empty when no single one is.
@@ -47,30 +47,30 @@ pub struct Problem {
     pub message: String,
 }
 
-/// Everything that is wrong with a system, one problem per line.
+/// Everything that is wrong with a system, one defect per line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SystemError {
-    problems: Vec<Problem>,
+    defects: Vec<Defect>,
 }
 
 impl SystemError {
-    pub(crate) fn new(problems: Vec<Problem>) -> Self {
-        Self { problems }
+    pub(crate) fn new(defects: Vec<Defect>) -> Self {
+        Self { defects }
     }
 
     pub(crate) fn single(message: String) -> Self {
-        Self::new(vec![Problem { part: Part::System, key: "", message }])
+        Self::new(vec![Defect { part: Part::System, key: "", message }])
     }
 
-    /// The problems. Never empty.
-    pub fn problems(&self) -> &[Problem] {
-        &self.problems
+    /// The defects. Never empty.
+    pub fn defects(&self) -> &[Defect] {
+        &self.defects
     }
 }
 
 impl fmt::Display for SystemError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<&str> = self.problems.iter().map(|problem| problem.message.as_str()).collect();
+        let lines: Vec<&str> = self.defects.iter().map(|defect| defect.message.as_str()).collect();
         f.write_str(&lines.join("\n"))
     }
 }

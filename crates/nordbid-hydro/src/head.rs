@@ -4,7 +4,8 @@ use nordbid_core::{M3s, Metres, Mm3};
 
 use crate::system::{Network, PlanningUnit};
 use crate::{
-    HydroSystem, HydroSystemBuilder, Part, Problem, Production, Route, SharedLosses, Station, SystemError, Turbine,
+    CurveError, Defect, HydroSystem, HydroSystemBuilder, Part, PqCurve, Production, Route, SharedLosses, Station,
+    SystemError, Turbine,
 };
 
 /// How far a derived PQ curve may lie under the concave envelope, as a share of the unit's greatest output.
@@ -33,12 +34,12 @@ impl Station {
     }
 
     /// The head that a unit's PQ curve loses, over the square of its own discharge.
-    fn loss_factor(&self, position: usize) -> f64 {
+    fn loss_factor(&self, position: usize, sharing: SharedLosses) -> f64 {
         let largest = |position: usize| match self.units()[position].production() {
             Production::Curve(curve) => curve.max().discharge.0,
             Production::Turbine(turbine) => turbine.largest_discharge(),
         };
-        let flow = |other: usize| match self.shared_losses() {
+        let flow = |other: usize| match sharing {
             SharedLosses::Alone if other != position => M3s(0.0),
             _ => M3s(largest(other) / largest(position)),
         };
@@ -58,28 +59,37 @@ fn gross_head(
 }
 
 pub(crate) fn planning_units(parts: &HydroSystemBuilder, network: &Network) -> Result<Vec<PlanningUnit>, SystemError> {
-    let (mut units, mut problems) = (Vec::new(), Vec::new());
+    let (mut units, mut defects) = (Vec::new(), Vec::new());
     for (index, station) in parts.stations.iter().enumerate() {
         let head = gross_head(parts, station, network.stations[index], |index| parts.reservoirs[index].volume());
         for (position, unit) in station.units().iter().enumerate() {
-            let derive = |turbine: &Turbine| {
-                let curve = turbine.pq_curve(head.unwrap_or_default(), station.loss_factor(position));
-                curve.map(|curve| curve.concave_fit(FIT_TOLERANCE * curve.max().power.0))
-            };
-            let curve = match unit.production() {
+            let derive = |sharing| match unit.production() {
                 Production::Curve(curve) => Ok((curve.clone(), true)),
-                Production::Turbine(turbine) => derive(turbine)
-                    .map(|curve| (curve, true))
-                    .or_else(|_| derive(&turbine.without_power_limits()).map(|curve| (curve, false))),
+                Production::Turbine(turbine) => {
+                    derive_pq(turbine, head.unwrap_or_default(), station.loss_factor(position, sharing))
+                }
             };
-            match curve {
-                Ok((pq, has_head)) => units.push(PlanningUnit { station: index, position, pq, has_head }),
+            match derive(station.shared_losses()) {
+                Ok((pq, has_head)) => {
+                    let alone = derive(SharedLosses::Alone).map_or_else(|_| pq.clone(), |(alone, _)| alone);
+                    let energy_equivalent = alone.energy_of(Mm3(1.0)).0;
+                    units.push(PlanningUnit { station: index, position, pq, energy_equivalent, has_head });
+                }
                 Err(error) => {
-                    let part = Part::Unit(units.len() + problems.len());
-                    problems.push(Problem { part, key: "", message: format!("{}: {error}", parts.describe(part)) });
+                    let part = Part::Unit(units.len() + defects.len());
+                    defects.push(Defect { part, key: "", message: format!("{}: {error}", parts.describe(part)) });
                 }
             }
         }
     }
-    if problems.is_empty() { Ok(units) } else { Err(SystemError::new(problems)) }
+    if defects.is_empty() { Ok(units) } else { Err(SystemError::new(defects)) }
+}
+
+/// The concave curve, and whether it keeps to the turbine's limits on output.
+fn derive_pq(turbine: &Turbine, gross_head: Metres, loss_factor: f64) -> Result<(PqCurve, bool), CurveError> {
+    let (curve, has_head) = match turbine.pq_curve(gross_head, loss_factor) {
+        Ok(curve) => (curve, true),
+        Err(_) => (turbine.without_power_limits().pq_curve(gross_head, loss_factor)?, false),
+    };
+    Ok((curve.concave_fit(FIT_TOLERANCE * curve.max().power.0), has_head))
 }

@@ -27,7 +27,7 @@
 //! Parts are numbered from 0 in the order they were added, and units across all stations. A method that takes such
 //! an index, or that of a period, panics when it is out of range, as a slice does.
 //!
-//! Feature `proptest` adds the module `strategies`, with random systems and schedules for property tests.
+//! Feature `proptest` adds the module `testing`, with random systems and schedules for property tests.
 
 #[macro_use]
 mod accessors;
@@ -40,8 +40,11 @@ mod parts;
 mod profile;
 mod sampled;
 mod simulate;
+mod stale;
 mod state;
 mod system;
+#[cfg(feature = "proptest")]
+pub mod testing;
 mod validate;
 mod value;
 
@@ -50,7 +53,7 @@ pub use curve::{
     CombinedCurve, CombinedPoint, EfficiencyCurve, Envelope, LevelCurve, PqCurve, PqCut, PqPoint, PqSegment,
     SwitchPoint, Turbine,
 };
-pub use error::{CurveError, Part, Problem, ScheduleError, SystemError};
+pub use error::{CurveError, Defect, Part, ScheduleError, SystemError};
 pub use marginal::{CostStep, Ladder, SupplyStep};
 pub use parts::{
     Arrival, Bypass, CutTerm, Droop, Production, Pump, Reservoir, SharedLosses, Station, Unit, WaterValue,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nordbid_core::{M3s, Mw, SignedDuration};
 
-use crate::{Bypass, HydroSystemBuilder, Part, PqCurve, Problem, Pump, Reservoir, Station, Unit, WaterValueCut};
+use crate::{Bypass, Defect, HydroSystemBuilder, Part, PqCurve, Pump, Reservoir, Station, Unit, WaterValueCut};
 
 /// Where a flow comes from and goes to, by reservoir index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub(crate) struct PlanningUnit {
     pub(crate) station: usize,
     pub(crate) position: usize,
     pub(crate) pq: PqCurve,
+    /// MWh per Mm³ at best point with the other units still, which is the most that the water can yield.
+    pub(crate) energy_equivalent: f64,
     /// False when the opening head leaves no output within the unit's limits.
     pub(crate) has_head: bool,
 }
@@ -200,7 +202,7 @@ impl HydroSystem {
     }
 
     /// Settings that are possible, but more likely a mistake.
-    pub fn warnings(&self) -> Vec<Problem> {
+    pub fn warnings(&self) -> Vec<Defect> {
         crate::validate::warnings(self)
     }
 }

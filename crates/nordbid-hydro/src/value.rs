@@ -143,10 +143,9 @@ impl HydroSystem {
         Mwh(self.energy_equivalents()[reservoir] * volume.0)
     }
 
-    /// The energy that a volume yields in a station's best unit at its best point.
+    /// The energy that a volume yields in a station's best unit, running alone at its best point.
     pub fn station_energy(&self, station: usize, volume: Mm3) -> Mwh {
-        let best = self.units_of(station).map(|unit| self.pq(unit).energy_of(Mm3(1.0))).fold(Mwh::ZERO, Mwh::max);
-        best * volume.0
+        Mwh(self.units_of(station).map(|unit| self.units[unit].energy_equivalent).fold(0.0, f64::max) * volume.0)
     }
 
     /// The system with all water valued at one price for the energy that it yields on its way to the sea. This

@@ -162,6 +162,14 @@ impl Turbine {
         Mw(shaft)
     }
 
+    /// The power that the machine draws to lift a flow, when its curves are those of a pump and its motor.
+    pub fn pumping_power(&self, flow: M3s, head: Metres) -> Mw {
+        let shaft = MW_PER_M3S_M * head.0 * flow.0 * 100.0 / self.efficiency_percent(flow, head);
+        let motor = |power: f64| self.generator.as_ref().map_or(100.0, |motor| table::interpolate(motor, power));
+        // The motor's efficiency changes little with its load, so the iteration settles at once.
+        Mw((0..8).fold(shaft, |power, _| shaft * 100.0 / motor(power)))
+    }
+
     /// The PQ curve at a gross head, when the head lost is `loss_factor_s2_m5` times the discharge squared.
     ///
     /// It has a point at each point of the efficiency curves and at 32 even steps, and ends where the limits on

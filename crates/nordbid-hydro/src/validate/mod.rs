@@ -1,4 +1,4 @@
-//! Checks the parts of a system, and gathers every problem.
+//! Checks the parts of a system, and gathers every defect.
 
 mod network;
 mod reservoirs;
@@ -9,7 +9,7 @@ use std::fmt::Display;
 use nordbid_core::{M3s, Mm3, SignedDuration};
 
 use crate::system::Network;
-use crate::{HydroSystem, HydroSystemBuilder, Part, Problem, Profile, SystemError, WaterValue};
+use crate::{Defect, HydroSystem, HydroSystemBuilder, Part, Profile, SystemError, WaterValue};
 
 /// Longer than any river's travel time.
 const LONGEST_DELAY: SignedDuration = SignedDuration::from_hours(30 * 24);
@@ -38,22 +38,22 @@ impl Plausible {
 
 struct Checker<'a> {
     parts: &'a HydroSystemBuilder,
-    problems: Vec<Problem>,
+    defects: Vec<Defect>,
 }
 
 pub(crate) fn check(parts: &HydroSystemBuilder) -> Result<Network, SystemError> {
-    let mut checker = Checker { parts, problems: Vec::new() };
+    let mut checker = Checker { parts, defects: Vec::new() };
     let network = checker.network();
     checker.reservoirs();
     checker.cuts();
     checker.stations();
     checker.units();
     checker.waterways();
-    if checker.problems.is_empty() { Ok(network) } else { Err(SystemError::new(checker.problems)) }
+    if checker.defects.is_empty() { Ok(network) } else { Err(SystemError::new(checker.defects)) }
 }
 
-pub(crate) fn warnings(system: &HydroSystem) -> Vec<Problem> {
-    let mut checker = Checker { parts: &system.parts, problems: Vec::new() };
+pub(crate) fn warnings(system: &HydroSystem) -> Vec<Defect> {
+    let mut checker = Checker { parts: &system.parts, defects: Vec::new() };
     for (index, reservoir) in system.reservoirs().iter().enumerate() {
         let energy = system.energy_to_sea(index, Mm3(1.0)).0;
         let Some(WaterValue::PerVolume(value)) = reservoir.water_value() else { continue };
@@ -71,12 +71,12 @@ pub(crate) fn warnings(system: &HydroSystem) -> Vec<Problem> {
         let message = "at the opening head no output lies between min_mw and max_mw, so it counts as unavailable";
         checker.report(Part::Unit(index), "min_mw", message);
     }
-    checker.problems
+    checker.defects
 }
 
 impl Checker<'_> {
     fn report(&mut self, part: Part, key: &'static str, message: impl Display) {
-        self.problems.push(Problem { part, key, message: format!("{}: {message}", self.parts.describe(part)) });
+        self.defects.push(Defect { part, key, message: format!("{}: {message}", self.parts.describe(part)) });
     }
 
     /// Reports the first of the values that is out of range, and returns whether all are sound.

@@ -3,7 +3,7 @@
 
 use nordbid_core::{DeliveryDay, Eur, EurPerMm3, EurPerMwh, M3s, Metres, Mm3, Mw, SignedDuration, Timestamp};
 use nordbid_hydro::{
-    Arrival, Bypass, CurveError, Droop, EfficiencyCurve, HydroSystem, LevelCurve, Part, PqCurve, Problem, Production,
+    Arrival, Bypass, CurveError, Droop, EfficiencyCurve, HydroSystem, LevelCurve, Part, PqCurve, Defect, Production,
     Profile, Pump, Reservoir, SharedLosses, Station, Turbine, Unit, WaterValue, WaterValueCut,
 };
 
@@ -57,8 +57,8 @@ pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Serie
         parts = parts.cut(reader.cut(table));
     }
 
-    let locate = |problem: &Problem| {
-        let path = match problem.part {
+    let locate = |defect: &Defect| {
+        let path = match defect.part {
             Part::Reservoir(index) => format!("reservoir[{index}]"),
             Part::Station(index) => format!("station[{index}]"),
             Part::Unit(index) => unit_paths[index].clone(),
@@ -67,11 +67,11 @@ pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Serie
             Part::Cut(index) => format!("cut[{index}]"),
             _ => String::new(),
         };
-        file.locate(&format!("{path}.{}", problem.key), Error::input(&problem.message))
+        file.locate(&format!("{path}.{}", defect.key), Error::input(&defect.message))
     };
     let mut errors = reader.errors;
-    let built = parts.build().inspect_err(|error| errors.extend(error.problems().iter().map(locate)));
-    errors.sort_by_key(|error| error.problems().first().map(|problem| (problem.file.clone(), problem.line)));
+    let built = parts.build().inspect_err(|error| errors.extend(error.defects().iter().map(locate)));
+    errors.sort_by_key(|error| error.diagnostics().first().map(|first| (first.file.clone(), first.line)));
     errors.dedup();
     Error::all(errors)?;
     let system = built.map_err(Error::input)?;
