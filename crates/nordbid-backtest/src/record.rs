@@ -1,7 +1,8 @@
 //! What happened on one day.
 
 use crate::Ledger;
-use nordbid_core::{DeliveryDay, Eur, EurPerMwh, Mm3, Mw};
+use nordbid_core::{DeliveryDay, Eur, EurPerMwh, Mw};
+use nordbid_hydro::HydroState;
 use serde::{Deserialize, Serialize};
 
 /// One day of a backtest.
@@ -13,19 +14,25 @@ pub struct DayRecord {
     pub day: DeliveryDay,
     /// Why no strategy traded, if data was missing. The rivers then stand as they were, and the lists are empty.
     pub skipped: Option<String>,
-    /// Markets that were closed to all strategies for lack of data, with the reason.
+    /// Data of the later markets that was missing, and what stood in its place for all strategies.
     pub notes: Vec<String>,
     /// The realised day-ahead price of each period.
     pub day_ahead_eur_mwh: Vec<EurPerMwh>,
-    /// For each period, the probability that the forecast gave to prices below the realised one. Empty if no
-    /// strategy asked for a forecast.
+    /// For each period, the probability that the forecast gave to prices below the realised one.
     pub forecast_ranks: Vec<f64>,
     /// What each strategy did, in the order of [`Results::strategies`](crate::Results::strategies).
     pub strategies: Vec<StrategyRecord>,
 }
 
+impl DayRecord {
+    pub(crate) fn skipped(day: DeliveryDay, reason: String) -> Self {
+        let (day_ahead_eur_mwh, forecast_ranks, strategies) = Default::default();
+        Self { day, skipped: Some(reason), notes: Vec::new(), day_ahead_eur_mwh, forecast_ranks, strategies }
+    }
+}
+
 /// One strategy's day.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct StrategyRecord {
@@ -39,8 +46,8 @@ pub struct StrategyRecord {
     pub commitment_mw: Vec<Mw>,
     /// The output in each period.
     pub output_mw: Vec<Mw>,
-    /// Each reservoir's volume at the end of the day.
-    pub volumes_mm3: Vec<Mm3>,
+    /// The river at the end of the day, from which the next begins.
+    pub end_state: HydroState,
     /// The value of all water in store and in transit at the end of the day, at that day's water values.
     pub stored_water_eur: Eur,
     /// Limits of the river that the dispatch broke, as the simulator words them.

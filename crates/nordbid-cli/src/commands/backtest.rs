@@ -1,10 +1,158 @@
 //! `nordbid backtest`.
 
-use crate::failure::Failure;
+use super::bid::Inputs;
+use crate::failure::{Failure, print};
+use indicatif::{ProgressBar, ProgressStyle};
+use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Results, Settings};
+use nordbid::core::{DeliveryDay, EurPerMwh};
+use nordbid::replay::{Error, Replay};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+const REPLAY: &str = "The replay";
+
+/// How often progress is logged when standard error is not a terminal.
+const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The first delivery day, as YYYY-MM-DD
+    #[arg(long, value_name = "DAY", display_order = 2)]
+    from: DeliveryDay,
+    /// The number of days
+    #[arg(long, value_name = "COUNT", display_order = 2)]
+    days: usize,
+    /// The folder for days.csv, summary.json and report.html; a run saved there is resumed
+    #[arg(long, value_name = "DIR", display_order = 3)]
+    out: PathBuf,
+    /// Any of marginal-cost, deterministic, sequential, coordinated and perfect; the first is the baseline
+    /// [default: marginal-cost,coordinated]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', display_order = 4)]
+    strategy: Vec<BuiltIn>,
+    /// Begin at the first day, and replace the run saved in the folder
+    #[arg(long, help_heading = REPLAY)]
+    restart: bool,
+    /// Bid regulation as a marginal-cost ladder, or as optimised curves
+    #[arg(long, value_name = "KIND", default_value_t, help_heading = REPLAY)]
+    balancing_bids: BalancingBidding,
+    /// Move a commitment that cannot be produced to the nearest that can, with no imbalance
+    #[arg(long, help_heading = REPLAY)]
+    nearest_feasible: bool,
+    /// Plan each day up to the last, so that fixed end volumes hold there
+    #[arg(long, conflicts_with = "look_ahead", help_heading = REPLAY)]
+    shrinking_horizon: bool,
+    /// The exchange's fee on day-ahead trades
+    #[arg(long, value_name = "EUR_MWH", default_value_t, allow_negative_numbers = true, help_heading = REPLAY)]
+    trading_fee: f64,
+    /// Stop each solve at this relative gap; 0.001 is 0.1 % [default: 0.0005]
+    #[arg(long, allow_negative_numbers = true, help_heading = REPLAY)]
+    gap: Option<f64>,
+    /// Stop each solve by the decomposed method after this many iterations
+    #[arg(long, value_name = "COUNT", help_heading = REPLAY)]
+    iterations: Option<usize>,
+    /// Use at most this many threads [default: all cores]
+    #[arg(long, value_name = "COUNT", help_heading = REPLAY)]
+    threads: Option<NonZeroUsize>,
+}
 
-pub(crate) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("this command is not available yet"))
+impl Args {
+    fn settings(&self) -> Settings {
+        let settings = (self.inputs.settings())
+            .with_balancing_bids(self.balancing_bids)
+            .with_nearest_feasible(self.nearest_feasible)
+            .with_shrinking_horizon(self.shrinking_horizon)
+            .with_trading_fee(EurPerMwh(self.trading_fee));
+        let settings = self.gap.into_iter().fold(settings, Settings::with_gap);
+        self.iterations.into_iter().fold(settings, Settings::with_iteration_limit)
+    }
+
+    fn failure(&self, error: Error) -> Failure {
+        match error {
+            Error::Backtest(error) => self.inputs.failure(error),
+            other => Failure::new(other.is_bad_input(), other),
+        }
+    }
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    if let Some(threads) = args.threads {
+        let threads = threads.min(std::thread::available_parallelism().unwrap_or(threads));
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().map_err(Failure::other)?;
+    }
+    let (system, history) = args.inputs.load()?;
+    let backtest = Backtest::new(system, history, args.from, args.days, args.settings());
+    let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
+    let backtest = args.strategy.iter().copied().fold(backtest, Backtest::with_strategy);
+    let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };
+    let results = replay.and_then(|replay| with_progress(replay, args.days)).map_err(|error| args.failure(error))?;
+    let gains: String = results.gains().iter().map(gain_line).collect();
+    let out = args.out.display();
+    print(&format!("{}\n{gains}\nWrote days.csv, report.html, summary.json to {out}\n", table(&results)))
+}
+
+fn with_progress(mut replay: Replay<'_>, days: usize) -> Result<Results, Error> {
+    let saved = replay.results().days().len();
+    if saved > 0 {
+        eprintln!("resuming after {saved} saved days");
+    }
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} days, {eta} left");
+    let bar = ProgressBar::new(days as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let bar = bar.with_position(saved as u64).with_finish(indicatif::ProgressFinish::AndClear);
+    bar.reset_eta();
+    let (start, mut logged, mut done) = (Instant::now(), Instant::now(), saved);
+    while let Some(record) = replay.step()? {
+        done += 1;
+        bar.set_message(record.day.to_string());
+        bar.inc(1);
+        if let Some(reason) = &record.skipped {
+            bar.suspend(|| eprintln!("warning: {} is skipped by all strategies: {reason}", record.day));
+        }
+        if bar.is_hidden() && logged.elapsed() >= LOG_INTERVAL {
+            let left = start.elapsed().as_secs_f64() * (days - done) as f64 / (done - saved) as f64;
+            eprintln!("{}: {done}/{days} days, {left:.0} s left", record.day);
+            logged = Instant::now();
+        }
+    }
+    bar.finish_and_clear();
+    replay.finish()
+}
+
+fn table(results: &Results) -> String {
+    let skipped = results.days().iter().filter(|day| day.skipped.is_some()).count();
+    let partial = results.days().iter().filter(|day| !day.notes.is_empty()).count();
+    let mut text = format!("Days traded: {}", results.days().len() - skipped);
+    if skipped + partial > 0 {
+        text += &format!(" ({skipped} skipped, {partial} with data missing for the later markets; see days.csv)");
+    }
+    let row = |[name, profit, share, starts, imbalance, gap]: [&str; 6]| {
+        format!("{name:<14}{profit:>13}{share:>12}{starts:>8}{imbalance:>15}{gap:>12}\n")
+    };
+    text += "\n\n";
+    text += &row(["Strategy", "Profit, EUR", "Of perfect", "Starts", "Imbalance, MWh", "Solver gap"]);
+    let percent = |share: Option<f64>| share.map_or("-".to_owned(), |share| format!("{:.2} %", 100.0 * share));
+    for (name, totals) in results.strategies().iter().filter_map(|name| Some((name, results.totals(name)?))) {
+        let ledger = totals.ledger;
+        let (profit, imbalance) = (format!("{:.0}", ledger.profit().0), format!("{:.1}", ledger.imbalance_mwh.0));
+        let (share, gap) = (percent(totals.share_of_perfect), percent(totals.gap));
+        text += &row([name, &profit, &share, &ledger.starts.to_string(), &imbalance, &gap]);
+    }
+    text
+}
+
+fn gain_line(gain: &Gain) -> String {
+    let estimate = gain.estimate;
+    let percent = gain.percent(estimate.total_eur).map_or(String::new(), |percent| format!(" ({percent:+.2} %)"));
+    format!(
+        "{} over {}: {:+.0} EUR{percent}, 95 % interval {:+.0} to {:+.0}, solver gaps {:.0}{}\n",
+        gain.strategy,
+        gain.baseline,
+        estimate.total_eur.0,
+        estimate.low_eur.0,
+        estimate.high_eur.0,
+        gain.gap_eur.0,
+        if estimate.within_noise { "; inside the noise" } else { "" },
+    )
 }

@@ -1,0 +1,225 @@
+//! The day-by-day loop.
+
+use crate::forecasting::Models;
+use crate::gate::Briefing;
+use crate::realised::Realised;
+use crate::settings::MAX_LOOK_AHEAD_DAYS;
+use crate::{BuiltIn, DayRecord, Error, Gate, Results, Settings, Strategy, StrategyRecord, day};
+use nordbid_core::{Column, DeliveryDay, History};
+use nordbid_hydro::HydroSystem;
+use nordbid_scenarios::{BalancingModel, Forecaster, PriceModel};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Strategies to replay on a stretch of history. The [crate's example](crate) runs one.
+///
+/// Each strategy has its own copy of the river, which it carries from day to day. All get the same scenarios and the
+/// same water values.
+#[derive(Clone, Debug)]
+pub struct Backtest {
+    system: HydroSystem,
+    history: Arc<History>,
+    first_day: DeliveryDay,
+    days: usize,
+    settings: Settings,
+    strategies: Vec<Arc<dyn Strategy>>,
+    models: Models,
+}
+
+impl Backtest {
+    /// A backtest of `days` days, with `system` in its state at the start of `first_day`, and no strategies yet.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the day-ahead prices do not reach from the first day to the last.
+    pub fn new(
+        system: HydroSystem,
+        history: impl Into<Arc<History>>,
+        first_day: DeliveryDay,
+        days: usize,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        let history = history.into();
+        settings.check(first_day)?;
+        if days == 0 {
+            return Err(Error::setting("days", "there is nothing to replay; give at least 1"));
+        }
+        if settings.shrinking_horizon && days > MAX_LOOK_AHEAD_DAYS + 1 {
+            let problem = format!("{days} days is too long for a shrinking horizon; give at most 31");
+            return Err(Error::setting("days", problem));
+        }
+        check_span(&history, first_day, days)?;
+        let models = Models::new(&settings, Some(&history))?;
+        Ok(Self { system, history, first_day, days, settings, strategies: Vec::new(), models })
+    }
+
+    /// Adds a strategy. Gains are measured against the first. With none, `marginal-cost` and the default are run.
+    #[must_use]
+    pub fn with_strategy(mut self, strategy: impl Strategy + 'static) -> Self {
+        self.strategies.push(Arc::new(strategy));
+        self
+    }
+
+    /// Makes the day-ahead and FCR-N scenarios from your own forecaster, in place of the settings' price forecast.
+    #[must_use]
+    pub fn with_forecaster(mut self, forecaster: impl Forecaster + 'static) -> Self {
+        self.models.prices = self.models.prices.forecaster(forecaster);
+        self
+    }
+
+    /// Takes the day-ahead and FCR-N paths from your own model, in place of the settings' price forecast.
+    #[must_use]
+    pub fn with_price_model(mut self, model: impl PriceModel + 'static) -> Self {
+        self.models.prices = self.models.prices.price_model(model);
+        self
+    }
+
+    /// Takes the balancing branches from your own model, in place of the settings' balancing forecast.
+    #[must_use]
+    pub fn with_balancing_model(mut self, model: impl BalancingModel + 'static) -> Self {
+        self.models.balancing = Arc::new(model);
+        self
+    }
+
+    /// The river at the start.
+    pub fn system(&self) -> &HydroSystem {
+        &self.system
+    }
+
+    /// The whole history.
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// The first delivery day.
+    pub fn first_day(&self) -> DeliveryDay {
+        self.first_day
+    }
+
+    /// The number of days.
+    pub fn days(&self) -> usize {
+        self.days
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The `Debug` text of the strategies and forecast models, by which a saved run is told from another.
+    pub fn describe_methods(&self) -> String {
+        format!("{:?} {:?}", self.strategies(), self.models)
+    }
+
+    fn strategies(&self) -> Vec<&dyn Strategy> {
+        match self.strategies.as_slice() {
+            [] => vec![&BuiltIn::MarginalCost, &BuiltIn::Coordinated],
+            own => own.iter().map(Arc::as_ref).collect(),
+        }
+    }
+
+    /// Replays all the days.
+    ///
+    /// # Errors
+    /// As [`resume`](Self::resume) and [`step`](Self::step).
+    pub fn run(&self) -> Result<Results, Error> {
+        let mut results = self.resume([])?;
+        while self.step(&mut results)?.is_some() {}
+        Ok(results)
+    }
+
+    /// Results that hold the days already replayed, for [`step`](Self::step) to go on from. Give none to begin.
+    ///
+    /// # Errors
+    /// If two strategies share a name, or the days are not this backtest's first, with a record for each strategy.
+    pub fn resume(&self, days: impl IntoIterator<Item = DayRecord>) -> Result<Results, Error> {
+        let strategies: Vec<String> = self.strategies().iter().map(|strategy| strategy.name().to_owned()).collect();
+        if let Some((_, name)) = strategies.iter().enumerate().find(|&(at, name)| strategies[..at].contains(name)) {
+            return Err(Error::setting("strategy", format!("\"{name}\" is given twice; name each once")));
+        }
+        let results = Results { strategies, days: days.into_iter().collect() };
+        self.check(&results).map(|()| results)
+    }
+
+    fn check(&self, results: &Results) -> Result<(), Error> {
+        let strategies = self.strategies();
+        let fits = |(index, record): (usize, &DayRecord)| {
+            let expected = if record.skipped.is_some() { 0 } else { strategies.len() };
+            record.day == self.first_day.plus_days(index as i64) && record.strategies.len() == expected
+        };
+        let same_names = strategies.iter().map(|strategy| strategy.name()).eq(&results.strategies);
+        if same_names && results.days.len() <= self.days && results.days.iter().enumerate().all(fits) {
+            return Ok(());
+        }
+        Err(Error::setting("saved days", "they are not the first days of this backtest; start it afresh"))
+    }
+
+    /// Replays the next day and adds it to `results`. It gives `None` when all days are done.
+    ///
+    /// A day that lacks day-ahead prices, or the history that its forecast needs, is skipped by all strategies.
+    ///
+    /// # Errors
+    /// If `results` are another backtest's, the first day would be skipped, or a strategy or a dispatch fails.
+    pub fn step<'a>(&self, results: &'a mut Results) -> Result<Option<&'a DayRecord>, Error> {
+        self.check(results)?;
+        let done = results.days.len();
+        if done == self.days {
+            return Ok(None);
+        }
+        let day = self.first_day.plus_days(done as i64);
+        let before = results.days.iter().rev().find(|record| record.skipped.is_none());
+        let record = match self.replay(day, self.days - done - 1, before) {
+            Err(Error::History(reason)) if done > 0 => DayRecord::skipped(day, reason),
+            other => other?,
+        };
+        results.days.push(record);
+        Ok(results.days.last())
+    }
+
+    fn replay(&self, day: DeliveryDay, days_left: usize, before: Option<&DayRecord>) -> Result<DayRecord, Error> {
+        let mut settings = self.settings.clone();
+        if settings.shrinking_horizon {
+            settings.look_ahead_days = days_left;
+        }
+        let noon = Arc::new(Briefing::at_noon(&self.system, &self.history, day, settings, &self.models, true)?);
+        let realised = Arc::new(Realised::read(&self.history, &noon)?);
+        let evening = Arc::new(noon.after_auction(&self.history)?);
+
+        let play = |index: usize, strategy: &dyn Strategy| -> Result<StrategyRecord, Error> {
+            let system = match before {
+                Some(before) => noon.system.with_state(&before.strategies[index].end_state)?,
+                None => noon.system.clone(),
+            };
+            let gate = |briefing| Gate { briefing, system: system.clone(), hindsight: Some(Arc::clone(&realised)) };
+            day::play(strategy, &gate(Arc::clone(&noon)), &gate(Arc::clone(&evening)), &realised)
+        };
+        let named = |(index, strategy): (usize, &dyn Strategy)| {
+            let failed = |cause| Error::Strategy { strategy: strategy.name().to_owned(), day, cause: Box::new(cause) };
+            play(index, strategy).map_err(failed)
+        };
+        // Collected in two steps, so that the error reported does not depend on which thread failed first.
+        let records: Vec<_> = self.strategies().into_par_iter().enumerate().map(named).collect();
+        Ok(DayRecord {
+            day,
+            skipped: None,
+            notes: realised.notes.clone(),
+            day_ahead_eur_mwh: realised.day_ahead.clone(),
+            forecast_ranks: realised.ranks(&noon.tree),
+            strategies: records.into_iter().collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+fn check_span(history: &History, first_day: DeliveryDay, days: usize) -> Result<(), Error> {
+    let prices = history.series(&Column::DayAhead).ok_or(nordbid_core::Error::MissingColumn(Column::DayAhead))?;
+    let mut priced = prices.iter().filter(|(_, price)| price.is_some()).map(|(period, _)| period.day());
+    let first = priced.next().ok_or(nordbid_core::Error::MissingColumn(Column::DayAhead))?;
+    let last = priced.next_back().unwrap_or(first);
+    let available = usize::try_from(last.days_since(first_day) + 1).unwrap_or(0);
+    if first_day < first || days > available {
+        return Err(Error::History(format!(
+            "the history has day-ahead prices from {first} to {last}, which do not cover {days} days from \
+             {first_day}; choose days within it, or add history"
+        )));
+    }
+    Ok(())
+}

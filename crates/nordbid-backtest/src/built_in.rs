@@ -1,0 +1,47 @@
+//! The built-in strategies.
+
+use crate::forecasting::only_in_a_backtest;
+use crate::{BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later, marginal_cost};
+use nordbid_core::Mw;
+use nordbid_optim::Problem;
+
+impl BuiltIn {
+    /// The problem that it solves for its day-ahead bids; `None` for `marginal-cost`, which solves none.
+    ///
+    /// # Errors
+    /// If the river has a feature that the models lack, and for `perfect` outside a backtest.
+    pub fn problem(self, gate: &Gate) -> Result<Option<Problem>, Error> {
+        Ok(Some(match self {
+            Self::MarginalCost => return Ok(None),
+            Self::Deterministic => gate.problem()?.deterministic()?,
+            Self::Sequential => gate.problem()?.sequential(),
+            Self::Coordinated => gate.problem()?,
+            Self::Perfect => with_hindsight(gate)?,
+        }))
+    }
+}
+
+fn with_hindsight(gate: &Gate) -> Result<Problem, Error> {
+    let realised = gate.hindsight.as_ref().ok_or_else(|| only_in_a_backtest("strategy"))?;
+    gate.problem_on(realised.tree(gate)?)
+}
+
+impl Strategy for BuiltIn {
+    fn name(&self) -> &str {
+        self.as_str()
+    }
+
+    fn day_ahead(&self, gate: &Gate) -> Result<Offer, Error> {
+        match self.problem(gate)? {
+            Some(problem) => problem.solve(&gate.settings().solve_options())?.try_into(),
+            None => marginal_cost::bids(gate).map(Offer::from),
+        }
+    }
+
+    fn later_markets(&self, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
+        match self {
+            Self::Perfect => later::offer_as_planned(gate, &with_hindsight(gate)?, sales),
+            _ => later::offer(gate, sales),
+        }
+    }
+}

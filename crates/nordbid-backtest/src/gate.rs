@@ -1,0 +1,201 @@
+//! What a strategy knows when its bids are due.
+
+use crate::forecasting::{Models, is_open, trailing_price};
+use crate::realised::Realised;
+use crate::{Error, Market, PricePoints, Settings, WaterValueSource, points};
+use nordbid_core::{Column, DeliveryDay, History, Horizon, Scenario, ScenarioTree};
+use nordbid_hydro::HydroSystem;
+use nordbid_market::{BalancingRules, Rules};
+use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, price_points};
+use nordbid_scenarios::TreeBuilder;
+use std::fmt;
+use std::sync::Arc;
+
+/// FCR-N bids are due at this hour of the day before delivery. Regulation is bid for the whole day at the same time.
+const LATER_GATE_HOUR: u8 = 18;
+
+/// What all strategies are told at one gate.
+#[derive(Clone, Debug)]
+pub(crate) struct Briefing {
+    pub day: DeliveryDay,
+    pub horizon: Horizon,
+    pub known: History,
+    pub tree: ScenarioTree,
+    pub rules: Rules,
+    pub reserve: Option<Reserve>,
+    pub balancing: Option<BalancingRules>,
+    pub settings: Settings,
+    /// The river with the day's water values, in the state that it was given in.
+    pub system: HydroSystem,
+    trees: TreeBuilder,
+}
+
+impl Briefing {
+    pub(crate) fn at_noon(
+        system: &HydroSystem,
+        history: &History,
+        day: DeliveryDay,
+        settings: Settings,
+        models: &Models,
+        bridge_gaps: bool,
+    ) -> Result<Self, Error> {
+        settings.check(day)?;
+        let known = history.known_at(day.gate_closure());
+        let rules = settings.rules.unwrap_or_else(|| Rules::for_day(day));
+        let resolution = settings.resolution.unwrap_or(history.resolution().max(rules.shortest_period()));
+        if resolution < rules.shortest_period() {
+            let shortest = rules.shortest_period();
+            let problem = format!("the rules for {day} allow no period under {shortest}; use those, or other rules");
+            return Err(Error::setting("minutes", problem));
+        }
+        let system = match settings.water_value {
+            WaterValueSource::Trailing => system.with_energy_value(trailing_price(&known, day, bridge_gaps)?)?,
+            WaterValueSource::System if system.has_water_values() => system.clone(),
+            WaterValueSource::System => return Err(Error::NoWaterValues),
+        };
+        let open = |market| is_open(market, &settings, &system, &known, day);
+        let reserve = open(Market::Reserve)?.then(Reserve::fcr_n);
+        let balancing = open(Market::Balancing)?.then_some(settings.balancing_rules(day)?);
+        let mut trees = (models.prices.clone())
+            .scenarios(settings.scenarios)
+            .branches(settings.branches)
+            .look_ahead_days(settings.look_ahead_days)
+            .reserve(reserve.is_some())
+            .price_limits(rules.min_price(), rules.max_price())
+            .seed(settings.seed);
+        if balancing.is_some() {
+            trees = trees.balancing(Arc::clone(&models.balancing));
+        }
+        let tree = trees.build(&known, day, resolution)?;
+        let horizon = day.horizon(resolution);
+        Ok(Self { day, horizon, known, tree, rules, reserve, balancing, settings, system, trees })
+    }
+
+    pub(crate) fn after_auction(&self, history: &History) -> Result<Self, Error> {
+        let known = history.known_at(self.day.previous().at_hour(LATER_GATE_HOUR));
+        let tree = self.trees.build_after_auction(&known, self.day, self.horizon.resolution())?;
+        Ok(Self { known, tree, ..self.clone() })
+    }
+}
+
+/// What a [`Strategy`](crate::Strategy) knows when its bids are due: the river's state, the history published so far,
+/// and scenarios made from that.
+///
+/// The day-ahead gate is at noon on the day before delivery. That of the later markets is at 18:00, when the
+/// auction's prices are known.
+#[derive(Clone)]
+pub struct Gate {
+    pub(crate) briefing: Arc<Briefing>,
+    pub(crate) system: HydroSystem,
+    /// Only the `perfect` strategy reads this.
+    pub(crate) hindsight: Option<Arc<Realised>>,
+}
+
+impl fmt::Debug for Gate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gate").field("day", &self.day()).field("system", &self.system).finish_non_exhaustive()
+    }
+}
+
+impl Gate {
+    /// The day-ahead gate of `day`, with its scenarios. Whatever `history` holds that was published later is cut off.
+    ///
+    /// # Errors
+    /// If a setting is out of range, the river has no water values, or the history is too short or has a gap in
+    /// prices that are needed.
+    pub fn new(system: &HydroSystem, history: &History, day: DeliveryDay, settings: &Settings) -> Result<Self, Error> {
+        if history.series(&Column::DayAhead).is_none() {
+            return Err(nordbid_core::Error::MissingColumn(Column::DayAhead).into());
+        }
+        let briefing = Briefing::at_noon(system, history, day, settings.clone(), &Models::new(settings, None)?, false)?;
+        Ok(Self { system: briefing.system.clone(), briefing: Arc::new(briefing), hindsight: None })
+    }
+
+    /// The delivery day.
+    pub fn day(&self) -> DeliveryDay {
+        self.briefing.day
+    }
+
+    /// The periods to bid for.
+    pub fn horizon(&self) -> Horizon {
+        self.briefing.horizon
+    }
+
+    /// The river as the delivery day begins, with the day's water values.
+    pub fn system(&self) -> &HydroSystem {
+        &self.system
+    }
+
+    /// The history published so far.
+    pub fn history(&self) -> &History {
+        &self.briefing.known
+    }
+
+    /// The scenarios, which are the same for all strategies and include any look-ahead. After the auction there is
+    /// one, with the real day-ahead prices.
+    pub fn tree(&self) -> &ScenarioTree {
+        &self.briefing.tree
+    }
+
+    /// The auction's rules.
+    pub fn rules(&self) -> Rules {
+        self.briefing.rules
+    }
+
+    /// The FCR-N market, if it is traded in. Bids must then leave room for the compulsory band.
+    pub fn reserve(&self) -> Option<Reserve> {
+        self.briefing.reserve
+    }
+
+    /// The rules of the balancing market, if it is traded in.
+    pub fn balancing(&self) -> Option<BalancingRules> {
+        self.briefing.balancing
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.briefing.settings
+    }
+
+    /// The problem that the `coordinated` strategy solves. Change it with [`Problem::to_builder`] for a model of
+    /// your own.
+    ///
+    /// # Errors
+    /// If the river has a feature that the models lack.
+    pub fn problem(&self) -> Result<Problem, Error> {
+        let day_ahead = match self.settings().price_points {
+            PricePoints::Steps => DayAhead::new(points::steps(self)?).with_steps(true),
+            PricePoints::EqualProbability => {
+                DayAhead::new(price_points::equal_probability(&self.tree().over(self.horizon())?, self.rules(), None))
+            }
+        };
+        let blocks = if self.settings().blocks { points::block_spans(self) } else { Vec::new() };
+        self.problem_with(self.tree().clone(), day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))
+    }
+
+    /// A problem of the later steps of the day, in which the day-ahead curve plays no part.
+    pub(crate) fn problem_on(&self, tree: ScenarioTree) -> Result<Problem, Error> {
+        self.problem_with(tree, DayAhead::new(price_points::given([], self.rules())))
+    }
+
+    pub(crate) fn problem_with(&self, tree: ScenarioTree, day_ahead: DayAhead) -> Result<Problem, Error> {
+        let balancing = self.market(Balancing::volumes()).filter(|_| tree.has_balancing());
+        let builder = Problem::builder(self.system.clone(), tree, self.rules());
+        let builder = builder.day_ahead(day_ahead.with_periods(self.horizon().len()));
+        Ok(builder.reserve(self.reserve()).balancing(balancing).build()?)
+    }
+
+    /// `model` with the limits of the balancing market, if that is traded in.
+    pub(crate) fn market(&self, model: Balancing) -> Option<Balancing> {
+        let rules = self.balancing()?;
+        Some(model.with_market_share(rules.market_share()).with_min_volume(rules.min_volume()))
+    }
+
+    /// The one path that is left when the delivery day's values are given and the look-ahead's are as expected.
+    pub(crate) fn expected_path(&self, path: impl Fn(&Scenario) -> Option<&[f64]>, day: &[f64]) -> Vec<f64> {
+        let mean = |period: usize| -> f64 {
+            self.tree().scenarios().iter().filter_map(|s| Some(s.probability() * path(s)?[period])).sum()
+        };
+        day.iter().copied().chain((day.len()..self.tree().horizon().len()).map(mean)).collect()
+    }
+}

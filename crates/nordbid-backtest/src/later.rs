@@ -1,0 +1,83 @@
+//! The FCR-N and balancing bids that the built-in strategies share.
+
+use crate::{BalancingBidding, Error, Gate, LaterOffer, ladder};
+use nordbid_core::{EurPerMwh, Mw};
+use nordbid_market::{BalancingCurve, BidMatrix, Direction};
+use nordbid_optim::{Balancing, Commitments, LeafPlan, Problem};
+
+/// The steps of an optimised curve, as in Bringedal et al. (2021), before one at the price limit.
+const CURVE_STEPS: usize = 8;
+
+pub(crate) fn offer(gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
+    if gate.reserve().is_none() && gate.balancing().is_none() {
+        return Ok(LaterOffer::new());
+    }
+    let plan = plan(gate, &gate.problem_on(gate.tree().without_balancing())?, sales)?;
+    let offer = LaterOffer::new().with_reserve(band(gate, &plan));
+    match (gate.balancing(), gate.settings().balancing_bids) {
+        (None, _) => Ok(offer),
+        (Some(rules), BalancingBidding::Ladder) => ladder::add(offer, gate, rules, &plan),
+        (Some(_), BalancingBidding::Curves) => add_curves(offer, gate, sales),
+    }
+}
+
+/// Bids that trade, at any price, what the plan for a problem of one leaf does.
+pub(crate) fn offer_as_planned(gate: &Gate, problem: &Problem, sales: &[Mw]) -> Result<LaterOffer, Error> {
+    let plan = plan(gate, problem, sales)?;
+    let mut offer = LaterOffer::new().with_reserve(band(gate, &plan));
+    let Some(rules) = gate.balancing() else { return Ok(offer) };
+    // Whole lots would leave a unit just short of standstill.
+    let rules = rules.with_volume_lot(Mw(0.001))?;
+    for (period, &trade) in plan.balancing_mw().iter().enumerate() {
+        if let Some(direction) = Direction::of_demand(Mw(trade)) {
+            let any_price = -rules.price_limit() * direction.sign();
+            let curve = BalancingCurve::round(rules, direction, [(any_price, Mw(trade.abs()))])?;
+            offer = offer.with_balancing(period, curve, []);
+        }
+    }
+    Ok(offer)
+}
+
+/// The best way to deliver `sales` in the one leaf of `problem`.
+fn plan(gate: &Gate, problem: &Problem, sales: &[Mw]) -> Result<LeafPlan, Error> {
+    let volumes: Vec<Mw> = sales.iter().map(|&sale| -sale).collect();
+    let bids = BidMatrix::price_independent(gate.rules(), gate.horizon(), &volumes)?;
+    let solution = problem.value_of(&bids.into(), &gate.settings().solve_options())?.into_solution()?;
+    Ok(solution.plan().leaves()[0].clone())
+}
+
+fn band(gate: &Gate, plan: &LeafPlan) -> Vec<Mw> {
+    plan.reserve_mw()
+        .iter()
+        .take(gate.horizon().len())
+        .map(|&band| gate.rules().truncate_volume(Mw(band + 1e-5)))
+        .collect()
+}
+
+fn add_curves(mut offer: LaterOffer, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
+    let Some(rules) = gate.balancing() else { return Ok(offer) };
+    let model = Balancing::curves(step_prices(gate, Direction::Up), step_prices(gate, Direction::Down));
+    let problem = gate.problem_on(gate.tree().clone())?.to_builder().balancing(gate.market(model)).build()?;
+    let commitments = Commitments::new(sales.iter().copied());
+    let commitments =
+        if gate.reserve().is_some() { commitments.with_reserve(offer.reserve.clone()) } else { commitments };
+    let bids = problem.balancing_bids(&commitments, rules, &gate.settings().solve_options())?;
+    for (period, bids) in bids.into_iter().enumerate() {
+        offer = offer.with_balancing(period, bids.up, []).with_balancing(period, bids.down, []);
+    }
+    Ok(offer)
+}
+
+/// Equally likely prices among the branches that are regulated in `direction`, nearest the day-ahead price first.
+fn step_prices(gate: &Gate, direction: Direction) -> Vec<EurPerMwh> {
+    let paths = gate.tree().leaves().filter_map(|leaf| leaf.branch.balancing_eur_mwh().zip(leaf.branch.balancing_mw()));
+    let outcomes = paths.flat_map(|(prices, demand)| prices.iter().zip(demand));
+    let sign = direction.sign();
+    let mut prices: Vec<f64> = outcomes.filter(|(_, mw)| **mw * sign > 0.0).map(|(price, _)| price * sign).collect();
+    prices.sort_by(f64::total_cmp);
+    let quantiles = (0..CURVE_STEPS).filter_map(|step| prices.get(step * prices.len() / CURVE_STEPS));
+    let mut steps: Vec<EurPerMwh> = quantiles.map(|price| EurPerMwh((price * 100.0).floor() / 100.0 * sign)).collect();
+    steps.push(if sign > 0.0 { gate.rules().max_price() } else { gate.rules().min_price() });
+    steps.dedup();
+    steps
+}

@@ -1,0 +1,165 @@
+//! How days are forecast, bid for and replayed.
+
+use crate::{BalancingBidding, BalancingForecast, Error, Market, PriceForecast, PricePoints, WaterValueSource};
+use nordbid_core::{DeliveryDay, EurPerMwh, Mw, Resolution};
+use nordbid_market::{BalancingRules, Rules, TradingFees};
+use nordbid_optim::SolveOptions;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+/// The longest horizon is the delivery day and this many more.
+pub(crate) const MAX_LOOK_AHEAD_DAYS: usize = 30;
+
+/// What all strategies share, as plain data. The values are checked when a [`Gate`](crate::Gate) or a
+/// [`Backtest`](crate::Backtest) is made. In a file, each key is optional.
+///
+/// ```
+/// use nordbid_backtest::{Settings, WaterValueSource};
+///
+/// let settings = Settings::new().with_scenarios(20).with_water_value(WaterValueSource::Trailing);
+/// assert_eq!(serde_json::from_str::<Settings>(r#"{"scenarios": 20, "water_value": "trailing"}"#)?, settings);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub(crate) scenarios: usize,
+    pub(crate) branches: usize,
+    pub(crate) seed: u64,
+    pub(crate) water_value: WaterValueSource,
+    pub(crate) markets: Option<BTreeSet<Market>>,
+    pub(crate) rules: Option<Rules>,
+    #[serde(rename = "minutes")]
+    pub(crate) resolution: Option<Resolution>,
+    pub(crate) price_forecast: PriceForecast,
+    pub(crate) balancing_forecast: BalancingForecast,
+    pub(crate) price_points: PricePoints,
+    pub(crate) blocks: bool,
+    pub(crate) look_ahead_days: usize,
+    pub(crate) shrinking_horizon: bool,
+    pub(crate) balancing_bids: BalancingBidding,
+    market_share: f64,
+    min_balancing_mw: Option<Mw>,
+    trading_fee_eur_mwh: EurPerMwh,
+    pub(crate) nearest_feasible: bool,
+    gap: Option<f64>,
+    iterations: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            scenarios: 40,
+            branches: 4,
+            seed: 0,
+            water_value: WaterValueSource::default(),
+            markets: None,
+            rules: None,
+            resolution: None,
+            price_forecast: PriceForecast::default(),
+            balancing_forecast: BalancingForecast::default(),
+            price_points: PricePoints::default(),
+            blocks: false,
+            look_ahead_days: 0,
+            shrinking_horizon: false,
+            balancing_bids: BalancingBidding::default(),
+            market_share: 1.0,
+            min_balancing_mw: None,
+            trading_fee_eur_mwh: EurPerMwh::ZERO,
+            nearest_feasible: false,
+            gap: None,
+            iterations: None,
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $method:ident($argument:ident: $type:ty) => $field:ident = $value:expr;)*) => {
+        $(
+            $(#[$doc])*
+            #[must_use]
+            pub fn $method(self, $argument: $type) -> Self {
+                Self { $field: $value, ..self }
+            }
+        )*
+    };
+}
+
+impl Settings {
+    /// The defaults, which each method states.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// The number of day-ahead scenarios, 40 by default.
+        with_scenarios(count: usize) => scenarios = count;
+        /// The number of balancing branches in each scenario, 4 by default.
+        with_branches(count: usize) => branches = count;
+        /// The seed of the scenarios, 0 by default.
+        with_seed(seed: u64) => seed = seed;
+        /// Where water values come from; by default the river.
+        with_water_value(source: WaterValueSource) => water_value = source;
+        /// The markets to trade in. By default, a later market is traded in when the history has its data for at
+        /// least 21 of the last 28 days, and FCR-N only if a unit has a droop range.
+        with_markets(markets: impl IntoIterator<Item = Market>) => markets = Some(markets.into_iter().collect());
+        /// The auction's rules; by default those in force on each delivery day.
+        with_rules(rules: Rules) => rules = Some(rules);
+        /// The length of the bids' periods; by default that of the history, or the shortest that the rules allow.
+        with_resolution(resolution: Resolution) => resolution = Some(resolution);
+        /// The model of day-ahead and FCR-N prices; by default the ensemble.
+        with_price_forecast(model: PriceForecast) => price_forecast = model;
+        /// The model of the balancing market; by default the Markov model.
+        with_balancing_forecast(model: BalancingForecast) => balancing_forecast = model;
+        /// The models' price points; by default steps.
+        with_price_points(points: PricePoints) => price_points = points;
+        /// Lets the models offer blocks that begin and end at 00:00, 03:00, … 24:00. Off by default.
+        with_blocks(blocks: bool) => blocks = blocks;
+        /// Plans this many days beyond the delivery day, at most 30. The default is none.
+        with_look_ahead_days(days: usize) => look_ahead_days = days;
+        /// Plans each day of a backtest up to the backtest's end, so that the river's fixed end volumes hold there
+        /// (Grøndahl and Alnæs 2012, 4.4.2). Off by default.
+        with_shrinking_horizon(shrinking: bool) => shrinking_horizon = shrinking;
+        /// How regulation is bid; by default as a ladder.
+        with_balancing_bids(bidding: BalancingBidding) => balancing_bids = bidding;
+        /// The most that the producer gets of the system's demand for regulation, from 0 to the default of 1.
+        with_market_share(share: f64) => market_share = share;
+        /// The least regulation that is bid or activated; by default Norway's 10 MW.
+        with_min_balancing(volume: Mw) => min_balancing_mw = Some(volume);
+        /// The exchange's fee on day-ahead trades, none by default. It is charged in settlement; no bid allows for it.
+        with_trading_fee(fee: EurPerMwh) => trading_fee_eur_mwh = fee;
+        /// Moves a day-ahead commitment that cannot be produced to the nearest that can, as Kongelf et al. (2019)
+        /// do. By default the difference is settled as imbalance, as it is in the market.
+        with_nearest_feasible(nearest: bool) => nearest_feasible = nearest;
+        /// The relative gap at which each solve stops; by default that of [`SolveOptions`].
+        with_gap(gap: f64) => gap = Some(gap);
+        /// Ends each solve by the decomposed method after this many iterations.
+        with_iteration_limit(iterations: usize) => iterations = Some(iterations);
+    }
+
+    /// The options that the strategies solve with.
+    pub fn solve_options(&self) -> SolveOptions {
+        let options = self.gap.into_iter().fold(SolveOptions::new(), SolveOptions::with_gap);
+        self.iterations.into_iter().fold(options, SolveOptions::with_iteration_limit)
+    }
+
+    pub(crate) fn balancing_rules(&self, day: DeliveryDay) -> Result<BalancingRules, Error> {
+        let rules = BalancingRules::for_day(day).with_market_share(self.market_share)?;
+        Ok(self.min_balancing_mw.into_iter().try_fold(rules, BalancingRules::with_min_volume)?)
+    }
+
+    pub(crate) fn trading_fees(&self) -> Result<TradingFees, Error> {
+        Ok(TradingFees::new().with_day_ahead(self.trading_fee_eur_mwh)?)
+    }
+
+    pub(crate) fn check(&self, day: DeliveryDay) -> Result<(), Error> {
+        if self.look_ahead_days > MAX_LOOK_AHEAD_DAYS {
+            let problem = format!("{} days is too long; give 0 to {MAX_LOOK_AHEAD_DAYS}", self.look_ahead_days);
+            return Err(Error::setting("look-ahead", problem));
+        }
+        if let Some(gap) = self.gap.filter(|gap| !(gap.is_finite() && *gap >= 0.0)) {
+            return Err(Error::setting("gap", format!("{gap} is not a share; give 0 or more, such as 0.001")));
+        }
+        self.balancing_rules(day).and(self.trading_fees()).map(drop)
+    }
+}
