@@ -1,10 +1,164 @@
 //! `nordbid audit`.
 
-use crate::failure::Failure;
+pub(super) mod rule_args;
+mod summary;
+
+use std::path::PathBuf;
+
+use nordbid::core::{DeliveryDay, Eur, EurPerMwh, History, Horizon, Mw};
+use nordbid::hydro::HydroSystem;
+use nordbid::io::bids::BidFolder;
+use nordbid::io::output::to_json;
+use nordbid::market::audit::{Audit, BidRecord, Statistics, StatisticsOptions, Warning};
+use nordbid::market::{DayAheadBids, Error, FeedInFee, Rejections, Violation};
+
+use super::history_args::ReadOptions;
+use crate::failure::{self, Failure};
+use rule_args::RuleArgs;
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "Exit codes: 0 legal bids, even with warnings; 1 rule violations; 2 unreadable input.")]
+pub(crate) struct Args {
+    /// Folders with bids.csv, or a folder of such folders, one for each day
+    #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
+    bids: Vec<PathBuf>,
+    /// The river behind the bids, for warnings about fees, unit limits and capacity
+    #[arg(long, value_name = "FILE")]
+    system: Option<PathBuf>,
+    /// Power delivered outside the auction in every period
+    #[arg(long, value_name = "MW", requires = "system", default_value_t = 0.0, value_parser = power)]
+    obligation_mw: f64,
+    /// Capacity kept for reserve markets in every period
+    #[arg(long, value_name = "MW", requires = "system", default_value_t = 0.0, value_parser = power)]
+    reserved_mw: f64,
+    /// Realised prices, for statistics over the days
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    history: Vec<PathBuf>,
+    /// The days within which perfect price knowledge may move output
+    #[arg(long, value_name = "DAYS", requires = "history", default_value_t = 14)]
+    window_days: u32,
+    /// Count what is offered at this price as water that could not be kept [default: the fee's break-even price]
+    #[arg(long, value_name = "EUR_MWH", requires = "history", allow_negative_numbers = true)]
+    inflexible_up_to: Option<f64>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadOptions,
+    #[command(flatten)]
+    rules: RuleArgs,
+}
 
-pub(crate) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("this command is not available yet"))
+fn power(argument: &str) -> Result<f64, &'static str> {
+    argument.parse().ok().filter(|mw: &f64| mw.is_finite() && *mw >= 0.0).ok_or("give a number of MW, 0 or more")
+}
+
+#[derive(serde::Serialize)]
+struct Findings {
+    days: Vec<Day>,
+    statistics: Option<Statistics>,
+}
+
+#[derive(serde::Serialize)]
+struct Day {
+    day: DeliveryDay,
+    file: String,
+    violations: Vec<Located>,
+    warnings: Vec<Warning>,
+    hint: Option<String>,
+}
+
+#[derive(serde::Serialize)]
+struct Located {
+    #[serde(flatten)]
+    violation: Violation,
+    /// The message after its file and line.
+    text: String,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let mut folders = args.bids.iter().map(BidFolder::read_all).collect::<Result<Vec<_>, _>>()?.concat();
+    folders.sort_by_key(BidFolder::day);
+    let system = args.system.as_ref().map(nordbid::io::system::read).transpose()?;
+    let history = (!args.history.is_empty()).then(|| args.read.load(&args.history, None)).transpose()?;
+
+    let days = folders.iter().map(|folder| args.audit(folder, system.as_ref())).collect::<Result<Vec<_>, _>>()?;
+    let violations: usize = days.iter().map(|day| day.violations.len()).sum();
+    let statistics =
+        history.filter(|_| violations == 0).map(|history| args.measure(&folders, &history, system.as_ref()));
+    let findings = Findings { days, statistics: statistics.transpose()? };
+    failure::print(&if args.json { to_json(&findings)? } else { summary::text(&findings, system.is_some()) })?;
+    if violations > 0 {
+        return Err(Failure::other("the bids break the market's rules; mend them before you submit"));
+    }
+    Ok(())
+}
+
+impl Args {
+    fn audit(&self, folder: &BidFolder, system: Option<&HydroSystem>) -> Result<Day, Failure> {
+        let rules = self.rules.rules_for(folder)?;
+        let locate = |violation| Located { text: folder.locate(&violation).to_string(), violation };
+        let violations: Vec<_> = folder.draft().violations(rules).into_iter().map(locate).collect();
+        // Bids that only need rounding are still worth warning about.
+        let warnings = folder.draft().round(rules).ok().map(|bids| self.plant(bids.horizon(), system)?.warnings(&bids));
+        Ok(Day {
+            day: folder.day(),
+            file: folder.matrix_path().display().to_string(),
+            hint: self.rules.hint(folder).filter(|_| !violations.is_empty()),
+            warnings: warnings.transpose().map_err(Failure::input)?.unwrap_or_default(),
+            violations,
+        })
+    }
+
+    fn plant(&self, horizon: Horizon, system: Option<&HydroSystem>) -> Result<Audit, Error> {
+        let throughout = |mw| vec![Mw(mw); horizon.len()];
+        let audit = Audit::new(horizon)
+            .with_obligations(throughout(self.obligation_mw))
+            .with_reserved(throughout(self.reserved_mw));
+        let Some(system) = system else { return Ok(audit) };
+        let audit = system.sample(horizon).units.into_iter().fold(audit, |audit, unit| {
+            audit.with_unit_available(unit.pq.min().power, unit.pq.max().power, unit.available)
+        });
+        Ok(station_fees(system, horizon)?.into_iter().fold(audit, Audit::with_fees))
+    }
+
+    fn measure(
+        &self,
+        folders: &[BidFolder],
+        history: &History,
+        system: Option<&HydroSystem>,
+    ) -> Result<Statistics, Failure> {
+        let record = |folder| {
+            let bids = self.rules.legal_bids(folder)?;
+            let prices =
+                bids.realised_prices(history).map_err(|error| Failure::input(format!("--history: {error}")))?;
+            record(bids, &prices, system).map_err(Failure::input)
+        };
+        let records = folders.iter().map(record).collect::<Result<Vec<_>, _>>()?;
+        let start_cost = system.map_or(Eur::ZERO, |system| {
+            system.units().map(|unit| unit.start_cost()).sum::<Eur>() / system.units().len().max(1) as f64
+        });
+        let options = StatisticsOptions::new().with_start_cost(start_cost).with_window_days(self.window_days);
+        let options =
+            self.inflexible_up_to.map(EurPerMwh).into_iter().fold(options, StatisticsOptions::with_inflexible_up_to);
+        Statistics::measure(&records, &options).map_err(Failure::input)
+    }
+}
+
+fn station_fees(system: &HydroSystem, horizon: Horizon) -> Result<Vec<Vec<FeedInFee>>, Error> {
+    let stations = system.sample(horizon).stations.into_iter();
+    let fees = stations.map(|station| {
+        station.loss_rate.iter().map(|&rate| FeedInFee::new(EurPerMwh(station.fixed_fee_eur_mwh), rate)).collect()
+    });
+    fees.collect()
+}
+
+/// A portfolio's lowest offer is taken to come from its station with the lowest fee.
+fn record(bids: DayAheadBids, prices: &[EurPerMwh], system: Option<&HydroSystem>) -> Result<BidRecord, Error> {
+    let stations = system.map(|system| station_fees(system, bids.horizon())).transpose()?.unwrap_or_default();
+    let lowest = prices.iter().enumerate().filter_map(|(period, &price)| {
+        stations.iter().map(|fees| fees[period]).min_by(|a, b| a.at(price).0.total_cmp(&b.at(price).0))
+    });
+    let record = BidRecord::new(bids, prices, &Rejections::new())?;
+    if stations.is_empty() { Ok(record) } else { record.with_fees(lowest) }
 }

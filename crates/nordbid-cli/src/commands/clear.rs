@@ -1,10 +1,83 @@
 //! `nordbid clear`.
 
-use crate::failure::Failure;
+use std::path::PathBuf;
+
+use nordbid::core::{Eur, Mw, Mwh};
+use nordbid::io::bids::BidFolder;
+use nordbid::io::output::to_json;
+use nordbid::market::{Commitment, Rejections};
+
+use super::audit::rule_args::RuleArgs;
+use super::history_args::HistoryArgs;
+use crate::failure::{self, Failure};
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// The folder with bids.csv, and blocks.csv if there are blocks
+    #[arg(long, value_name = "DIR")]
+    bids: PathBuf,
+    /// A block that was paradoxically rejected, or with NAME=RATIO cut to that share; repeat for more
+    #[arg(long, value_name = "NAME[=RATIO]")]
+    reject: Vec<String>,
+    /// Round each commitment to 0.1 MW, as the exchange reports trades
+    #[arg(long)]
+    round: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    history: HistoryArgs,
+    #[command(flatten)]
+    rules: RuleArgs,
+}
 
-pub(crate) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::other("this command is not available yet"))
+#[derive(serde::Serialize)]
+struct Cleared<'a> {
+    revenue_eur: Eur,
+    sold_mwh: Mwh,
+    #[serde(flatten)]
+    commitment: &'a Commitment,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let folder = BidFolder::read(&args.bids)?;
+    let bids = args.rules.legal_bids(&folder)?;
+    let prices = bids.realised_prices(&args.history.load()?);
+    let prices = prices.map_err(|error| Failure::input(format!("--history: {error}")))?;
+    let rejections = args.reject.iter().fold(Rejections::new(), |rejections, argument| {
+        let cut = argument.rsplit_once('=').and_then(|(name, ratio)| Some((name, ratio.parse().ok()?)));
+        let (name, ratio) = cut.unwrap_or((argument, 0.0));
+        rejections.curtail(name, ratio)
+    });
+    let exact = bids.clear_with(&prices, &rejections).map_err(|error| Failure::input(format!("--reject: {error}")))?;
+    let commitment = &if args.round { exact.rounded() } else { exact };
+    let cleared = Cleared { revenue_eur: commitment.revenue(), sold_mwh: commitment.energy_sold(), commitment };
+    failure::print(&if args.json { to_json(&cleared)? } else { table(commitment) })
+}
+
+fn table(commitment: &Commitment) -> String {
+    let mut lines = vec![format!(
+        "{:<20} {:>13} {:>10} {:>10} {:>13} {:>12}",
+        "start", "price_eur_mwh", "curve_mw", "blocks_mw", "commitment_mw", "revenue_eur"
+    )];
+    for (index, (period, revenue)) in commitment.horizon().periods().zip(commitment.revenues()).enumerate() {
+        let (Mw(curve), Mw(total)) = (commitment.curve_volumes()[index], commitment.volumes()[index]);
+        let (price, blocks, revenue) = (commitment.prices()[index].0, total - curve, revenue.0);
+        lines.push(format!("{period} {price:>13.2} {curve:>10.3} {blocks:>10.3} {total:>13.3} {revenue:>12.2}"));
+    }
+    lines.push(String::new());
+    for block in commitment.blocks() {
+        let share = if 0.0 < block.ratio && block.ratio < 1.0 {
+            format!(" to {:.0} %", block.ratio * 100.0)
+        } else {
+            String::new()
+        };
+        lines.push(format!(
+            "Block {:?}: {}{share}, at a mean price of {:.2}",
+            block.name, block.status, block.mean_price
+        ));
+    }
+    lines.push(format!("Net sales: {:.2} (sales are negative above)", commitment.energy_sold()));
+    lines.push(format!("Revenue:   {:.2}, before fees", commitment.revenue()));
+    lines.join("\n") + "\n"
 }

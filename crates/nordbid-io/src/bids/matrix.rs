@@ -51,7 +51,7 @@ pub(super) fn parse(text: &str) -> Result<MatrixFile> {
     problems.finish()?;
     Ok(MatrixFile {
         draft: MatrixDraft::new(horizon, points.iter().map(|&(_, price)| price), volumes),
-        header_line: table.header_error("").problems()[0].line,
+        header_line: table.header_error("").diagnostics()[0].line,
         lines: rows.iter().map(|(_, row)| row.line()).collect(),
     })
 }

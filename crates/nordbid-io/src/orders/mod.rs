@@ -1,1 +1,15 @@
-//! orders.
+//! Bids in the formats that the real systems take: JSON bodies for Nord Pool's Auction API, and mFRR bid documents
+//! for the Nordic system operators. Sending them is up to the caller.
+
+mod auction;
+mod bodies;
+mod document;
+mod reserve_bid;
+mod xml;
+mod zone;
+
+pub use auction::Auction;
+pub use bodies::{Account, OrderBodies};
+pub use document::ReserveBidDocument;
+pub use reserve_bid::{BidGroup, CodedId, LinkCondition, ReserveBid};
+pub use zone::Zone;

@@ -1,0 +1,153 @@
+//! A checked [`ReserveBidDocument`] as XML, in the element order of schema 7.4.
+
+use std::io;
+
+use nordbid_core::Timestamp;
+use nordbid_market::Direction;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
+use uuid::Uuid;
+
+use super::reserve_bid::Key;
+use super::{BidGroup, CodedId, LinkCondition, ReserveBid, ReserveBidDocument};
+
+const NAMESPACE: &str = "urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4";
+const NORDIC_MARKET_AREA: &str = "10Y1001A1001A91G";
+const EIC: &str = "A01";
+const SERVICE_PROVIDER: &str = "A46";
+const RESERVE_ALLOCATOR: &str = "A34";
+
+type Xml = Writer<Vec<u8>>;
+
+fn text(xml: &mut Xml, name: &str, value: impl ToString) -> io::Result<()> {
+    xml.create_element(name).write_text_content(BytesText::new(&value.to_string())).map(drop)
+}
+
+fn coded(xml: &mut Xml, name: &str, scheme: &str, id: &str) -> io::Result<()> {
+    xml.create_element(name).with_attribute(("codingScheme", scheme)).write_text_content(BytesText::new(id)).map(drop)
+}
+
+fn nested(xml: &mut Xml, name: &str, inner: impl FnOnce(&mut Xml) -> io::Result<()>) -> io::Result<()> {
+    xml.create_element(name).write_inner_content(inner).map(drop)
+}
+
+fn interval(xml: &mut Xml, name: &str, start: Timestamp, end: Timestamp) -> io::Result<()> {
+    nested(xml, name, |xml| {
+        text(xml, "start", start.strftime("%Y-%m-%dT%H:%MZ"))?;
+        text(xml, "end", end.strftime("%Y-%m-%dT%H:%MZ"))
+    })
+}
+
+/// Users update and cancel bids through these ids, so the way in which they are derived must never change.
+fn uuid(sender: &CodedId, parts: &[&str]) -> Uuid {
+    let name = [&["nordbid", sender.scheme.as_str(), sender.id.as_str()], parts].concat().join("\n");
+    Uuid::new_v5(&Uuid::NAMESPACE_URL, name.as_bytes())
+}
+
+fn bid_id(sender: &CodedId, key: &Key) -> Uuid {
+    uuid(sender, &["bid", &key.resource.id, &key.period.start().to_string(), direction_code(key.direction), &key.label])
+}
+
+fn direction_code(direction: Direction) -> &'static str {
+    if direction == Direction::Up { "A01" } else { "A02" }
+}
+
+pub(super) fn write(document: &ReserveBidDocument) -> io::Result<String> {
+    // The document's id is a digest of all else in it, so that any change makes it a new document.
+    let content = write_with_id(document, Uuid::nil())?;
+    write_with_id(document, uuid(&document.sender, &["document", &content]))
+}
+
+fn write_with_id(document: &ReserveBidDocument, id: Uuid) -> io::Result<String> {
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    xml.create_element("ReserveBid_MarketDocument").with_attribute(("xmlns", NAMESPACE)).write_inner_content(
+        |xml| {
+            header(xml, document, id)?;
+            document.bids.iter().try_for_each(|bid| nested(xml, "Bid_TimeSeries", |xml| series(xml, document, bid)))
+        },
+    )?;
+    Ok(String::from_utf8(xml.into_inner()).map_err(io::Error::other)? + "\n")
+}
+
+fn header(xml: &mut Xml, document: &ReserveBidDocument, id: Uuid) -> io::Result<()> {
+    let (sender, operator) = (&document.sender, document.zone.operator);
+    let periods = document.bids.iter().map(|bid| bid.key.period);
+    let (first, last) =
+        periods.clone().min().zip(periods.max()).ok_or_else(|| io::Error::other("there are no bids"))?;
+    text(xml, "mRID", id)?;
+    text(xml, "revisionNumber", 1)?;
+    text(xml, "type", "A37")?;
+    text(xml, "process.processType", "A47")?;
+    coded(xml, "sender_MarketParticipant.mRID", &sender.scheme, &sender.id)?;
+    text(xml, "sender_MarketParticipant.marketRole.type", SERVICE_PROVIDER)?;
+    coded(xml, "receiver_MarketParticipant.mRID", EIC, operator.party)?;
+    text(xml, "receiver_MarketParticipant.marketRole.type", RESERVE_ALLOCATOR)?;
+    text(xml, "createdDateTime", document.created.strftime("%Y-%m-%dT%H:%M:%SZ"))?;
+    interval(xml, "reserveBid_Period.timeInterval", first.start(), last.end())?;
+    coded(xml, "domain.mRID", EIC, operator.domain)?;
+    coded(xml, "subject_MarketParticipant.mRID", &sender.scheme, &sender.id)?;
+    text(xml, "subject_MarketParticipant.marketRole.type", SERVICE_PROVIDER)
+}
+
+fn series(xml: &mut Xml, document: &ReserveBidDocument, bid: &ReserveBid) -> io::Result<()> {
+    let (sender, Key { resource, period, direction, .. }) = (&document.sender, &bid.key);
+    let group = |xml: &mut Xml, wanted: BidGroup, element: &str| match &bid.group {
+        Some((kind, name)) if *kind == wanted => {
+            text(xml, element, uuid(sender, &[element, &resource.id, &period.start().to_string(), name]))
+        }
+        _ => Ok(()),
+    };
+    let status = match bid.conditions.first() {
+        None => "A06",
+        Some((_, LinkCondition::OnlyIfActivated)) => "A66",
+        Some(_) => "A65",
+    };
+    text(xml, "mRID", bid_id(sender, &bid.key))?;
+    text(xml, "auction.mRID", "MFRR_ENERGY_ACTIVATION_MARKET")?;
+    text(xml, "businessType", "B74")?;
+    coded(xml, "acquiring_Domain.mRID", EIC, NORDIC_MARKET_AREA)?;
+    coded(xml, "connecting_Domain.mRID", EIC, document.zone.eic())?;
+    text(xml, "quantity_Measurement_Unit.name", "MAW")?;
+    text(xml, "currency_Unit.name", "EUR")?;
+    text(xml, "divisible", if bid.min_volume.is_some() { "A01" } else { "A02" })?;
+    if let Some(name) = &bid.technical_link {
+        text(xml, "linkedBidsIdentification", uuid(sender, &["link", &resource.id, name]))?;
+    }
+    group(xml, BidGroup::Multipart, "multipartBidIdentification")?;
+    group(xml, BidGroup::Exclusive, "exclusiveBidsIdentification")?;
+    nested(xml, "status", |xml| text(xml, "value", status))?;
+    coded(xml, "registeredResource.mRID", &resource.scheme, &resource.id)?;
+    text(xml, "flowDirection.direction", direction_code(*direction))?;
+    text(xml, "energyPrice_Measurement_Unit.name", "MWH")?;
+    text(xml, "standard_MarketProduct.marketProductType", if bid.direct { "A07" } else { "A05" })?;
+    group(xml, BidGroup::Inclusive, "inclusiveBidsIdentification")?;
+    nested(xml, "Period", |xml| {
+        interval(xml, "timeInterval", period.start(), period.end())?;
+        text(xml, "resolution", "PT15M")?;
+        nested(xml, "Point", |xml| point(xml, bid))
+    })?;
+    bid.conditions.iter().try_for_each(|(key, condition)| link(xml, bid_id(sender, key), *condition))
+}
+
+fn point(xml: &mut Xml, bid: &ReserveBid) -> io::Result<()> {
+    let rounded = |value: f64| (value * 1000.0).round() / 1000.0 + 0.0;
+    text(xml, "position", 1)?;
+    text(xml, "quantity.quantity", rounded(bid.volume.0))?;
+    if let Some(least) = bid.min_volume {
+        text(xml, "minimum_Quantity.quantity", rounded(least.0))?;
+    }
+    text(xml, "energy_Price.amount", format_args!("{:.2}", rounded(bid.price.0)))
+}
+
+fn link(xml: &mut Xml, id: Uuid, condition: LinkCondition) -> io::Result<()> {
+    let code = match condition {
+        LinkCondition::UnlessActivated => "A55",
+        LinkCondition::UnlessNotActivated => "A56",
+        LinkCondition::OnlyIfActivated => "A67",
+    };
+    nested(xml, "Linked_BidTimeSeries", |xml| {
+        text(xml, "mRID", id)?;
+        nested(xml, "status", |xml| text(xml, "value", code))
+    })
+}
