@@ -23,7 +23,8 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
         outcome.method(),
         outcome.status(),
     );
-    let page = outcome.notes().iter().fold(Page::new(format!("Bids for {day}")).subtitle(subtitle), Page::paragraph);
+    let notes = outcome.notes().iter().map(|note| format!("Note: {note}."));
+    let page = notes.fold(Page::new(format!("Bids for {day}")).subtitle(subtitle), Page::paragraph);
     let solution = match outcome.require_solution() {
         Ok(solution) => solution,
         Err(why) => return page.paragraph(format!("There are no bids: {why}")).chart(fan(tree)),
@@ -149,14 +150,11 @@ fn level(problem: &Problem, plan: &Plan, index: usize) -> Chart {
     // A limit far from the day's levels would flatten them to a line.
     let (low, high) = extent(path.iter().flat_map(|&(_, (_, low, high))| [low, high]));
     let near = low - (high - low)..=high + (high - low);
-    [("Full", reservoir.max_volume()), ("Lowest allowed", reservoir.min_volume())].into_iter().fold(
-        chart,
-        |chart, (name, limit)| {
-            let limits: Vec<f64> = plan.horizon().periods().map(|period| limit.at(period.start()).0).collect();
-            if !limits.iter().any(|limit| near.contains(limit)) {
-                return chart;
-            }
-            chart.guide(name, (0..).map(f64::from).zip(limits).flat_map(|(x, limit)| [(x, limit), (x + 1.0, limit)]))
-        },
-    )
+    [reservoir.max_volume(), reservoir.min_volume()].into_iter().fold(chart, |chart, limit| {
+        let limits: Vec<f64> = plan.horizon().periods().map(|period| limit.at(period.start()).0).collect();
+        if !limits.iter().any(|limit| near.contains(limit)) {
+            return chart;
+        }
+        chart.guide("Limit", (0..).map(f64::from).zip(limits).flat_map(|(x, limit)| [(x, limit), (x + 1.0, limit)]))
+    })
 }
