@@ -4,6 +4,7 @@ mod audit;
 mod backtest;
 mod bid;
 mod clear;
+mod export;
 mod forecast;
 mod history_args;
 mod import_shop;
@@ -27,6 +28,8 @@ pub(crate) enum Command {
     Clear(clear::Args),
     /// Check bids for rule violations and irrational choices
     Audit(audit::Args),
+    /// Write bids as request bodies for Nord Pool's Auction API
+    Export(export::Args),
     /// Convert downloaded market data to history CSV
     Read(read::Args),
     /// Score day-ahead forecasts out of sample
@@ -49,6 +52,7 @@ impl Command {
             Self::Solve(args) => solve::run(args),
             Self::Clear(args) => clear::run(args),
             Self::Audit(args) => audit::run(args),
+            Self::Export(args) => export::run(args),
             Self::Read(args) => read::run(args),
             Self::Forecast(args) => forecast::run(args),
             Self::Backtest(args) => backtest::run(args),
