@@ -1,0 +1,66 @@
+//! `nordbid forecast`, on made-up history.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+const HISTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/history.csv");
+
+fn forecast(history: &str, arguments: &str) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_nordbid"))
+        .args(["forecast", "--history", history])
+        .args(arguments.split(' '))
+        .output()
+        .unwrap()
+}
+
+fn report(history: &str, arguments: &str) -> Value {
+    let output = forecast(history, arguments);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn a_jump_of_six_after_constant_prices_loses_three() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("history.csv");
+    let row = |hour: usize| {
+        format!("2025-01-{:02}T{:02}:00:00+01:00,{}\n", hour / 24 + 1, hour % 24, if hour < 720 { 30 } else { 36 })
+    };
+    std::fs::write(&file, "start,day_ahead_eur_mwh\n".to_owned() + &(0..744).map(row).collect::<String>()).unwrap();
+    let report = report(file.to_str().unwrap(), "--from 2025-01-31 --days 2 --model kongelf");
+    assert!((report["pinball_eur_mwh"].as_f64().unwrap() - 3.0).abs() < 1e-9);
+    assert_eq!((&report["format"], &report["days"], &report["coverage_90"]), (&1.into(), &1.into(), &0.0.into()));
+    assert_eq!(report["skipped"][0]["day"], "2025-02-01");
+}
+
+#[test]
+fn the_default_beats_the_fan() {
+    let report = report(HISTORY, "--from 2025-01-01 --days 50 --against fan");
+    assert!(report["pinball_eur_mwh"].as_f64().unwrap() < report["against"]["pinball_eur_mwh"].as_f64().unwrap());
+    assert!(report["against"]["diebold_mariano"]["statistic"].as_f64().unwrap() < -2.0);
+}
+
+#[test]
+fn reserve_scores_carry_their_own_unit() {
+    let report = report(HISTORY, "--from 2025-01-01 --days 3 --market reserve --regressors");
+    assert!(report["pinball_eur_mw_h"].is_f64() && report.get("pinball_eur_mwh").is_none());
+}
+
+#[test]
+fn bad_input_exits_with_2_and_says_how_to_mend_it() {
+    for (arguments, message) in [
+        ("--from 2024-01-06 --days 2", "needs 21"),
+        ("--from 2030-01-01 --days 2", "has no value at 2029-12-31T23:00:00Z"),
+        ("--from 2025-01-01 --days 2 --model errors", "no column day_ahead_forecast_eur_mwh"),
+        ("--from 2025-01-01 --days 2 --regressors snow_mm", "no column snow_mm"),
+        ("--from 2025-01-01 --days 2 --minutes 7", "use 60, 30 or 15"),
+        ("--from 2025-01-01 --days 0", "--days"),
+    ] {
+        let output = forecast(HISTORY, arguments);
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && output.stdout.is_empty() && stderr.contains(message), "{stderr}");
+    }
+}
