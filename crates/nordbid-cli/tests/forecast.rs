@@ -52,7 +52,7 @@ fn reserve_scores_carry_their_own_unit() {
 #[test]
 fn bad_input_exits_with_2_and_says_how_to_mend_it() {
     for (arguments, message) in [
-        ("--from 2024-01-06 --days 2", "needs 21"),
+        ("--from 2024-01-06 --days 2", "history.csv: the history has 5 days"),
         ("--from 2030-01-01 --days 2", "has no value at 2029-12-31T23:00:00Z"),
         ("--from 2025-01-01 --days 2 --model errors", "no column day_ahead_forecast_eur_mwh"),
         ("--from 2025-01-01 --days 2 --regressors snow_mm", "no column snow_mm"),

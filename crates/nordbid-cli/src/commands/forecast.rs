@@ -135,7 +135,8 @@ impl Args {
             (Model::Errors, _) => Box::new(ForecastErrors::new()),
         };
         let column = if self.market == Market::Reserve { Column::Reserve } else { Column::DayAhead };
-        Evaluation::run(&*forecaster, history, &column, self.from, self.days.into(), resolution).map_err(Failure::input)
+        Evaluation::run(&*forecaster, history, &column, self.from, self.days.into(), resolution)
+            .map_err(|error| Failure::input(format!("{}: {error}", self.history.names())))
     }
 
     fn unit(&self) -> &'static str {

@@ -9,7 +9,7 @@ use crate::stats;
 /// use nordbid_scenarios::moments::Moments;
 ///
 /// // Table III of Fleten and Pettersen: the subset for which they needed 600 scenarios.
-/// assert_eq!(Moments::new(3.23, 5.15, 17.3, 429.0)?.least_sample_size(), 560);
+/// assert_eq!(Moments::new(3.23, 5.15, 17.3, 429.0)?.least_sample_size(), 581);
 /// # Ok::<(), nordbid_scenarios::ScenarioError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,24 +81,46 @@ impl Moments {
 
     /// No fewer equally likely values than this can have these moments.
     ///
-    /// For n values, |skewness| ≤ (n − 2) / √(n − 1) and kurtosis ≤ n / 2 + skewness² × (n − 3) / (2n − 4).
+    /// For n values, |skewness| ≤ (n − 2) / √(n − 1). At a given skewness the kurtosis is greatest when all values but
+    /// the highest and the lowest are equal.
     pub fn least_sample_size(&self) -> usize {
         if self.deviation == 0.0 {
             return 1;
         }
-        let squared = self.skewness.powi(2);
-        let possible = |size: usize| {
-            let n = size as f64;
-            let lift = if size > 2 { squared * (n - 3.0) / (2.0 * n - 4.0) } else { 0.0 };
-            squared <= (n - 2.0).powi(2) / (n - 1.0) + 1e-9 && self.kurtosis <= n / 2.0 + lift + 1e-9
-        };
-        // Both bounds rise with n, and neither is met much before this.
-        let start = ((2.0 * self.kurtosis - squared).max(squared) as usize).saturating_sub(2).max(2);
-        (start..start.saturating_add(16)).find(|&size| possible(size)).unwrap_or(start)
+        // The greatest kurtosis rises with the size, so bisect.
+        let (mut too_few, mut enough) = (1, u32::MAX as usize);
+        while enough - too_few > 1 {
+            let size = too_few.midpoint(enough);
+            let possible = greatest_kurtosis(size as f64, self.skewness.abs())
+                .is_some_and(|most| self.kurtosis <= most * (1.0 + 1e-9));
+            (too_few, enough) = if possible { (too_few, size) } else { (size, enough) };
+        }
+        enough
     }
 
     /// The first four moments about zero of the standardised variable.
     pub(super) fn standardised(&self) -> [f64; 4] {
         [0.0, 1.0, self.skewness, self.kurtosis]
     }
+}
+
+/// The greatest kurtosis of `size` values with this skewness, if they can have it.
+fn greatest_kurtosis(size: f64, skewness: f64) -> Option<f64> {
+    // Of the values 1, −depth and zeros. The skewness falls from its bound to zero as the depth goes from 0 to 1.
+    let shape = |depth: f64, power: i32| {
+        let mean = (1.0 - depth) / size;
+        let moment = |power| {
+            ((1.0 - mean).powi(power) + (-depth - mean).powi(power) + (size - 2.0) * (-mean).powi(power)) / size
+        };
+        moment(power) / moment(2).sqrt().powi(power)
+    };
+    if skewness > shape(0.0, 3) * (1.0 + 1e-9) + 1e-12 {
+        return None;
+    }
+    let (mut shallow, mut deep) = (0.0_f64, 1.0);
+    for _ in 0..60 {
+        let depth = shallow.midpoint(deep);
+        (shallow, deep) = if shape(depth, 3) > skewness { (depth, deep) } else { (shallow, depth) };
+    }
+    Some(shape(shallow, 4))
 }
