@@ -7,7 +7,7 @@ use nordbid_optim::retail::{RetailPeriodValue, RetailProblem, RetailScenario, Re
 
 const CONFIDENCE: f64 = 0.95;
 /// More dots than this add weight to the file and nothing to the picture.
-const MOST_DOTS: usize = 2000;
+const MOST_DOTS: usize = 600;
 const PRICE: &str = "Day-ahead price, EUR/MWh";
 
 /// The page for a solved problem. The period of `study` is drawn in detail.
@@ -23,6 +23,7 @@ pub fn page(problem: &RetailProblem, solution: &RetailSolution, study: &RetailSt
             "Profit is the gain over buying exactly the load in the day-ahead auction. The objective is the profit \
              less the weighted penalties, which are never paid.",
         );
+    page = problem.warnings(&solution.bids).iter().fold(page, |page, text| page.paragraph(format!("Warning: {text}.")));
     if let (Some(period), Some(scenarios), Some(detail)) =
         (problem.horizon().period(study.period), problem.scenarios(study.period), value.periods.get(study.period))
     {
@@ -49,7 +50,7 @@ fn euros(amount: f64) -> String {
     format!("{} EUR", grouped(amount, 2))
 }
 
-/// The prices that are drawn: all but the highest half per cent, where one spike would squeeze the rest into a corner.
+/// The prices that are drawn: all but half a per cent at each end, where one spike would squeeze the rest into a corner.
 #[derive(Clone, Copy)]
 struct PriceRange {
     low: f64,
@@ -59,13 +60,16 @@ struct PriceRange {
 impl PriceRange {
     fn of(scenarios: &[RetailScenario]) -> Self {
         let mut prices: Vec<_> = scenarios.iter().map(|s| (s.day_ahead.0, s.probability)).collect();
-        prices.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut above = 0.0;
-        let high = prices.iter().find(|(_, probability)| {
-            above += probability;
-            above >= 0.005
-        });
-        let [low, high] = [prices.last(), high].map(|price| price.map_or(0.0, |price| price.0));
+        prices.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let quantile = |share: f64| {
+            let mut sum = 0.0;
+            let reached = prices.iter().find(|(_, probability)| {
+                sum += probability;
+                sum >= share
+            });
+            reached.map_or(0.0, |price| price.0)
+        };
+        let (low, high) = (quantile(0.005), quantile(0.995));
         Self { low, high: high.max(low + 1.0) }
     }
 
@@ -77,7 +81,7 @@ impl PriceRange {
 }
 
 fn curve_chart(bids: &BidMatrix, scenarios: &[RetailScenario], study: &RetailStudy, prices: PriceRange) -> Chart {
-    let drawn = scenarios.iter().step_by(scenarios.len().div_ceil(MOST_DOTS)).filter(|s| s.day_ahead.0 <= prices.high);
+    let drawn = scenarios.iter().step_by(scenarios.len().div_ceil(MOST_DOTS)).filter(|s| (prices.low..=prices.high).contains(&s.day_ahead.0));
     let chart = Chart::new("Bid curve and load", Axis::numbers(PRICE), "MW")
         .dots("Load scenarios", drawn.map(|scenario| (scenario.day_ahead.0, scenario.load.0)))
         .line("Bid", prices.curve(bids, study.period))

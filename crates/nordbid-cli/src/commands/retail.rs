@@ -31,7 +31,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         .solve(args.period.map(|number| number.get() - 1), &SolveOptions::new())
         .map_err(|error| Failure::new(error.is_bad_input(), format!("{}: {error}", args.case.display())))?;
     results.files()?.write(&args.out)?;
-    for warning in results.warnings() {
+    for warning in results.problem.warnings(&results.solution.bids) {
         eprintln!("warning: {warning}");
     }
     failure::print(&format!("{}\nWritten to {}\n", summary(&results), args.out.display()))

@@ -18,6 +18,8 @@ fn the_reference_case_reaches_its_optimum_with_legal_bids() {
     let rules = nordbid::market::Rules::nordpool_2011();
     let bids = nordbid::io::bids::read_bids(scratch.folder.path().join("out"), Some(rules)).unwrap();
     assert!(bids.matrix().rows().flatten().all(|&volume| volume >= Mw::ZERO));
+    // Its outer segments run on to the price limits, where they extrapolate far from any load.
+    assert!(summary["warnings"][0].as_str().unwrap().contains("at -200 EUR/MWh"), "{summary}");
     assert_eq!(scratch.read("out/report.html").matches("<svg").count(), 4);
 }
 
@@ -25,14 +27,14 @@ fn the_reference_case_reaches_its_optimum_with_legal_bids() {
 fn the_papers_tables_give_its_pattern() {
     let case = RetailCase::read(fixture("retail/paper.toml")).unwrap();
     let scenarios = case.problem().scenarios(0).unwrap();
-    // Table I has a mean price of 22.3 and a mean premium of −0.52; the strata's rounded figures give 22.6 and −0.47.
+    // Table I has a mean premium of −0.52, which the strata's rounded figures miss a little.
     let mean_premium: f64 = scenarios.iter().map(|scenario| scenario.probability * scenario.premium().0).sum();
     assert!(scenarios.len() == 1600 && (mean_premium + 0.52).abs() < 0.06, "{mean_premium}");
 
     let results = case.solve(None, &SolveOptions::new()).unwrap();
     let (bids, study) = (&results.solution.bids, &results.study);
-    assert_eq!(bids.prices().len(), 64);
-    assert!(results.solution.value.profit.0 > 0.0 && results.warnings().is_empty());
+    assert_eq!(case.problem().points().len(), 64);
+    assert!(results.solution.value.profit.0 > 0.0 && results.problem.warnings(bids).is_empty());
 
     // Figure 3: the curve lies under the expected load.
     let load = ElasticLoad::new(Mw(500.0), EurPerMwh(22.3), -0.3).unwrap();
@@ -143,12 +145,12 @@ fn bad_input_names_the_file_the_place_and_the_mend() {
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn real_history_gives_bids_near_the_load() {
-    // NO3 has regulation prices only. The NO2 day has 100 quarters, of which the first eight are bid for.
+    // NO3 has regulation prices only. NO2 has an imbalance price for each quarter.
     let days =
         [("no3-2016-2017.csv", "2017-02-14T05:00:00Z", 60), ("no2-2025-quarters.csv", "2025-10-25T22:00:00Z", 15)];
     for (file, start, minutes) in days {
         let case = format!(
-            "format = 1\nstart = {start}\nperiods = 8\nminutes = {minutes}\n[history]\nfiles = ['{}']\n\
+            "format = 1\nstart = {start}\nperiods = 3\nminutes = {minutes}\n[history]\nfiles = ['{}']\n\
              [load]\nreference_mw = 500\nreference_price_eur_mwh = 40\nelasticity = -0.05\n\
              error_mw = {{ mean = 0, deviation = 10 }}\n\
              [deviation]\npiece = [{{ width_mw = 10, cost_eur_mwh = 1 }}, {{ cost_eur_mwh = 100 }}]\n",

@@ -7,6 +7,8 @@ use nordbid_market::{BidMatrix, MatrixDraft, Rules};
 /// The paper fits 64 points to 1,600 scenarios. More points for each scenario would fit noise.
 const SCENARIOS_PER_POINT: usize = 25;
 const MOST_DEFAULT_POINTS: usize = 64;
+/// A bid of more than this many times the highest load, or less than the lowest over this, gets a warning.
+const FAR_FROM_LOAD: f64 = 2.0;
 
 /// One outcome of one period.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,8 +111,8 @@ impl RetailProblem {
             .with_point_count((fewest / SCENARIOS_PER_POINT).clamp(2, MOST_DEFAULT_POINTS))
     }
 
-    /// Places `count` price points from the lowest scenario price to the highest, so that every segment is equally
-    /// likely: equation (7). The points for 2n − 1 include those for n.
+    /// Places `count` price points so that every segment is equally likely: equation (7). The outer ones lie at the
+    /// 0.25 % and 99.75 % quantiles of price. The points for 2n − 1 include those for n.
     ///
     /// The bid continues flat to the two price limits. Fewer points are placed where the rules leave no room for those
     /// two, or where points fall on the same tick.
@@ -210,6 +212,31 @@ impl RetailProblem {
         let bids = MatrixDraft::new(self.horizon, self.points.iter().copied(), rows).round(self.rules)?;
         let value = self.value(&bids)?;
         Ok(RetailSolution { bound: bound.max(value.objective), bids, value })
+    }
+
+    /// What to look at before submitting `bids`: a volume over twice the highest load of its period's scenarios, and one
+    /// under half the lowest. Such volumes are speculation, or extrapolation to prices that few scenarios reach.
+    pub fn warnings(&self, bids: &BidMatrix) -> Vec<String> {
+        let (mut high, mut low) = (None, None);
+        for ((period, scenarios), row) in self.horizon.periods().zip(&self.periods).zip(bids.rows()) {
+            let loads = scenarios.iter().map(|scenario| scenario.load);
+            let (least, most) = (loads.clone().fold(Mw(f64::INFINITY), Mw::min), loads.fold(Mw::ZERO, Mw::max));
+            let mut points = bids.prices().iter().zip(row);
+            let describe = |(price, volume)| format!("the curve from {period} buys {volume} at {price}");
+            if let Some(point) = points.clone().rfind(|&(_, &volume)| volume > most * FAR_FROM_LOAD) {
+                high.get_or_insert_with(|| {
+                    let mend = "set max_volume_mw, or add a price point among the lowest scenario prices";
+                    format!("{}, though no scenario's load is over {most:.1}; {mend}", describe(point))
+                });
+            }
+            if let Some(point) = points.find(|&(_, &volume)| volume < least / FAR_FROM_LOAD) {
+                low.get_or_insert_with(|| {
+                    let mend = "raise the deviation penalty, or add a price point among the highest scenario prices";
+                    format!("{}, though no scenario's load is under {least:.1}; {mend}", describe(point))
+                });
+            }
+        }
+        high.into_iter().chain(low).collect()
     }
 
     /// What any purchase bids are worth on these scenarios.

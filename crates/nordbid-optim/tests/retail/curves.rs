@@ -96,7 +96,7 @@ fn points_that_no_scenario_reaches_follow_their_neighbours() {
 fn equal_probability_points_are_the_quantiles_and_leave_room_for_the_limits() {
     let rows: Vec<_> = (1..=1000).map(|price| (f64::from(price), 0.0, 1.0)).collect();
     let five = hour(&rows).with_point_count(5).unwrap();
-    assert_eq!(five.points(), [1.0, 250.0, 500.0, 750.0, 1000.0].map(EurPerMwh));
+    assert_eq!(five.points(), [3.0, 250.0, 500.0, 750.0, 998.0].map(EurPerMwh));
     let old = RetailProblem::new(horizon(Resolution::Hour, 1), Rules::nordpool_2011(), vec![scenarios(&rows)]);
     assert_eq!(solve(&old.unwrap().with_point_count(64).unwrap()).bids.prices().len(), 64);
 }

@@ -1,7 +1,7 @@
 //! Properties of random cascades with wind.
 
-use crate::balancing::{compare, day, unit, water, wind};
-use crate::seeded;
+use crate::balancing::{compare, day, lake, unit, water, wind};
+use crate::{assert_near, seeded};
 use nordbid_core::{Eur, EurPerMwh, M3s, Mm3, Mw, SignedDuration};
 use nordbid_hydro::{HydroSystem, Pump, Reservoir, Station};
 use nordbid_market::{Order, OrderBook, Side};
@@ -90,5 +90,32 @@ proptest! {
         let comparison = compare(&problem);
         let costs = costs(&comparison);
         prop_assert!((costs[1] - costs[2]).abs() < 1e-2 && (costs[1] - costs[3]).abs() < 1e-2, "{costs:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn trying_every_output_finds_the_same_least_costs(price in 1..90_i32, error in -30..30_i32, depth in 1..15_u8) {
+        let (price, error, depth_mw) = (f64::from(price) + 0.5, f64::from(error), f64::from(depth));
+        let problem = day(lake(), &[price]).with_wind(wind("Ridge", &[error])).unwrap();
+        let comparison = compare(&problem.clone().with_order_books(books(&problem, depth)).unwrap());
+
+        // The book's levels lie around the price rounded up, and beyond them lies imbalance at 100 EUR/MWh.
+        let walk = |volume: f64, [first, second]: [f64; 2]| {
+            first * volume + (second - first) * (volume - depth_mw).max(0.0) + (100.0 - second) * (volume - 2.0 * depth_mw).max(0.0)
+        };
+        let loss = |sold: f64, bought: f64| walk(sold, [0.5, 5.5]) + walk(bought, [2.5, 9.5]);
+        let profit = |output: f64| (price - 30.0) * output - 30.0 * (output - 60.0).max(0.0);
+        let outputs = || [0].into_iter().chain(20..=70).map(f64::from);
+        let plan = outputs().max_by(|a, b| profit(*a).total_cmp(&profit(*b))).unwrap();
+        let least = |loss: &dyn Fn(f64) -> f64| {
+            outputs().map(|output| profit(plan) - profit(output) + loss(output - plan)).fold(f64::INFINITY, f64::min)
+        };
+        let separate = least(&|moved| loss(moved.max(0.0) + error.max(0.0), (-moved).max(0.0) + (-error).max(0.0)));
+        let common = least(&|moved| loss((moved + error).max(0.0), (-moved - error).max(0.0)));
+        assert_near(comparison.of(Approach::IndividualOptimised).cost.0, separate, 1e-3);
+        assert_near(comparison.of(Approach::CommonOptimised).cost.0, common, 1e-3);
     }
 }

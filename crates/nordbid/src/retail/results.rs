@@ -8,8 +8,6 @@ use serde::Serialize;
 use std::time::{Duration, Instant};
 
 const CONFIDENCE: f64 = 0.95;
-/// A bid of more than this many times the highest load, or less than the lowest over this, gets a warning.
-const FAR_FROM_LOAD: f64 = 2.0;
 
 /// A solved [`RetailCase`](super::RetailCase).
 #[derive(Clone, Debug)]
@@ -96,32 +94,6 @@ impl RetailResults {
         Ok(Self { problem: problem.clone(), solution, study, elapsed })
     }
 
-    /// What to look at before submitting: a volume over twice the highest load of its period's scenarios, and one
-    /// under half the lowest. Such volumes are speculation, or extrapolation to prices that few scenarios reach.
-    pub fn warnings(&self) -> Vec<String> {
-        let bids = &self.solution.bids;
-        let (mut high, mut low) = (None, None);
-        for ((index, period), row) in bids.horizon().periods().enumerate().zip(bids.rows()) {
-            let loads = self.problem.scenarios(index).unwrap_or_default().iter().map(|scenario| scenario.load);
-            let (least, most) = (loads.clone().fold(Mw(f64::INFINITY), Mw::min), loads.fold(Mw::ZERO, Mw::max));
-            let mut points = bids.prices().iter().zip(row);
-            let describe = |(price, volume)| format!("the curve from {period} buys {volume} at {price}");
-            if let Some(point) = points.clone().rfind(|&(_, &volume)| volume > most * FAR_FROM_LOAD) {
-                high.get_or_insert_with(|| {
-                    let mend = "set max_volume_mw, or put a price point at the lowest scenario price";
-                    format!("{}, though no scenario's load is over {most:.1}; {mend}", describe(point))
-                });
-            }
-            if let Some(point) = points.find(|&(_, &volume)| volume < least / FAR_FROM_LOAD) {
-                low.get_or_insert_with(|| {
-                    let mend = "raise the deviation penalty, or put a price point at the highest scenario price";
-                    format!("{}, though no scenario's load is under {least:.1}; {mend}", describe(point))
-                });
-            }
-        }
-        high.into_iter().chain(low).collect()
-    }
-
     /// `bids.csv`, `scenarios_used.csv`, `summary.json` and `report.html`.
     ///
     /// # Errors
@@ -130,7 +102,6 @@ impl RetailResults {
         let mut files = FileSet::new();
         bids::add_bid_files(&mut files, &self.solution.bids.clone().into());
         let page = nordbid_report::retail::page(&self.problem, &self.solution, &self.study);
-        let page = self.warnings().iter().fold(page, |page, warning| page.paragraph(format!("Warning: {warning}.")));
         files.add("report.html", page.to_html());
         files.add("scenarios_used.csv", self.scenarios_csv()).add("summary.json", to_json(&self.summary())?);
         Ok(files)
@@ -177,7 +148,7 @@ impl RetailResults {
             deviation_penalty_eur: value.deviation_penalty,
             shortfall_penalty_eur: value.shortfall_penalty,
             seconds: self.elapsed.as_secs_f64(),
-            warnings: self.warnings(),
+            warnings: self.problem.warnings(&self.solution.bids),
             periods: periods.collect(),
             study: StudySummary {
                 period: study.period + 1,
