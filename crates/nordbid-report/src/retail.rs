@@ -81,7 +81,10 @@ impl PriceRange {
 }
 
 fn curve_chart(bids: &BidMatrix, scenarios: &[RetailScenario], study: &RetailStudy, prices: PriceRange) -> Chart {
-    let drawn = scenarios.iter().step_by(scenarios.len().div_ceil(MOST_DOTS)).filter(|s| (prices.low..=prices.high).contains(&s.day_ahead.0));
+    let drawn = scenarios
+        .iter()
+        .step_by(scenarios.len().div_ceil(MOST_DOTS))
+        .filter(|s| (prices.low..=prices.high).contains(&s.day_ahead.0));
     let chart = Chart::new("Bid curve and load", Axis::numbers(PRICE), "MW")
         .dots("Load scenarios", drawn.map(|scenario| (scenario.day_ahead.0, scenario.load.0)))
         .line("Bid", prices.curve(bids, study.period))

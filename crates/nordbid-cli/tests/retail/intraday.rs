@@ -121,6 +121,8 @@ fn bad_input_names_the_file_the_place_and_the_mend() {
     for (file, old, new, expected) in edits {
         scratch().edit(file, old, new).assert_refused("case.toml", expected);
     }
+    let sided = "start,side,price_eur_mwh,volume_mw\n2025-01-15T08:00:00Z,sell,80,5\n";
+    scratch().write("orders.csv", sided).assert_refused("order-book.toml", &["orders.csv:1", "negative volume"]);
     scratch()
         .edit("orders.csv", ",-10", ",10")
         .assert_refused("order-book.toml", &["orders.csv:3", "already have traded"]);

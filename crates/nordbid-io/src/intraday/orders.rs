@@ -15,6 +15,10 @@ pub(super) fn parse(text: &str, horizon: Horizon) -> Result<BTreeMap<Period, Ord
     table.deny_misspelt(&["start", "price_eur_mwh", "volume_mw"])?;
     let (start, price, volume) =
         (table.require("start")?, table.require("price_eur_mwh")?, table.require("volume_mw")?);
+    if table.column("side").is_some() {
+        let error = table.header_error("the column `side` is not read, so its sales could pass for purchases");
+        return Err(error.mend("remove it, and write each sale as a negative volume"));
+    }
     table.require_rows()?;
     let mut books = BTreeMap::new();
     let mut add = |row: Row<'_>, instant| {

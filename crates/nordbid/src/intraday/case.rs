@@ -9,6 +9,7 @@ use nordbid_optim::intraday::{IntradayError, IntradayProblem, SyntheticPrices, W
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+const TRAILING_DAYS: u8 = 28;
 const BID: &str = "bid_eur_mwh";
 const ASK: &str = "ask_eur_mwh";
 
@@ -87,7 +88,8 @@ impl IntradayCase {
         if self.file.water_value != WaterValueSource::Trailing {
             return Ok(system);
         }
-        let before = day.plus_days(-28).horizon_of_days(28, self.file.resolution);
+        let before =
+            day.plus_days(-i64::from(TRAILING_DAYS)).horizon_of_days(TRAILING_DAYS.into(), self.file.resolution);
         let prices = self.series("water_value", Column::DayAhead.name(), before, EurPerMwh)?;
         let price = prices.iter().copied().sum::<EurPerMwh>() / prices.len() as f64;
         system.with_energy_value(price).map_err(self.at("water_value"))
