@@ -50,7 +50,7 @@ fn euros(amount: f64) -> String {
     format!("{} EUR", grouped(amount, 2))
 }
 
-/// The prices that are drawn: all but half a per cent at each end, where one spike would squeeze the rest into a corner.
+/// The prices that are drawn: all but half a per cent at each end, where one spike would dwarf the rest.
 #[derive(Clone, Copy)]
 struct PriceRange {
     low: f64,

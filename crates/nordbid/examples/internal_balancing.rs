@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Ok(IntradayProblem::new(river, hours, prices)?.with_wind(farm)?.with_trading_fee(EurPerMwh(0.15))?)
     };
 
-    let (first, options) = (DeliveryDay::new(2024, 10, 7)?, SolveOptions::new());
+    let (first, options) = (DeliveryDay::new(2024, 3, 4)?, SolveOptions::new());
     let mut week = IntradayResults::new(problem(first, river.clone())?, &options)?;
     for day in (1..7).map(|days| first.plus_days(days)) {
         week.push(problem(day, river.with_state(week.end_state())?)?, &options)?;

@@ -214,7 +214,7 @@ impl RetailProblem {
         Ok(RetailSolution { bound: bound.max(value.objective), bids, value })
     }
 
-    /// What to look at before submitting `bids`: a volume over twice the highest load of its period's scenarios, and one
+    /// What to look at before submitting `bids`: a volume over twice the highest load of its period, and one
     /// under half the lowest. Such volumes are speculation, or extrapolation to prices that few scenarios reach.
     pub fn warnings(&self, bids: &BidMatrix) -> Vec<String> {
         let (mut high, mut low) = (None, None);

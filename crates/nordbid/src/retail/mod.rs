@@ -1,4 +1,5 @@
-//! A retailer's case from file to results: what `nordbid retail` does. The model is in [`optim::retail`](crate::optim::retail).
+//! A retailer's case from file to results: what `nordbid retail` does. The model is in
+//! [`optim::retail`](crate::optim::retail).
 //!
 //! ```
 //! use nordbid::optim::SolveOptions;
