@@ -6,8 +6,8 @@ use crate::table::normalise;
 const AREAS: &[(&str, &str)] = &[
     ("NO1", "10yno12 oslo"),
     ("NO2", "10yno2t krsand kristiansand"),
-    ("NO3", "10yno3j molde trheim trondheim kristiansund"),
-    ("NO4", "10yno49 tromsø tromso tromsã"),
+    ("NO3", "10yno3j molde trheim trondheim kristiansund krsund"),
+    ("NO4", "10yno49 tromsø tromso troms tromsã"),
     ("NO5", "10y1001a1001a48h bergen"),
     ("SE1", "10y1001a1001a44p luleå"),
     ("SE2", "10y1001a1001a45n sundsvall"),
@@ -64,11 +64,13 @@ pub(super) fn split_header(header: &str) -> (Option<String>, &str) {
     {
         return (Some(canonical(country)), before);
     }
+    // An area that is not known is told by its capitals, unless the whole header is in capitals.
     let is_code = |word: &str| {
         (2..=4).contains(&word.len())
             && word.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
             && word.starts_with(|c: char| c.is_ascii_uppercase())
-            && !["MTU", "MBA", "FCR"].contains(&word)
+            && !["MTU", "MBA", "FCR", "UP", "DOWN"].contains(&word)
+            && header.contains(char::is_lowercase)
     };
     let (first, rest) = header.split_once(' ').unwrap_or((header, ""));
     match known(header) {

@@ -7,7 +7,7 @@ use super::sheet::{Sheet, Track};
 use super::tabular::{Kinds, Plan, Value};
 use super::unit::Unit;
 use crate::error::{Result, quoted};
-use crate::table::stamp::Order;
+use crate::table::stamp::{Order, split_range};
 use crate::table::{self, Table, squash, times};
 
 /// A publisher's table. Headers are given by their stems: lower-case letters and digits, without area or unit.
@@ -125,10 +125,19 @@ impl Layout {
         let all_rows = table.len();
         for &(stem, wanted) in self.keep {
             if let Some(column) = find(headers, &[stem]) {
-                table.retain(|row| wanted.contains(&squash(row.text(column)).as_str()));
+                let letters = |row: table::Row<'_>, stem: &str| {
+                    row.text(column)
+                        .bytes()
+                        .filter(|b| b.is_ascii_alphanumeric())
+                        .map(|b| b.to_ascii_lowercase())
+                        .eq(stem.bytes())
+                };
+                table.retain(|row| wanted.iter().any(|stem| letters(row, stem)));
             }
         }
-        let mut tracks = plan.read(&table, &table.readings(time, Some(Order::DayFirst))?)?;
+        // A spreadsheet may have rewritten a plain date in its own order, but never a range.
+        let order = table.rows().next().and_then(|row| split_range(row.text(time)).1).map(|_| Order::DayFirst);
+        let mut tracks = plan.read(&table, &table.readings(time, order)?)?;
         let alone = headers.iter().find(|header| header.stem.is_empty()).and_then(|header| header.area.as_deref());
         for Track { area, .. } in tracks.iter_mut().filter(|track| track.area.is_none()) {
             *area = alone.or(self.implied_area).map(str::to_owned);

@@ -27,7 +27,9 @@ pub(super) struct Held<'a> {
 /// The fewest periods that cover all spans, at the longest resolution that divides them.
 pub(super) fn horizon_of<'a>(tracks: impl Iterator<Item = &'a Track>) -> Result<Horizon> {
     let (mut first, mut last, mut resolution) = (i64::MAX, i64::MIN, Resolution::Hour);
-    for span in tracks.flat_map(|track| track.spans.iter()) {
+    let mut lists: Vec<_> = tracks.map(|track| &track.spans).collect();
+    lists.dedup_by(|a, b| std::rc::Rc::ptr_eq(a, b));
+    for span in lists.into_iter().flat_map(|spans| spans.iter()) {
         (first, last) = (first.min(span.start), last.max(span.end()));
         if span.start % 3600 != 0 || span.seconds % 3600 != 0 {
             let halves = span.start % 1800 == 0 && span.seconds % 1800 == 0;
@@ -93,13 +95,15 @@ fn lay_out(column: &Column, tracks: &[Held<'_>], horizon: Horizon) -> Result<Vec
         let (whole, joined) = (tracks[index].track.points(), points[index].iter().copied());
         whole.filter(|(span, _)| i64::from(span.seconds) >= QUARTER).chain(joined)
     };
-    let mut covered = 0;
-    for (span, _) in (0..tracks.len()).flat_map(of_track) {
-        covered += (i64::from(span.seconds) / step) as usize;
-        // Longer spans share one pass, so that odd lengths cannot multiply the work.
-        lengths.insert(span.seconds.min(7200));
-    }
-    limits::check("overlapping values", covered, limits::CELLS).map_err(|error| error.at(column))?;
+    let (mut covered, mut last) = (0, 0);
+    (0..tracks.len()).flat_map(of_track).for_each(|(span, _)| {
+        covered += span.seconds as usize;
+        if std::mem::replace(&mut last, span.seconds) != span.seconds {
+            // Longer spans share one pass, so that odd lengths cannot multiply the work.
+            lengths.insert(span.seconds.min(7200));
+        }
+    });
+    limits::check("overlapping values", covered / step as usize, limits::CELLS).map_err(|error| error.at(column))?;
     let mut conflicts = (0, None);
     for length in lengths {
         for index in 0..tracks.len() {
@@ -125,6 +129,12 @@ fn lay_out(column: &Column, tracks: &[Held<'_>], horizon: Horizon) -> Result<Vec
 
 /// Fills empty periods. Gives back what they hold if that is something else.
 fn place(cells: &mut [f64], value: f64, summed: bool) -> Result<(), f64> {
+    if let [cell] = cells
+        && cell.is_nan()
+    {
+        *cell = value;
+        return Ok(());
+    }
     let count = cells.len() as f64;
     let share = if summed { value / count } else { value };
     if cells.iter().all(|cell| cell.is_nan()) {

@@ -139,7 +139,10 @@ fn is_area(cell: &str) -> bool {
 }
 
 fn unrecognised(grid: &Grid) -> Error {
-    let Some(row) = grid.header_row(|_| true) else { return Error::input("the file is empty") };
+    if grid.len() == 0 {
+        return Error::input("the file is empty");
+    }
+    let row = grid.header_row(|cell| cell.starts_with(char::is_alphabetic)).unwrap_or(0);
     let found = listed(grid.cells(row).filter(|cell| !cell.is_empty()).map(quoted));
     Error::input(format!("the columns {found} are not those of history CSV (which has `start`) or of a known download"))
         .mend("name them, as in `--time-column Time --time-zone CET --column day_ahead_eur_mwh=Price`")

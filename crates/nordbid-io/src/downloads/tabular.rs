@@ -109,11 +109,14 @@ impl Plan {
     }
 
     fn group(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Group>> {
-        let mut numbers = HashMap::new();
+        let (mut numbers, mut current) = (HashMap::new(), ((None, None), 0));
         let series = table.rows().map(|row| {
             let key = (self.area.map(|column| row.text(column)), self.kind.map(|(column, _)| row.text(column)));
-            let next = numbers.len();
-            if key == (None, None) { 0 } else { *numbers.entry(key).or_insert(next) }
+            if key != current.0 {
+                let next = numbers.len();
+                current = (key, *numbers.entry(key).or_insert(next));
+            }
+            current.1
         });
         let series: Vec<usize> = series.collect();
         let instants = times::resolve(readings, self.zone.as_ref(), |row| series[row]);
@@ -172,9 +175,9 @@ impl Plan {
             }
         };
         // Of the ways to read the end's date, the right one gives the first end after the start.
-        let mut ends: Vec<_> = ends.into_iter().flatten().collect();
-        ends.dedup_by_key(|end| end.time);
-        let lengths = ends.into_iter().filter_map(|end| spans::length(start, start_second, end, self.zone.as_ref()));
+        let mut last = None;
+        let ends = ends.into_iter().flatten().filter(|end| last.replace(end.time) != Some(end.time));
+        let lengths = ends.filter_map(|end| spans::length(start, start_second, end, self.zone.as_ref()));
         lengths.min().ok_or_else(|| {
             row.error(column, format!("{} is not a time after the period's start", quoted(text))).mend("correct it")
         })

@@ -71,7 +71,10 @@ impl Grid {
     pub(crate) fn push_row(&mut self, line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
         let (first_byte, first_cell) = (self.text.len(), self.cell_ends.len());
         for cell in cells {
-            self.text.push_str(cell.as_ref().trim());
+            let cell = cell.as_ref();
+            let is_trim =
+                [cell.as_bytes().first(), cell.as_bytes().last()].iter().flatten().all(|b| b.is_ascii_graphic());
+            self.text.push_str(if is_trim { cell } else { cell.trim() });
             self.cell_ends.push(self.text.len() as u32);
         }
         limits::check("columns", self.cell_ends.len() - first_cell, limits::COLUMNS)

@@ -73,7 +73,12 @@ pub(crate) fn is_number(cell: &str) -> bool {
 }
 
 /// A finite number. `marks` is only asked about an ambiguous one.
-pub(crate) fn parse(cell: &str, marks: impl FnOnce() -> Marks) -> Result<f64> {
+pub(crate) fn parse(cell: &str, marks: impl Fn() -> Marks) -> Result<f64> {
+    match plain(cell) {
+        Some((number, None)) => return Ok(number),
+        Some((number, Some(mark))) if marks().is_decimal(mark) == Some(true) => return Ok(number),
+        _ => {}
+    }
     let decimal = match shape(cell) {
         Shape::Clear { decimal, .. } => decimal,
         Shape::Ambiguous(mark) => match marks().is_decimal(mark) {
@@ -92,10 +97,33 @@ pub(crate) fn parse(cell: &str, marks: impl FnOnce() -> Marks) -> Result<f64> {
     })
 }
 
+/// The usual short number, and its mark if three digits follow that. Up to 15 digits and their power of ten are exact
+/// as floats, so one division rounds correctly.
+fn plain(cell: &str) -> Option<(f64, Option<char>)> {
+    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    if digits.len() > 15 || !digits.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut scale, mut mark) = (0_i64, 1_i64, None);
+    for &byte in digits {
+        match byte {
+            b'0'..=b'9' => {
+                whole = whole * 10 + i64::from(byte - b'0');
+                scale *= if mark.is_some() { 10 } else { 1 };
+            }
+            b'.' | b',' if mark.is_none() => mark = Some(char::from(byte)),
+            _ => return None,
+        }
+    }
+    let size = whole as f64 / scale as f64;
+    Some((if digits.len() < cell.len() { -size } else { size }, mark.filter(|_| scale == 1000)))
+}
+
 /// A number as text that reads back the same in any table: `1.234` becomes `1.2340`.
 pub(crate) fn unambiguous(number: f64) -> String {
     // Debug formatting uses an exponent for extreme sizes, where Display writes hundreds of digits.
-    let text = if number.fract() == 0.0 && number.abs() < 1e15 { format!("{number}") } else { format!("{number:?}") };
+    let mut text = format!("{number:?}");
+    text.truncate(text.strip_suffix(".0").map_or(text.len(), str::len));
     if matches!(shape(&text), Shape::Ambiguous(_)) { text + "0" } else { text }
 }
 
@@ -159,6 +187,16 @@ mod tests {
         }
         for cell in ["inf", "1e999", "12 MW", "1,2,3", "01.01.2025", "1 2", "--1", ",", "1.5.000"] {
             assert_eq!(read(cell, &[]), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn short_numbers_round_as_the_standard_library_does() {
+        for seed in 0..20_000_u64 {
+            let digits = (seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (18 + seed % 40)).to_string();
+            let (whole, fraction) = digits.split_at(seed as usize % digits.len());
+            let cell = format!("-{whole}.{fraction}");
+            assert_eq!(read(&cell, &[]), cell.parse().ok(), "{cell}");
         }
     }
 

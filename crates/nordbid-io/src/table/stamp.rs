@@ -95,7 +95,7 @@ impl Stamp {
 
 /// The two ends of `A - B`, or the cell alone.
 pub(crate) fn split_range(cell: &str) -> (&str, Option<&str>) {
-    let dash = if cell.len() > 20 { cell.split_once(" - ") } else { None };
+    let dash = cell.as_bytes().windows(3).position(|mark| mark == b" - ").map(|at| (&cell[..at], &cell[at + 3..]));
     dash.map_or((cell, None), |(start, end)| {
         (start.trim(), Some(end.trim_end_matches("(CET/CEST)").trim_end_matches("(EET/EEST)").trim()))
     })

@@ -6,7 +6,7 @@ use nordbid_core::jiff::civil::{Date, DateTime};
 use nordbid_core::jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use nordbid_core::jiff::{SignedDuration, Timestamp};
 
-use super::stamp::{Order, Stamp};
+use super::stamp::{Order, Stamp, split_range};
 use super::{Column, Row, Table};
 use crate::error::{Error, Problems, Result, quoted};
 
@@ -44,7 +44,13 @@ impl Table {
         let order = self.date_order(column, &stamps, usual)?;
         let readings = self.rows().zip(&stamps).map(|(row, stamp)| {
             let date = stamp.date(order).ok_or_else(|| not_a_time(row, column))?;
-            Ok(Reading::new(date, stamp.seconds, stamp.offset))
+            let reading = Reading::new(date, stamp.seconds, stamp.offset);
+            if stamp.offset.is_some() && has_winter_name_in_summer(row.text(column), reading) {
+                let message =
+                    format!("{} may be in winter time or, as the date suggests, summer time", quoted(row.text(column)));
+                return Err(row.error(column, message).mend("write CEST or EEST, or an offset like +01:00"));
+            }
+            Ok(reading)
         });
         readings.collect()
     }
@@ -84,6 +90,16 @@ impl Table {
     }
 }
 
+/// After a time, CET is an offset; but people also write it all year for the zone.
+fn has_winter_name_in_summer(cell: &str, reading: Reading) -> bool {
+    let cell = split_range(cell).0.trim_end_matches(')');
+    let name = cell.get(cell.len().saturating_sub(3)..).filter(|name| name.ends_with(['T', 't']));
+    name.and_then(zone_by_abbreviation).is_some_and(|zone| {
+        let found = zone.to_ambiguous_timestamp(reading.time).offset();
+        matches!(found, AmbiguousOffset::Unambiguous { offset } if Some(offset) != reading.offset)
+    })
+}
+
 /// What a clock reading means.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Resolved {
@@ -120,7 +136,10 @@ pub(crate) fn resolve(readings: &[Reading], zone: Option<&TimeZone>, series: imp
 /// The zone that a header such as `MTU (CET/CEST)`, `HourUTC` or `Time (UTC+1)` names.
 pub(crate) fn zone_in(header: &str) -> Option<TimeZone> {
     let lower = header.to_lowercase();
-    if let Some((_, after)) = lower.split_once("utc").or_else(|| lower.split_once("gmt")) {
+    let stands_out = |after: &str| header.contains("UTC") || !after.starts_with(char::is_alphabetic);
+    if let Some((_, after)) =
+        lower.split_once("utc").or_else(|| lower.split_once("gmt")).filter(|(_, after)| stands_out(after))
+    {
         let shift: String = after.chars().filter(|c| !" )]".contains(*c)).collect();
         if !shift.starts_with(['+', '-']) {
             return Some(TimeZone::UTC);

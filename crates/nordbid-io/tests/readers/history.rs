@@ -63,6 +63,8 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
         "start,up_mw,down_mw\n2024-01-01T00:00Z,1,2\n\n2024-01-01T01:00Z,1,5,\n",
         &["f.csv:4", "decimal comma"],
     );
+    assert_text_refused("start,up_mw\n2024-07-01 00:00 CET,1\n", &["f.csv:2", "summer time"]);
+    assert_text_refused("HourUTC;SpotPriceEUR\n1/2/2024 0:00;1\n", &["f.csv:2", "day or the month first"]);
     assert_text_refused("start,up_mw,Up MW\n2024-01-01T00:00Z,1,2\n", &["two columns"]);
 }
 
