@@ -121,10 +121,6 @@ impl Error {
         &self.problems
     }
 
-    pub(crate) fn problems(&self) -> &[Diagnostic] {
-        self.diagnostics()
-    }
-
     /// Rewords the lines as counts of records, for JSON that was read as a table.
     pub(crate) fn lines_as_records(mut self) -> Self {
         for problem in &mut self.problems {
