@@ -60,12 +60,15 @@ pub(super) fn parse(text: &str) -> Result<MatrixFile> {
 /// cannot drop out of the curve unnoticed.
 fn price_points(table: &Table, start: Column) -> Result<Vec<(Column, EurPerMwh)>> {
     let (mut points, mut problems) = (Vec::new(), Problems::default());
-    for column in table.columns().filter(|&column| column != start) {
+    // A column without a header before `start` is a row number, as pandas writes.
+    let counts = |&column: &Column| column > start || (column < start && !table.header(column).is_empty());
+    for column in (0..=table.columns().last().unwrap_or(0)).filter(counts) {
         let header = table.header(column);
         if header.contains(|c: char| c.is_ascii_digit()) {
             points.extend(problems.keep(table.header_number(column)).map(|price| (column, EurPerMwh(price))));
-        } else if table.rows().all(|row| number::is_number(row.text(column))) {
-            let message = format!("the column {} holds numbers, but its header is not a price", quoted(header));
+        } else if table.rows().any(|row| number::is_number(row.text(column))) {
+            let message =
+                format!("column {} holds numbers, but its header {} is not a price", column + 1, quoted(header));
             problems.push(table.header_error(message).mend("head it with its price in EUR/MWh, or remove it"));
         }
     }

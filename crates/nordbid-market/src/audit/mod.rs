@@ -8,12 +8,14 @@ mod checks;
 mod hindsight;
 mod output;
 mod plant;
+mod record;
 mod statistics;
 mod warning;
 mod water;
 
 pub use hindsight::{PerfectKnowledge, RoundingEffect, forgone_profit};
 pub use plant::Audit;
-pub use statistics::{BidRecord, BlockCounts, Statistics, StatisticsOptions, VolumeSplit};
+pub use record::BidRecord;
+pub use statistics::{BlockCounts, Statistics, StatisticsOptions, VolumeSplit};
 pub use warning::{Warning, WarningKind};
 pub use water::{ImpliedValue, implied_water_values};

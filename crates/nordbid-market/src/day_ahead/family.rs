@@ -1,7 +1,7 @@
 //! The rules that concern several blocks at once: names, links and exclusive groups.
 
 use crate::{BlockDraft, Price, Rules, Violation, ViolationKind as Kind};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The index of each block's parent, where it names one that exists.
 pub(super) fn parents<P: Price>(blocks: &[BlockDraft<P>]) -> Vec<Option<usize>> {
@@ -36,9 +36,10 @@ fn check_links<P: Price>(
     rules: &Rules<P>,
     report: &mut impl FnMut(usize, Kind, String),
 ) {
+    let mut names = BTreeSet::new();
     let mut families: BTreeMap<usize, BTreeMap<usize, usize>> = BTreeMap::new();
     for (index, block) in blocks.iter().enumerate() {
-        if blocks[..index].iter().any(|earlier| earlier.name == block.name) {
+        if !names.insert(&block.name) {
             report(index, Kind::BlockName, "an earlier block has the same name; rename one of them".to_owned());
         }
         if let (Some(parent), None) = (&block.parent, parents[index]) {
