@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The index of each block's parent, where it names one that exists.
 pub(super) fn parents<P: Price>(blocks: &[BlockDraft<P>]) -> Vec<Option<usize>> {
-    let by_name: BTreeMap<&str, usize> = blocks.iter().zip(0..blocks.len()).rev().map(|(b, i)| (&*b.name, i)).collect();
+    let by_name: BTreeMap<&str, usize> = blocks.iter().enumerate().rev().map(|(i, b)| (&*b.name, i)).collect();
     blocks.iter().map(|block| by_name.get(block.parent.as_deref()?).copied()).collect()
 }
 
