@@ -4,18 +4,21 @@ use nordbid_core::Mw;
 use nordbid_market::{BidMatrix, BlockBid, DayAheadBids};
 
 use crate::draft::Decisions;
+use crate::model::Additions;
 use crate::{Error, Problem, offer};
 
-/// The bids of `decisions`. With `fill`, the volumes that no scenario depends on are replaced by ones that make sense.
-pub(crate) fn write(problem: &Problem, decisions: &Decisions, fill: bool) -> Result<DayAheadBids, Error> {
+/// The bids of `decisions`. The volumes that nothing depends on are replaced by ones that make sense.
+pub(crate) fn write(
+    problem: &Problem,
+    decisions: &Decisions,
+    additions: Option<&Additions>,
+) -> Result<DayAheadBids, Error> {
     let (rules, horizon, spans) = (problem.rules(), problem.bid_horizon(), problem.day_ahead().blocks());
     let illegal = |error: nordbid_market::Error| Error::Replay(format!("its bids are illegal: {error}"));
     let sale = |ticks: i64| rules.round_volume(Mw(-ticks as f64 * problem.volume_tick()));
     let row = |period: usize| {
         let mut curve = decisions.curve.row(period).to_vec();
-        if fill {
-            fill_untouched(problem, decisions, period, &mut curve);
-        }
+        fill_untouched(problem, decisions, additions, period, &mut curve);
         problem.matrix_points().map(|(_, point)| sale(curve[point])).collect::<Vec<_>>()
     };
     let prices = problem.matrix_points().map(|(price, _)| price);
@@ -30,8 +33,14 @@ pub(crate) fn write(problem: &Problem, decisions: &Decisions, fill: bool) -> Res
 
 /// A point that no scenario's interpolation touches follows marginal cost if the problem asks for that, and otherwise
 /// repeats its neighbour. Either way it stays between the touched points round it, so no commitment changes.
-fn fill_untouched(problem: &Problem, decisions: &Decisions, period: usize, curve: &mut [i64]) {
-    let mut touched = vec![false; curve.len()];
+fn fill_untouched(
+    problem: &Problem,
+    decisions: &Decisions,
+    additions: Option<&Additions>,
+    period: usize,
+    curve: &mut [i64],
+) {
+    let mut touched = additions.map_or(vec![false; curve.len()], |additions| additions.mentioned[period].clone());
     for scenario in 0..problem.tree().scenarios().len() {
         let (lower, share) = problem.interpolation(scenario, period);
         touched[lower] |= share < 1.0;
@@ -41,7 +50,9 @@ fn fill_untouched(problem: &Problem, decisions: &Decisions, period: usize, curve
     let blocks: i64 =
         spans.filter(|(_, span)| span.contains(&period)).map(|(span, _)| decisions.blocks.row(span).sum()).sum();
     let (least, most) = problem.tick_range(period);
-    let steps = problem.day_ahead().marginal_cost_tails().then(|| offer::steps(problem.plant(), period));
+    // Marginal cost knows nothing of a user's additions, and could promise what they forbid.
+    let steps = (problem.day_ahead().marginal_cost_tails() && additions.is_none())
+        .then(|| offer::steps(problem.plant(), period));
     let load = problem.plant().pump_capacity(period) + problem.obligation(period);
     let mut below = None;
     for (point, price) in problem.price_points().iter().enumerate() {

@@ -156,7 +156,7 @@ pub(crate) fn conclude(
     if let Some(decisions) = draft.decisions {
         let bids = match given {
             Some(bids) => bids.clone(),
-            None => bids::write(problem, &decisions, additions.is_none())?,
+            None => bids::write(problem, &decisions, additions.as_ref())?,
         };
         let plan = replay::replay(problem, &clear(problem, &bids)?, decisions, additions.as_ref())?;
         let objective = plan.objective(problem);

@@ -11,6 +11,7 @@ use nordbid::io::output::{FileSet, check_folder, write_file};
 use nordbid::optim::{Backend, Method, Model, Outcome, Problem, Solution, SolveOptions};
 
 use crate::failure::{Failure, print};
+use crate::progress;
 
 /// How many periods and prices of the bid the summary shows.
 const SHOWN: usize = 5;
@@ -101,21 +102,32 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 }
 
 /// Solves a case, writes its results together with `files`, and prints a summary. Errors are put under `source`.
-pub(crate) fn solve_and_write(case: &Case, source: &Path, mut files: FileSet, out: &Path) -> Result<(), Failure> {
+pub(crate) fn solve_and_write(case: &Case, source: &Path, files: FileSet, out: &Path) -> Result<(), Failure> {
     check_folder(out).map_err(file_failure)?;
     let (problem, start) = (case.problem(), Instant::now());
     for warning in problem.system().warnings() {
         eprintln!("warning: {}", warning.message);
     }
-    let outcome = problem.solve(case.options()).map_err(solve_failure(source))?;
-    let elapsed = start.elapsed();
+    let outcome = progress::watch(case.options().clone(), |options| problem.solve(options));
+    write_and_print(problem, &outcome.map_err(solve_failure(source))?, start.elapsed(), source, files, out)
+}
+
+/// Writes an outcome's files together with `files`, and prints a summary.
+pub(crate) fn write_and_print(
+    problem: &Problem,
+    outcome: &Outcome,
+    elapsed: Duration,
+    source: &Path,
+    mut files: FileSet,
+    out: &Path,
+) -> Result<(), Failure> {
     let solution = outcome.require_solution().map_err(solve_failure(source))?;
-    add_outcome_files(&mut files, problem, &outcome, elapsed).and_then(|()| files.write(out)).map_err(file_failure)?;
+    add_outcome_files(&mut files, problem, outcome, elapsed).and_then(|()| files.write(out)).map_err(file_failure)?;
     for note in outcome.notes() {
         eprintln!("note: {note}");
     }
     let names: Vec<&str> = files.names().collect();
-    let (figures, table) = (figures(&outcome, solution, elapsed), bid_table(problem, solution));
+    let (figures, table) = (figures(outcome, solution, elapsed), bid_table(problem, solution));
     print(&format!("{figures}\n{table}\nWrote {} to {}\n", names.join(", "), out.display()))
 }
 

@@ -39,7 +39,7 @@ impl Model {
         let leaves = problem.tree().leaves();
         let leaves =
             leaves.map(|leaf| add_leaf(&mut program, &problem, leaf, &scenarios[leaf.scenario_index])).collect();
-        Ok(Self { problem, program, curve, blocks, scenarios, leaves, extended: false })
+        Ok(Self { problem, program, curve, blocks, scenarios, leaves, extended: false, mentioned: Default::default() })
     }
 
     /// The finished program, with the power balances and the objective, and each leaf's balance rows.

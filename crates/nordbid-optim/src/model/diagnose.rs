@@ -51,7 +51,13 @@ fn first_miss(
 ) -> Result<Option<Infeasibility>, Error> {
     program.clear_objective();
     let misses: Vec<_> = limits.iter().map(|(_, limit)| limit.soften(&mut program)).collect();
-    misses.iter().for_each(|miss| program.add_objective(-miss.clone()));
+    for ((_, limit), miss) in limits.iter().zip(&misses) {
+        // Later misses weigh a little less, so that the one named is in the period when the water runs out.
+        let lateness = limit.describe(problem.plant()).period as f64 / problem.plant().periods as f64;
+        // An empty reservoir is a fact, so the demand on it is the one to name.
+        let weight = if matches!(limit, Limit::MinVolume { .. }) { 2.0 } else { 1.0 };
+        program.add_objective((0.01 * lateness - weight) * miss.clone());
+    }
     let solution = program.solve(&options.finishing())?;
     // Only a bound under zero proves that some limit must be missed.
     if solution.objective().is_none() || solution.bound().is_none_or(|bound| bound > -NOISE) {

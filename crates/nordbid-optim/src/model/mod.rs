@@ -5,6 +5,8 @@ mod diagnose;
 mod read;
 mod search;
 
+use std::collections::HashSet;
+
 use good_lp::{Constraint, Expression, IntoAffineExpression, Variable, VariableDefinition};
 use nordbid_core::Mw;
 
@@ -69,6 +71,8 @@ pub struct Model {
     scenarios: Vec<ScenarioPart>,
     leaves: Vec<LeafPart>,
     extended: bool,
+    /// The variables that the additions mention.
+    mentioned: HashSet<Variable>,
 }
 
 impl Model {
@@ -141,20 +145,27 @@ impl Model {
 
     /// Adds a constraint.
     pub fn constrain(&mut self, constraint: Constraint) {
-        self.extended = true;
+        self.note_addition(constraint.expression());
         self.program.constrain(constraint);
     }
 
     /// Adds MW to a leaf's output in a period. In the look-ahead they are sold at the day-ahead price.
     pub fn add_output(&mut self, leaf: usize, period: usize, power: impl IntoAffineExpression) {
-        self.extended = true;
+        let power = power.into_expression();
+        self.note_addition(&power);
         self.leaves[leaf].added_output[period] += power;
     }
 
     /// Adds EUR to a leaf's profit. The objective weights them by the leaf's probability.
     pub fn add_profit(&mut self, leaf: usize, money: impl IntoAffineExpression) {
-        self.extended = true;
+        let money = money.into_expression();
+        self.note_addition(&money);
         self.leaves[leaf].added_profit += money;
+    }
+
+    fn note_addition(&mut self, expression: &Expression) {
+        self.extended = true;
+        self.mentioned.extend(expression.linear_coefficients().filter(|term| term.1 != 0.0).map(|term| term.0));
     }
 
     /// Solves the model. Once anything is added, that takes the extensive form, and a note in the outcome says so.

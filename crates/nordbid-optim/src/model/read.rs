@@ -15,6 +15,8 @@ pub(crate) struct Additions {
     pub output: Vec<Vec<f64>>,
     /// EUR in each leaf.
     pub profit: Vec<f64>,
+    /// [bid period][price point]: whether an addition mentions that volume of the curve.
+    pub mentioned: Vec<Vec<bool>>,
     pub values: ProgramSolution,
 }
 
@@ -106,7 +108,9 @@ impl Model {
     }
 
     pub(super) fn read_additions(&self, values: ProgramSolution) -> Additions {
+        let mentioned = |points: &Vec<_>| points.iter().map(|point| self.mentioned.contains(point)).collect();
         Additions {
+            mentioned: self.curve.ticks().iter().map(mentioned).collect(),
             output: self
                 .leaves
                 .iter()

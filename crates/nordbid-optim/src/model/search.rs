@@ -110,9 +110,15 @@ impl Model {
         }
         let mut legal = program.clone();
         dropped.iter().for_each(|&block| legal.set_bounds(block, 0.0, 0.0));
+        let mut near = if too_many { legal.solve(options)? } else { found.clone() };
         let mut fixed = legal.clone();
-        fixed.fix_integers(found);
-        let near = if too_many { fixed.solve(&options.finishing())? } else { found.clone() };
+        if near.objective().is_some() {
+            fixed.fix_integers(&near);
+        } else {
+            // There was no time to search again without the dropped blocks, so the units run as they did with them.
+            fixed.fix_integers(found);
+            near = fixed.solve(&options.finishing())?;
+        }
         if near.objective().is_some() {
             // When imbalance is forbidden, the lots next to the solution may all be infeasible.
             for reach in [0.0, 3.0] {

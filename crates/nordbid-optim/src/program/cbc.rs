@@ -1,14 +1,36 @@
 //! The CBC back end.
 
 use std::ffi::{CStr, CString};
+use std::time::Instant;
 
 use cbc_src as _;
 use coin_cbc::raw::{Model, SecondaryStatus};
 
-use super::matrix::{Answer, Matrix};
+use super::matrix::{Answer, Column, Matrix};
 use crate::{Error, SolveOptions, Status};
 
+/// CBC also calls some unbounded programs infeasible, so that verdict is checked without the objective.
 pub(super) fn solve(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Result<Answer, Error> {
+    let start = Instant::now();
+    let answer = run(matrix, options, nodes, duals)?;
+    let opens =
+        |c: &Column| (c.objective > 0.0 && c.upper.is_infinite()) || (c.objective < 0.0 && c.lower.is_infinite());
+    if answer.status != Status::Infeasible || !matrix.columns.iter().any(opens) {
+        return Ok(answer);
+    }
+    let mut changed = matrix.clone();
+    changed.columns.iter_mut().for_each(|column| column.objective = 0.0);
+    if run(&changed, &options.remaining(start), nodes, false)?.status != Status::Optimal {
+        return Ok(answer);
+    }
+    changed.columns = matrix.columns.iter().map(|column| Column { integer: false, ..column.clone() }).collect();
+    match run(&changed, options, nodes, false)?.status {
+        Status::Optimal => Err(Error::Solver("CBC calls a program infeasible, and also finds a solution to it".into())),
+        _ => Ok(Answer::without_solution(Status::Unbounded)),
+    }
+}
+
+fn run(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Result<Answer, Error> {
     let mut model = load(matrix, duals)?;
     let mixed = matrix.columns.iter().any(|column| column.integer);
     let mut set = |name: &CStr, value: String| {
@@ -29,7 +51,7 @@ pub(super) fn solve(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: 
         set(c"seconds", limit.as_secs_f64().min(1e9).to_string());
     }
     model.set_log_level(0);
-    let start = std::time::Instant::now();
+    let start = Instant::now();
     model.solve();
 
     // When time runs out during preprocessing, CBC calls the program infeasible.

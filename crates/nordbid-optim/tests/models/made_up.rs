@@ -1,0 +1,106 @@
+//! Made-up rivers and trees with round numbers.
+
+use nordbid_core::{Branch, Eur, EurPerMm3, EurPerMwh, Horizon, Mm3, Mw, Resolution, Scenario, ScenarioTree};
+use nordbid_hydro::{Droop, HydroSystem, HydroSystemBuilder, PqCurve, Reservoir, Station, Unit, WaterValue};
+use nordbid_market::Rules;
+use nordbid_optim::{Backend, DayAhead, Method, Problem, ProblemBuilder, Solution, SolveOptions, price_points};
+use proptest::test_runner::{Config, RngSeed};
+
+pub(crate) const RULES: Rules = Rules::nordpool_2017();
+/// The Mm³ in one hour of 1 m³/s.
+pub(crate) const HOUR_OF_FLOW: f64 = 0.0036;
+
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2012),
+        failure_persistence: None,
+        max_shrink_iters: 50,
+        ..Config::default()
+    }
+}
+
+/// Options that solve the extensive form to its optimum, for each back end.
+pub(crate) fn exact() -> impl Iterator<Item = SolveOptions> {
+    let options = SolveOptions::new().with_method(Method::Extensive).with_gap(0.0);
+    Backend::AVAILABLE.iter().map(move |&backend| options.clone().with_backend(backend))
+}
+
+/// A large lake whose water is worth `value` EUR for an hour of 1 m³/s.
+pub(crate) fn lake(name: &str, value: f64) -> Reservoir {
+    let value = WaterValue::PerVolume(EurPerMm3(value / HOUR_OF_FLOW).into());
+    Reservoir::new(name, Mm3(100.0), Mm3(50.0)).with_water_value(value)
+}
+
+/// 20 to 50 MW. With water at 20, the first 40 MW cost 20 EUR/MWh and the last 10 MW cost 40.
+pub(crate) fn unit() -> Unit {
+    Unit::new("G1", PqCurve::from_m3s_mw([[20.0, 20.0], [40.0, 40.0], [60.0, 50.0]]).unwrap())
+}
+
+/// That unit, with a band of 1 to 5 MW.
+pub(crate) fn reserve_unit() -> Unit {
+    unit().with_nominal_power(Mw(50.0)).with_droop(Droop::from_percent(2.0, 10.0))
+}
+
+pub(crate) fn falls(unit: Unit) -> Station {
+    Station::new("Falls", "Lake").with_unit(unit)
+}
+
+pub(crate) fn river(lake: Reservoir, station: Station) -> HydroSystemBuilder {
+    HydroSystem::builder().reservoir(lake).station(station)
+}
+
+pub(crate) fn plain(start_cost: f64) -> HydroSystemBuilder {
+    river(lake("Lake", 20.0), falls(unit().with_start_cost(Eur(start_cost))))
+}
+
+pub(crate) fn hours(count: usize) -> Horizon {
+    Horizon::new("2017-11-13T23:00:00Z".parse().unwrap(), Resolution::Hour, count).unwrap()
+}
+
+pub(crate) fn tree(scenarios: Vec<Scenario>) -> ScenarioTree {
+    ScenarioTree::new(hours(scenarios[0].day_ahead_eur_mwh().len()), scenarios).unwrap()
+}
+
+/// Equally likely price paths.
+pub(crate) fn paths(paths: &[&[f64]]) -> ScenarioTree {
+    tree(paths.iter().map(|path| Scenario::new(1.0 / paths.len() as f64, path.to_vec())).collect())
+}
+
+/// One hour at a known day-ahead price, with equally likely (price, demand) outcomes of the balancing market.
+pub(crate) fn balancing_hour(price: f64, outcomes: &[(f64, f64)]) -> ScenarioTree {
+    let branch = |&(price, demand): &(f64, f64)| Branch::new(1.0 / outcomes.len() as f64, vec![price], vec![demand]);
+    tree(vec![Scenario::branching(vec![price], outcomes.iter().map(branch).collect())])
+}
+
+pub(crate) fn points(inner: &[f64]) -> DayAhead {
+    DayAhead::new(price_points::given(inner.iter().copied().map(EurPerMwh), RULES))
+}
+
+/// A problem whose curves are free to sell any volume at each price of the tree.
+pub(crate) fn problem(system: HydroSystemBuilder, tree: ScenarioTree) -> ProblemBuilder {
+    let prices: Vec<f64> = tree.day_ahead_eur_mwh().into_iter().collect();
+    Problem::builder(system.build().unwrap(), tree, RULES).day_ahead(points(&prices))
+}
+
+/// The optimum on each back end, which must earn `profit`.
+#[track_caller]
+pub(crate) fn optima(problem: ProblemBuilder, profit: f64) -> Vec<Solution> {
+    let problem = problem.build().unwrap();
+    let solutions: Vec<_> = exact().map(|options| problem.solve(&options).unwrap().into_solution().unwrap()).collect();
+    for solution in &solutions {
+        assert_near(&[solution.profit().0], &[profit]);
+    }
+    solutions
+}
+
+/// The first unit's output in the first leaf.
+pub(crate) fn output(solution: &Solution) -> Vec<f64> {
+    solution.plan().leaves()[0].power_mw().column(0).to_vec()
+}
+
+#[track_caller]
+pub(crate) fn assert_near(found: &[f64], expected: &[f64]) {
+    let near = found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-3);
+    assert!(near, "found {found:?}, expected {expected:?}");
+}

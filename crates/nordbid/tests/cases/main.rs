@@ -1,0 +1,13 @@
+//! The cases with known optima, and `case.toml` in both directions.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod files;
+mod optima;
+mod shop;
+
+use std::path::PathBuf;
+
+fn fixture(case: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/cases").join(case)
+}
