@@ -147,7 +147,7 @@ impl Curve {
         let wrong = |name, like| Error::input(format!("the period's {name} {} is not like {like}", quoted(text(name))));
         let instant = |name| {
             let stamp = Stamp::parse(text(name))?;
-            let reading = Reading::new(stamp.date(Order::YearFirst)?, stamp.seconds, None);
+            let reading = Reading::new(stamp.date(Order::YearMonthDay)?, stamp.seconds, None);
             Some(stamp.offset?.to_timestamp(reading.time).ok()?.as_second())
         };
         let start = instant("start").ok_or_else(|| wrong("start", "2025-01-31T23:00Z"))?;

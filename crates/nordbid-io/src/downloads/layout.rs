@@ -136,7 +136,7 @@ impl Layout {
             }
         }
         // A spreadsheet may have rewritten a plain date in its own order, but never a range.
-        let order = table.rows().next().and_then(|row| split_range(row.text(time)).1).map(|_| Order::DayFirst);
+        let order = table.rows().next().and_then(|row| split_range(row.text(time)).1).map(|_| Order::DayMonthYear);
         let mut tracks = plan.read(&table, &table.readings(time, order)?)?;
         let alone = headers.iter().find(|header| header.stem.is_empty()).and_then(|header| header.area.as_deref());
         for Track { area, .. } in tracks.iter_mut().filter(|track| track.area.is_none()) {

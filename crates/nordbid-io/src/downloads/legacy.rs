@@ -76,7 +76,7 @@ fn has_words(title: &str, words: &[&str]) -> bool {
 /// A spreadsheet in a month-first locale swaps day and month wherever it can, that is on the first twelve days of
 /// each month. The sheets run day by day, so the reading with more consecutive days is the right one.
 fn dates(table: &Table, column: table::Column) -> Result<Vec<Date>> {
-    let date = |stamp: &Stamp| stamp.date(Order::DayFirst).or_else(|| stamp.date(Order::MonthFirst));
+    let date = |stamp: &Stamp| stamp.date(Order::DayMonthYear).or_else(|| stamp.date(Order::MonthDayYear));
     let stamps = table.stamps(column)?;
     let as_written =
         stamps.iter().zip(table.rows()).map(|(stamp, row)| date(stamp).ok_or_else(|| times::not_a_time(row, column)));

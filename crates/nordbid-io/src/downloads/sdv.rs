@@ -58,7 +58,7 @@ fn hours_of(grid: &Grid, row: usize, two_thirds: bool) -> Result<Vec<(Span, f64)
         return Err(Error::input(message).mend("download the file again"));
     }
     let date = grid.cell(row, DATE);
-    let date = Stamp::parse(date).and_then(|stamp| stamp.date(Order::DayFirst));
+    let date = Stamp::parse(date).and_then(|stamp| stamp.date(Order::DayMonthYear));
     let (Some(date), Some(zone)) = (date, times::zone_in("CET")) else {
         return Err(Error::input(format!("{} is not a date", quoted(grid.cell(row, DATE)))).mend("write dd.mm.yyyy"));
     };

@@ -167,7 +167,7 @@ impl Plan {
             return Ok(seconds);
         }
         let ends: [Option<Reading>; 3] = match Stamp::parse(text) {
-            Some(end) => [Order::DayFirst, Order::MonthFirst, Order::YearFirst]
+            Some(end) => [Order::DayMonthYear, Order::MonthDayYear, Order::YearMonthDay]
                 .map(|order| Some(Reading::new(end.date(order)?, end.seconds, end.offset))),
             None => {
                 let on = |date| Some(Reading::new(date, stamp::time_of_day(text)?, start.offset));

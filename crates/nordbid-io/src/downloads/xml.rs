@@ -47,6 +47,9 @@ pub(super) struct Point<'a> {
     pub(super) surplus: bool,
 }
 
+/// The longest text in a real document is a sentence.
+const MOST_TEXT: usize = 1 << 20;
+
 const PRICES: [&str; 4] =
     ["price.amount", "imbalance_Price.amount", "activation_Price.amount", "procurement_Price.amount"];
 
@@ -63,11 +66,11 @@ pub(super) fn parse(xml: &str) -> Result<Document<'_>> {
         let step = match event {
             Ok(Event::Start(tag)) => builder.open(tag.local_name().as_ref(), line),
             Ok(Event::End(tag)) => builder.close(tag.local_name().as_ref()),
-            Ok(Event::Text(text)) => Ok(builder.add_text(text.into_inner())),
-            Ok(Event::CData(text)) => Ok(builder.add_text(text.into_inner())),
+            Ok(Event::Text(text)) => builder.add_text(text.into_inner()),
+            Ok(Event::CData(text)) => builder.add_text(text.into_inner()),
             Ok(Event::GeneralRef(name)) => {
                 let character = name.resolve_char_ref().ok().flatten();
-                Ok(builder.add_text(character.map_or_else(|| format!("&{};", &*name), String::from).into()))
+                builder.add_text(character.map_or_else(|| format!("&{};", &*name), String::from).into())
             }
             Ok(Event::DocType(_)) => {
                 Err(Error::input("XML with a DOCTYPE is refused, since it can define entities").mend("remove it"))
@@ -110,12 +113,13 @@ impl<'a> Builder<'a> {
         limits::check("levels of nesting", self.depth, limits::NESTING)
     }
 
-    fn add_text(&mut self, more: Cow<'a, str>) {
+    fn add_text(&mut self, more: Cow<'a, str>) -> Result<()> {
         match &mut self.text {
             Some(text) if text.is_empty() => *text = more,
             Some(text) => text.to_mut().push_str(&more),
             None => {}
         }
+        limits::check("bytes in one element", self.text.as_ref().map_or(0, |text| text.len()), MOST_TEXT)
     }
 
     fn close(&mut self, name: &str) -> Result<()> {

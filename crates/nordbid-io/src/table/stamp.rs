@@ -7,9 +7,9 @@ use nordbid_core::jiff::{SignedDuration, Timestamp};
 /// The order of the three numbers in a date.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    DayMonthYear,
+    MonthDayYear,
+    YearMonthDay,
 }
 
 /// A date and time whose order of day and month may still be open.
@@ -39,7 +39,7 @@ impl Stamp {
                 let (date, clock) = (number / scale, number % scale * (1_000_000 / scale));
                 let numbers = [date / 10_000, date / 100 % 100, date % 100].map(|part| part as i16);
                 let seconds = seconds_of(clock / 10_000, clock / 100 % 100, clock % 100)?;
-                Self { numbers, orders: &[Order::YearFirst], seconds, offset: None }
+                Self { numbers, orders: &[Order::YearMonthDay], seconds, offset: None }
             }
             first => cursor.date(first)?,
         };
@@ -58,9 +58,9 @@ impl Stamp {
     pub(crate) fn date(&self, order: Order) -> Option<Date> {
         let [a, b, c] = self.numbers;
         let (year, month, day) = match if let [only] = self.orders { *only } else { order } {
-            Order::DayFirst => (c, b, a),
-            Order::MonthFirst => (c, a, b),
-            Order::YearFirst => (a, b, c),
+            Order::DayMonthYear => (c, b, a),
+            Order::MonthDayYear => (c, a, b),
+            Order::YearMonthDay => (a, b, c),
         };
         let year = match year {
             0..70 => year + 2000,
@@ -74,7 +74,7 @@ impl Stamp {
     fn new(date: Date, time: Time) -> Self {
         Self {
             numbers: [date.year(), date.month().into(), date.day().into()],
-            orders: &[Order::YearFirst],
+            orders: &[Order::YearMonthDay],
             seconds: time.duration_since(Time::midnight()).as_secs() as i32,
             offset: None,
         }
@@ -159,11 +159,11 @@ impl Cursor<'_> {
         self.skip(b"-./, ");
         let (third, third_length) = self.digits();
         let orders: &[Order] = match (first_length, third_length, separator) {
-            (4, 1 | 2, _) => &[YearFirst],
-            (0, 4, _) if !named => &[MonthFirst],
-            (1 | 2, 2 | 4, _) if named || separator == b'.' => &[DayFirst],
-            (2, 2, b'-') => &[DayFirst, MonthFirst, YearFirst],
-            (1 | 2, 2 | 4, b'/' | b'-') => &[DayFirst, MonthFirst],
+            (4, 1 | 2, _) => &[YearMonthDay],
+            (0, 4, _) if !named => &[MonthDayYear],
+            (1 | 2, 2 | 4, _) if named || separator == b'.' => &[DayMonthYear],
+            (2, 2, b'-') => &[DayMonthYear, MonthDayYear, YearMonthDay],
+            (1 | 2, 2 | 4, b'/' | b'-') => &[DayMonthYear, MonthDayYear],
             _ => return None,
         };
         Some(Stamp { numbers: [first, second, third].map(|part| part as i16), orders, seconds: 0, offset: None })

@@ -63,14 +63,14 @@ impl Table {
     }
 
     fn date_order(&self, column: Column, stamps: &[Stamp], usual: Option<Order>) -> Result<Order> {
-        let Some(open) = stamps.iter().position(|stamp| stamp.orders.len() > 1) else { return Ok(Order::YearFirst) };
+        let Some(open) = stamps.iter().position(|stamp| stamp.orders.len() > 1) else { return Ok(Order::YearMonthDay) };
         let days = |order| {
             let mut days: Vec<Date> = stamps.iter().map(|stamp| stamp.date(order)).collect::<Option<_>>()?;
             days.dedup();
             Some((order, days))
         };
         let possible: Vec<_> = stamps[open].orders.iter().filter_map(|&order| days(order)).collect();
-        let Some((first, first_days)) = possible.first() else { return Ok(usual.unwrap_or(Order::DayFirst)) };
+        let Some((first, first_days)) = possible.first() else { return Ok(usual.unwrap_or(Order::DayMonthYear)) };
         if possible.iter().all(|(_, days)| days == first_days) {
             return Ok(*first);
         }
