@@ -4,9 +4,11 @@ use nordbid_scenarios::moments::{MomentTargets, Moments, Stratified, StratifiedS
 
 use crate::made_up::{Noise, assert_near, correlation, covariance, mean};
 
+type Subset = (f64, [f64; 4], [f64; 4], usize);
+
 /// Tables II to IV of Fleten and Pettersen (2005): entries, the price's moments and the premium's, and the scenarios
 /// that they made.
-const SUBSETS: [(f64, [f64; 4], [f64; 4], usize); 9] = [
+const SUBSETS: [Subset; 9] = [
     (1729.0, [10.5, 2.64, -0.700, 2.49], [-3.60, 1.63, -0.400, 2.99], 100),
     (1185.0, [10.4, 2.75, -0.634, 2.51], [2.90, 2.26, 1.77, 7.51], 100),
     (911.0, [10.3, 2.91, -0.770, 2.68], [0.0; 4], 100),
@@ -50,7 +52,7 @@ fn kauts_example_is_matched() {
 }
 
 fn paper_strata(with_counts: bool) -> Stratified {
-    let stratum = |(index, &(entries, price, premium, count)): (usize, &(f64, [f64; 4], [f64; 4], usize))| {
+    let stratum = |(index, &(entries, price, premium, count)): (usize, &Subset)| {
         let stratum = Stratum::new(
             entries / 25_500.0,
             moments(price),
