@@ -22,8 +22,8 @@ pub(super) struct Context<'a> {
     start: Option<Timestamp>,
     end: Option<Timestamp>,
     time_unit_hours: f64,
-    /// The number of series that vary and are part of the system.
-    varying: Cell<usize>,
+    /// Whether the system has a series that varies.
+    varying: Cell<bool>,
     warnings: RefCell<Vec<String>>,
 }
 
@@ -167,7 +167,7 @@ impl<'a> Context<'a> {
         if self.options.mean_series {
             return self.mean(&profile).into();
         }
-        self.varying.set(self.varying.get() + 1);
+        self.varying.set(true);
         let steps = profile.instants().iter().map(|&instant| (instant + self.shift(), profile.at(instant)));
         Profile::steps(steps.collect::<Vec<_>>()).unwrap_or(profile)
     }
@@ -201,14 +201,11 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn finish(self) -> Vec<String> {
-        if self.varying.get() > 0 {
+        if self.varying.get() {
             let dates = self.start.zip(self.end).map_or("their dates".to_owned(), |(start, end)| {
                 format!("{} to {}", start + self.shift(), end + self.shift())
             });
-            self.warn(format!(
-                "{} series vary in time; outside {dates} each holds its nearest value (--mean-series, --start-day)",
-                self.varying.get()
-            ));
+            self.warn(format!("outside {dates}, each series holds its nearest value (--mean-series, --start-day)"));
         }
         self.warnings.into_inner()
     }
