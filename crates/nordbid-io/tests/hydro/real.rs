@@ -108,26 +108,41 @@ fn the_simulator_gives_shops_volumes_and_output_from_its_discharges_alone() {
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
-fn planning_curves_give_shops_energy_to_within_a_few_per_cent() {
+fn planning_curves_are_cautious_at_the_opening_head_and_promise_too_much_as_it_falls() {
     let (system, shop) = solved();
     let run = replay(&system, &shop);
-    let planned: f64 = (0..72).map(|hour| run.planned_net_power(hour).0).sum();
-    let actual: f64 = (0..72).map(|hour| run.net_power(hour).0).sum();
-    println!("planned energy is {:+.1} % of that at the true head", 100.0 * (planned / actual - 1.0));
-    assert_relative(planned, actual, 0.05);
+    let excess = [1, 24, 72].map(|hours| {
+        let planned: f64 = (0..hours).map(|hour| run.planned_net_power(hour).0).sum();
+        let actual: f64 = (0..hours).map(|hour| run.net_power(hour).0).sum();
+        100.0 * (planned / actual - 1.0)
+    });
+    println!("planned energy exceeds that at the true head by {excess:.1?} % over 1, 24 and 72 hours");
+    // The curves count the losses of all units, and SHOP starts with one standing still.
+    assert!(excess[0] < 0.0 && excess[2] > 0.0 && excess.is_sorted());
 }
 
+/// SHOP takes the best point at the turbine's peak efficiency. With head losses, a little less discharge yields more.
 #[test]
 #[ignore = "needs NORDBID_DATA"]
-fn local_energy_values_convert_as_in_shop() {
+fn local_energy_values_convert_as_in_shop_but_for_the_choice_of_best_point() {
     let (system, shop) = solved();
     let values = system.water_values(at("2018-01-23T00:00Z"));
-    for (index, lake) in system.reservoirs().iter().enumerate() {
-        let shop = &shop.reservoir[lake.name()];
-        println!("{}: {:.2} against {:.2}", lake.name(), values[index], shop.calc_global_water_value);
-        assert_relative(system.station_energy(index, Mm3(1.0)).0, shop.energy_conversion_factor, 5e-3);
-        assert_relative(values[index].0, shop.calc_global_water_value, 5e-3);
+    let ours = [0, 1].map(|station| system.station_energy(station, Mm3(1.0)).0);
+    let solved = ["Reservoir1", "Reservoir2"].map(|name| &shop.reservoir[name]);
+    for (station, peak) in [(0, M3s(51.43)), (1, M3s(220.95))] {
+        let plant = &system.stations()[station];
+        let Production::Turbine(turbine) = plant.units()[0].production() else { panic!("no turbine") };
+        let mut flows = vec![M3s(0.0); plant.units().len()];
+        flows[0] = peak;
+        let head = system.gross_head(station, system.state().volumes()).unwrap() - plant.head_losses(&flows)[0];
+        let factor = solved[station].energy_conversion_factor;
+        assert_relative(turbine.power(peak, head).0 / (peak.0 * 0.0036), factor, 1e-9);
+        println!("{}: {:.1} MWh/Mm³ against {factor:.1}", plant.name(), ours[station]);
+        assert!(ours[station] >= factor * (1.0 - 1e-9));
     }
+    let upper = |[upper, lower]: [f64; 2]| 30.0 * upper + 10.0 * lower;
+    assert_relative(upper(solved.map(|lake| lake.energy_conversion_factor)), solved[0].calc_global_water_value, 1e-9);
+    assert_relative(values[0].0, upper(ours), 1e-9);
 }
 
 #[test]

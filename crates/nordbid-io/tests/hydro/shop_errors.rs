@@ -21,7 +21,7 @@ fn a_fault_in_the_yaml_names_its_file_line_and_object() {
         ("model: {reservoir: {Tjern: {inflow: {2025-03-03 00:00:00: [1, 2]}}}}", "the series has several scenarios"),
         (
             "model: {generator: {Heia_G1: {penstock: 3}}}",
-            "case.yaml:55: unit \"Heia/Heia_G1\": penstock is 3, but the station lists 2",
+            "case.yaml:53: unit \"Heia/Heia_G1\": penstock is 3, but the station lists 2",
         ),
         ("model: {plant: {Tom: {}}}", "plant \"Tom\": it has no generator"),
         ("connections: [{from: Tjen, to: Heia}]", "no object is named \"Tjen\"; did you mean \"Tjern\"?"),
