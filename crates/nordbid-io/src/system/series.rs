@@ -7,7 +7,7 @@ use nordbid_core::{Timestamp, nearest_name};
 use nordbid_hydro::Profile;
 
 use crate::error::{Error, Problems, Result, listed, quoted};
-use crate::table::{Column, CsvWriter, Row, Table, normalise, number};
+use crate::table::{Column, CsvWriter, Row, Table, normalise};
 
 #[derive(Debug)]
 pub(super) struct Series {
@@ -66,7 +66,8 @@ pub(super) trait Cell: Copy {
 
 impl Cell for f64 {
     fn read(row: Row<'_>, column: Column) -> Result<Option<Self>> {
-        row.optional_number(column)
+        // Only an empty cell means no change: NaN or n/a is a value that went missing.
+        if row.text(column).is_empty() { Ok(None) } else { row.number(column).map(Some) }
     }
 }
 
@@ -75,7 +76,7 @@ impl Cell for bool {
         match (row.text(column).to_lowercase().as_str(), row.number(column)) {
             ("true" | "yes", _) | (_, Ok(1.0)) => Ok(Some(true)),
             ("false" | "no", _) | (_, Ok(0.0)) => Ok(Some(false)),
-            (text, _) if number::is_gap(text) => Ok(None),
+            ("", _) => Ok(None),
             (text, _) => Err(row.error(column, format!("{} is no availability", quoted(text))).mend("write 1 or 0")),
         }
     }

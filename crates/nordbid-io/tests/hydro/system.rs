@@ -179,6 +179,7 @@ fn a_fault_in_the_series_names_its_own_file_and_line() {
     assert!(
         error(",,,,0", ",,,,0.5").starts_with("series.csv:4: column \"bruket_available\": \"0.5\" is no availability")
     );
+    assert!(error("6.5", "NaN").starts_with("series.csv:5: column \"nutvatn_m3s\""));
     assert!(error("T06:00", "T00:00").contains("is also on line 2"));
     assert!(
         error("nutvatn_m3s", "nutvann_m3s").contains("has no column \"nutvatn_m3s\"; did you mean \"nutvann_m3s\"?")
