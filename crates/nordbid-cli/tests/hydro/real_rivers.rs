@@ -5,6 +5,9 @@ use nordbid::hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit};
 
 use crate::{nordbid, stderr};
 
+/// Legality does not depend on the gap, and the default gap takes minutes on the two large rivers.
+const EARLY_STOP: &str = "--gap=0.25";
+
 fn data(name: &str) -> String {
     format!("{}/{name}", std::env::var("NORDBID_DATA").unwrap())
 }
@@ -40,11 +43,11 @@ fn assert_legal_bids(folder: &Path, options: &[&str]) {
     );
 }
 
-fn assert_shop_case_gives_legal_bids(case: &str) {
+fn assert_shop_case_gives_legal_bids(case: &str, options: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
     let import = nordbid(folder.path(), &["import-shop", &data(&format!("shop/{case}.yaml")), "--out", "system.toml"]);
     assert!(import.status.success(), "{}", stderr(&import));
-    assert_legal_bids(folder.path(), &[]);
+    assert_legal_bids(folder.path(), options);
 }
 
 /// The file gives each station's capacity, greatest discharge, storage, mean flow, destinations and travel times.
@@ -88,19 +91,19 @@ fn skelleftealven() -> HydroSystem {
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn stavanger_gives_legal_bids() {
-    assert_shop_case_gives_legal_bids("stavanger");
+    assert_shop_case_gives_legal_bids("stavanger", &[]);
 }
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn basic_model_gives_legal_bids() {
-    assert_shop_case_gives_legal_bids("basic_model");
+    assert_shop_case_gives_legal_bids("basic_model", &[]);
 }
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn fornebu_gives_legal_bids() {
-    assert_shop_case_gives_legal_bids("fornebu");
+    assert_shop_case_gives_legal_bids("fornebu", &[EARLY_STOP]);
 }
 
 #[test]
@@ -109,5 +112,5 @@ fn skelleftealven_gives_legal_bids() {
     let (folder, river) = (tempfile::tempdir().unwrap(), skelleftealven());
     assert_eq!((river.stations().len(), river.watercourses().len(), river.capacity().0.round()), (15, 1, 1011.0));
     nordbid::io::system::write(folder.path().join("system.toml"), &river).unwrap();
-    assert_legal_bids(folder.path(), &["--water-value", "trailing"]);
+    assert_legal_bids(folder.path(), &["--water-value", "trailing", EARLY_STOP]);
 }
