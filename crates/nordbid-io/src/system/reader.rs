@@ -13,8 +13,13 @@ use super::schema::{
 };
 use super::series::{Cell, Series};
 use crate::error::{Error, Result, quoted};
+use crate::limits;
 use crate::table::number;
 use crate::toml_file::TomlFile;
+
+/// Each cut takes one slope for each reservoir in memory, however few it names.
+const MAX_RESERVOIRS: usize = 1_000;
+const MAX_CUTS: usize = 100_000;
 
 struct Reader<'a> {
     file: &'a TomlFile,
@@ -26,6 +31,9 @@ struct Reader<'a> {
 }
 
 pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Series>) -> Result<HydroSystem> {
+    limits::check("reservoirs", content.reservoir.len(), MAX_RESERVOIRS)
+        .and(limits::check("cuts", content.cut.len(), MAX_CUTS))
+        .map_err(|error| file.place(None, error))?;
     let mut reader = Reader { file, series, errors: Vec::new(), path: String::new(), place: String::new() };
     let mut parts = HydroSystem::builder();
     for (index, table) in content.reservoir.iter().enumerate() {
