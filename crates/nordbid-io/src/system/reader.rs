@@ -3,7 +3,7 @@
 
 use nordbid_core::{DeliveryDay, Eur, EurPerMm3, EurPerMwh, M3s, Metres, Mm3, Mw, SignedDuration, Timestamp};
 use nordbid_hydro::{
-    Arrival, Bypass, CurveError, Droop, EfficiencyCurve, HydroSystem, LevelCurve, Part, PqCurve, Defect, Production,
+    Arrival, Bypass, CurveError, Defect, Droop, EfficiencyCurve, HydroSystem, LevelCurve, Part, PqCurve, Production,
     Profile, Pump, Reservoir, SharedLosses, Station, Turbine, Unit, WaterValue, WaterValueCut,
 };
 
