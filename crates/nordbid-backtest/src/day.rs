@@ -5,7 +5,7 @@ use crate::{ByMarket, Error, Gate, Ledger, Strategy, StrategyRecord};
 use nordbid_core::{Eur, EurPerMwHour, EurPerMwh, Mm3, Mw, Mwh};
 use nordbid_hydro::{Limit, Simulation};
 use nordbid_market::{FeedInFee, capacity_payment};
-use nordbid_optim::{Commitments, LeafPlan};
+use nordbid_optim::{LeafPlan, Position};
 
 /// What the markets ordered in each period, and what the river did.
 struct Delivery {
@@ -33,16 +33,16 @@ pub(crate) fn play(
 
     // This problem holds no balancing or imbalance price, so dispatch cannot trade on them.
     let problem = evening.problem_on(evening.tree().without_balancing())?;
-    let dispatch = |commitments: Commitments| -> Result<LeafPlan, Error> {
+    let dispatch = |commitments: Position| -> Result<LeafPlan, Error> {
         Ok(problem.dispatch(&commitments, &settings.solve_options())?)
     };
-    let with_band = |commitments: Commitments, band: &[Mw]| match noon.reserve() {
+    let with_band = |commitments: Position, band: &[Mw]| match noon.reserve() {
         Some(_) => commitments.with_reserve(band.iter().copied()),
         None => commitments,
     };
     let mut band = vec![Mw::ZERO; horizon.len()];
     if settings.nearest_feasible {
-        let plan = dispatch(with_band(Commitments::new(sales.clone()), &band))?;
+        let plan = dispatch(with_band(Position::new(sales.clone()), &band))?;
         sales.iter_mut().zip(plan.imbalance_mw()).for_each(|(sale, miss)| *sale += Mw(*miss));
     }
 
@@ -65,7 +65,7 @@ pub(crate) fn play(
     };
     let activated = realised.balancing.iter().enumerate().map(activate).collect::<Result<Vec<Mw>, Error>>()?;
 
-    let plan = dispatch(with_band(Commitments::new(sales.clone()).with_balancing(activated.clone()), &band))?;
+    let plan = dispatch(with_band(Position::new(sales.clone()).with_balancing(activated.clone()), &band))?;
     for (period, sold) in band.iter_mut().enumerate() {
         *sold = sold.min(Mw(plan.band_mw().row(period).sum()));
     }

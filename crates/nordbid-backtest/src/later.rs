@@ -3,7 +3,7 @@
 use crate::{BalancingBidding, Error, Gate, LaterOffer, ladder};
 use nordbid_core::{EurPerMwh, Mw};
 use nordbid_market::{BalancingCurve, BidMatrix, Direction};
-use nordbid_optim::{Balancing, Commitments, LeafPlan, Problem};
+use nordbid_optim::{Balancing, LeafPlan, Position, Problem};
 
 /// The steps of an optimised curve, as in Bringedal et al. (2021), before one at the price limit.
 const CURVE_STEPS: usize = 8;
@@ -58,7 +58,7 @@ fn add_curves(mut offer: LaterOffer, gate: &Gate, sales: &[Mw]) -> Result<LaterO
     let Some(rules) = gate.balancing() else { return Ok(offer) };
     let model = Balancing::curves(step_prices(gate, Direction::Up), step_prices(gate, Direction::Down));
     let problem = gate.problem_on(gate.tree().clone())?.to_builder().balancing(gate.market(model)).build()?;
-    let commitments = Commitments::new(sales.iter().copied());
+    let commitments = Position::new(sales.iter().copied());
     let commitments =
         if gate.reserve().is_some() { commitments.with_reserve(offer.reserve.clone()) } else { commitments };
     let bids = problem.balancing_bids(&commitments, rules, &gate.settings().solve_options())?;

@@ -41,13 +41,13 @@ pub fn after_bidding_day(system: &HydroSystem, horizon: Horizon, output: &[Vec<M
                 )));
             };
             let units = model.river(0).units();
-            let fixed = [units.power(period, unit).eq(power.0), units.discharge(period, unit).eq(flow.0)];
+            let fixed = [units.power(unit, period).eq(power.0), units.discharge(unit, period).eq(flow.0)];
             fixed.into_iter().for_each(|constraint| model.constrain(constraint));
         }
     }
     for period in 0..horizon.len() {
         for pump in 0..system.pumps().len() {
-            model.constrain(constraint!(model.river(0).water().pump(period, pump) == 0));
+            model.constrain(constraint!(model.river(0).water().pump(pump, period) == 0));
         }
     }
     let solution = model.solve(&SolveOptions::new().with_gap(0.0))?.into_solution()?;

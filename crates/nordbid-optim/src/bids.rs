@@ -14,7 +14,7 @@ pub(crate) fn write(
     additions: Option<&Additions>,
 ) -> Result<DayAheadBids, Error> {
     let (rules, horizon, spans) = (problem.rules(), problem.bid_horizon(), problem.day_ahead().blocks());
-    let illegal = |error: nordbid_market::Error| Error::Replay(format!("its bids are illegal: {error}"));
+    let illegal = |error: nordbid_market::Error| Error::Contradicted(format!("its bids are illegal: {error}"));
     let sale = |ticks: i64| rules.round_volume(Mw(-ticks as f64 * problem.volume_tick()));
     let row = |period: usize| {
         let mut curve = decisions.curve.row(period).to_vec();

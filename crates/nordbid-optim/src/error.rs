@@ -46,7 +46,7 @@ pub enum Error {
     NoSolution(Status),
     /// The simulator or the market's clearing contradicts a plan, which is therefore withheld.
     #[error("the plan fails its replay: {0}")]
-    Replay(String),
+    Contradicted(String),
     /// CBC or HiGHS failed.
     #[error("the solver failed: {0}")]
     Solver(String),

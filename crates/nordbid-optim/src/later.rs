@@ -9,7 +9,7 @@ use nordbid_market::{BalancingCurve, BalancingRules, Direction};
 use crate::draft::Decisions;
 use crate::problem::{Fixed, LARGEST_MW};
 use crate::solve::{attempt, in_pool};
-use crate::{Commitments, Error, LeafPlan, Model, Problem, Reserve, SolveOptions, replay};
+use crate::{Error, LeafPlan, Model, Position, Problem, Reserve, SolveOptions, replay};
 
 /// So far above any saving that dispatch goes out of balance only when it must.
 const DISPATCH_PENALTY: EurPerMwh = EurPerMwh(1e4);
@@ -33,11 +33,11 @@ impl Problem {
     /// # Errors
     ///
     /// If the problem has no reserve market, the commitments do not fit the bid periods, or there is no solution.
-    pub fn reserve_bids(&self, commitments: &Commitments, options: &SolveOptions) -> Result<Vec<Mw>, Error> {
+    pub fn reserve_bids(&self, position: &Position, options: &SolveOptions) -> Result<Vec<Mw>, Error> {
         if self.reserve().is_none() {
             return Err(Error::setting("reserve", "the problem has no FCR-N market; add one to bid in it"));
         }
-        let fixed = Fixed { reserve: None, ..self.settled(commitments, false)? };
+        let fixed = Fixed { reserve: None, ..self.settled(position, false)? };
         let (_, leaves) = self.with_prices_known()?.with_fixed(fixed).recourse(options)?;
         let sold = leaves.first().map_or(&[][..], LeafPlan::reserve_mw);
         Ok(sold.iter().map(|&band| self.rules().truncate_volume(Mw(band + 1e-5))).collect())
@@ -52,7 +52,7 @@ impl Problem {
     /// If the problem has no balancing curves, the commitments do not fit the bid periods, or there is no solution.
     pub fn balancing_bids(
         &self,
-        commitments: &Commitments,
+        position: &Position,
         rules: BalancingRules,
         options: &SolveOptions,
     ) -> Result<Vec<BalancingBids>, Error> {
@@ -62,8 +62,7 @@ impl Problem {
                 "real bids are step curves; give the problem balancing curves",
             ));
         };
-        let (decisions, _) =
-            self.with_prices_known()?.with_fixed(self.settled(commitments, false)?).recourse(options)?;
+        let (decisions, _) = self.with_prices_known()?.with_fixed(self.settled(position, false)?).recourse(options)?;
         let curve = |direction: Direction, period: usize| {
             let (prices, volumes) = match direction {
                 Direction::Up => (market.up_price_points(), &decisions.up_steps),
@@ -86,9 +85,9 @@ impl Problem {
     /// # Errors
     ///
     /// If the commitments do not fit the bid periods, or the river cannot keep its own limits.
-    pub fn dispatch(&self, commitments: &Commitments, options: &SolveOptions) -> Result<LeafPlan, Error> {
-        let (_, mut leaves) = self.for_dispatch(commitments)?.recourse(options)?;
-        leaves.pop().ok_or_else(|| Error::Replay("it has no leaf".into()))
+    pub fn dispatch(&self, position: &Position, options: &SolveOptions) -> Result<LeafPlan, Error> {
+        let (_, mut leaves) = self.for_dispatch(position)?.recourse(options)?;
+        leaves.pop().ok_or_else(|| Error::Contradicted("it has no leaf".into()))
     }
 
     /// What one more MWh would cost in each bid period of the [`dispatch`](Self::dispatch): the dual of the power
@@ -99,12 +98,8 @@ impl Problem {
     /// # Errors
     ///
     /// As [`dispatch`](Self::dispatch).
-    pub fn marginal_costs(
-        &self,
-        commitments: &Commitments,
-        options: &SolveOptions,
-    ) -> Result<Vec<Option<EurPerMwh>>, Error> {
-        Model::new(&self.for_dispatch(commitments)?)?.marginal_costs(options)
+    pub fn marginal_costs(&self, position: &Position, options: &SolveOptions) -> Result<Vec<Option<EurPerMwh>>, Error> {
+        Model::new(&self.for_dispatch(position)?)?.marginal_costs(options)
     }
 
     fn recourse(&self, options: &SolveOptions) -> Result<(Decisions, Vec<LeafPlan>), Error> {
@@ -116,10 +111,10 @@ impl Problem {
         })
     }
 
-    fn for_dispatch(&self, commitments: &Commitments) -> Result<Self, Error> {
+    fn for_dispatch(&self, position: &Position) -> Result<Self, Error> {
         let builder = self.to_builder().tree(self.tree_of(Scenario::new(1.0, self.expected_prices()))?);
         let builder = builder.reserve(self.reserve().map(|_| Reserve::unpaid())).balancing(None).risk(None);
-        Ok(builder.imbalance_penalty(DISPATCH_PENALTY).build()?.with_fixed(self.settled(commitments, true)?))
+        Ok(builder.imbalance_penalty(DISPATCH_PENALTY).build()?.with_fixed(self.settled(position, true)?))
     }
 
     /// One scenario at the expected prices, with every leaf as a branch, so that one bid serves them all.
@@ -142,7 +137,7 @@ impl Problem {
         self.to_builder().tree(self.tree_of(scenario)?).build()
     }
 
-    fn settled(&self, commitments: &Commitments, activated: bool) -> Result<Fixed, Error> {
+    fn settled(&self, position: &Position, activated: bool) -> Result<Fixed, Error> {
         let periods = self.bid_periods();
         let checked = |market: &str, volumes: Option<&[Mw]>, least: f64| {
             let volumes: Vec<f64> =
@@ -154,17 +149,17 @@ impl Problem {
             } else {
                 return Ok(volumes);
             };
-            Err(Error::setting("commitments", format!("the {market} commitment {fault}")))
+            Err(Error::setting("position", format!("the {market} commitment {fault}")))
         };
         let mut sales = Array2::zeros((1, periods));
-        let day_ahead = checked("day-ahead", Some(commitments.day_ahead()), -LARGEST_MW)?;
-        let balancing = checked("balancing", commitments.balancing().filter(|_| activated), -LARGEST_MW)?;
+        let day_ahead = checked("day-ahead", Some(position.day_ahead()), -LARGEST_MW)?;
+        let balancing = checked("balancing", position.balancing().filter(|_| activated), -LARGEST_MW)?;
         for (period, sale) in sales.index_axis_mut(Axis(0), 0).iter_mut().enumerate() {
             *sale = day_ahead[period] + balancing[period];
         }
-        let band = checked("FCR-N", commitments.reserve(), 0.0)?;
+        let band = checked("FCR-N", position.reserve(), 0.0)?;
         if self.reserve().is_none() && band.iter().any(|&band| band > 0.0) {
-            return Err(Error::setting("commitments", "FCR-N is sold, and the problem has no reserve market; add one"));
+            return Err(Error::setting("position", "FCR-N is sold, and the problem has no reserve market; add one"));
         }
         Ok(Fixed { day_ahead: Some(sales), reserve: self.reserve().map(|_| band) })
     }

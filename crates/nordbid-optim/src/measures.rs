@@ -42,7 +42,7 @@ impl Problem {
         let expected = self.deterministic()?.solve(options)?.into_solution()?;
         let volumes: Vec<Mw> = expected.plan().leaves()[0].day_ahead_mw().iter().map(|&sale| Mw(-sale)).collect();
         let matrix = BidMatrix::price_independent(self.rules(), self.bid_horizon(), &volumes);
-        let bids = matrix.map_err(|error| Error::Replay(error.to_string()))?.into();
+        let bids = matrix.map_err(|error| Error::Contradicted(error.to_string()))?.into();
         Ok(self.best_profit(options)? - self.value_of(&bids, options)?.into_solution()?.profit())
     }
 
@@ -145,7 +145,7 @@ impl Problem {
             let cells =
                 (0..self.bid_periods()).flat_map(|period| (0..plant.units.len()).map(move |unit| (period, unit)));
             expected += scenario.probability()
-                * cells.map(|(period, unit)| solution.eval(river.units().power(period, unit))).sum::<f64>();
+                * cells.map(|(period, unit)| solution.value(river.units().power(unit, period))).sum::<f64>();
         }
         Ok(expected)
     }

@@ -119,6 +119,6 @@ impl Solution {
 
     /// The value of a variable or expression of a [`Model`](crate::Model) with additions; otherwise `None`.
     pub fn value(&self, expression: impl IntoAffineExpression) -> Option<f64> {
-        Some(self.values.as_ref()?.eval(expression)).filter(|value| !value.is_nan())
+        Some(self.values.as_ref()?.value(expression)).filter(|value| !value.is_nan())
     }
 }

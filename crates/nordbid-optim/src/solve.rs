@@ -162,7 +162,7 @@ pub(crate) fn conclude(
         let objective = plan.objective(problem);
         if let Some(proven) = bound.filter(|&bound| bound < objective) {
             if objective - proven > 1e-5 * plan.turnover().max(1e3) {
-                return Err(Error::Replay(format!(
+                return Err(Error::Contradicted(format!(
                     "it earns {objective} EUR, more than the {method} method's bound of {proven}"
                 )));
             }

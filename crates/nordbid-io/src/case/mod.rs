@@ -12,7 +12,6 @@
 //! # Ok::<(), nordbid_io::Error>(())
 //! ```
 
-mod rules;
 mod settings;
 
 use std::path::Path;

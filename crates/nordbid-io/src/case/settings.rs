@@ -5,10 +5,17 @@ use std::collections::BTreeMap;
 use nordbid_core::{EurPerMwh, Mw};
 use nordbid_market::Rules;
 use serde::de::Error;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
+}
+
+fn name_or_limits<S: Serializer>(rules: &Option<Rules>, serializer: S) -> Result<S::Ok, S::Error> {
+    match rules.as_ref().and_then(Rules::name) {
+        Some(name) => serializer.serialize_str(name),
+        None => rules.serialize(serializer),
+    }
 }
 
 /// An array of two would take the first two of a longer list without a word.
@@ -32,7 +39,7 @@ pub struct CaseSettings {
     /// The path of the scenarios' file.
     pub scenarios: String,
     /// The auction's rules; by default those of the first delivery day.
-    #[serde(default, with = "super::rules", skip_serializing_if = "is_default")]
+    #[serde(default, serialize_with = "name_or_limits", skip_serializing_if = "is_default")]
     pub rules: Option<Rules>,
     /// The day-ahead bids.
     #[serde(default, skip_serializing_if = "is_default")]

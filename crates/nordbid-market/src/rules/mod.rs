@@ -1,6 +1,7 @@
 //! The day-ahead auction's limits, as dated data.
 
 mod builder;
+mod deserialize;
 mod named;
 mod ticks;
 
@@ -16,7 +17,7 @@ use std::marker::PhantomData;
 ///
 /// Take a named set or the rules of a delivery day, and override what has changed since with
 /// [`to_builder`](Self::to_builder). A limit whose accessor says *unconfirmed* was not found in a publication of the
-/// exchange: check it against your own rulebook.
+/// exchange: check it against your own rulebook. In text formats, the name of a set deserialises as that set.
 ///
 /// ```
 /// use nordbid_core::EurPerMwh;
@@ -29,8 +30,8 @@ use std::marker::PhantomData;
 /// assert_eq!(raised.round_price(EurPerMwh(9999.0)), EurPerMwh(4500.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored", bound = "")]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(into = "Stored", bound = "")]
 pub struct Rules<P: Price = EurPerMwh> {
     limits: Limits,
     currency: PhantomData<P>,

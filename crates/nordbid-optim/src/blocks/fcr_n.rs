@@ -46,7 +46,7 @@ impl FcrN {
                 bands.push(unit.band.map(|(least, most)| {
                     let band =
                         program.add(variable().clamp(0, most).name(format!("held {} t{}", unit.name, period + 1)));
-                    let (on, power) = (units.on(period, index), units.power(period, index));
+                    let (on, power) = (units.on(index, period), units.power(index, period));
                     program.constrain(constraint!(band >= least * on));
                     program.constrain(constraint!(band <= most * on));
                     program.constrain(constraint!(power.clone() + band <= unit.max_power() * on));
@@ -80,7 +80,7 @@ impl FcrN {
 
 impl HeldBand {
     /// The MW that a unit holds; `None` for a unit with no droop range.
-    pub fn band(&self, period: usize, unit: usize) -> Option<Variable> {
+    pub fn band(&self, unit: usize, period: usize) -> Option<Variable> {
         self.bands[period][unit]
     }
 

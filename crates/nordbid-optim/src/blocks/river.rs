@@ -31,13 +31,13 @@ impl River {
         let mut fees = output.clone();
         for period in 0..plant.periods {
             for (index, unit) in plant.units.iter().enumerate() {
-                let power = units.power(period, index);
+                let power = units.power(index, period);
                 fees[period]
                     .add_mul(plant.stations[unit.station].fee(period, path.prices[period]) * plant.hours, &power);
                 output[period] += power;
             }
             for (index, pump) in plant.pumps.iter().enumerate() {
-                output[period].add_mul(-pump.mw_per_m3s, water.pump(period, index));
+                output[period].add_mul(-pump.mw_per_m3s, water.pump(index, period));
             }
         }
         let value = stored.change().clone() - units.start_costs() - water.spill_penalty();

@@ -55,19 +55,19 @@ impl Units {
             let cells = on.into_iter().enumerate().map(cell).collect();
             units.cells.push(cells);
             if !unit.concave {
-                (0..path.bid_periods).for_each(|period| units.order_segments(program, period, index));
+                (0..path.bid_periods).for_each(|period| units.order_segments(program, index, period));
             }
         }
         units
     }
 
     /// 1 while the unit runs; in the look-ahead, the share of the period for which it does.
-    pub fn on(&self, period: usize, unit: usize) -> Variable {
+    pub fn on(&self, unit: usize, period: usize) -> Variable {
         self.cells[unit][period].on
     }
 
     /// The unit's output in MW.
-    pub fn power(&self, period: usize, unit: usize) -> Expression {
+    pub fn power(&self, unit: usize, period: usize) -> Expression {
         let (cell, curve) = (&self.cells[unit][period], self.curve(period, unit));
         let mut power = curve[0][1] * cell.on;
         for (&flow, ends) in cell.segments.iter().zip(curve.windows(2)) {
@@ -77,7 +77,7 @@ impl Units {
     }
 
     /// The unit's discharge in m³/s.
-    pub fn discharge(&self, period: usize, unit: usize) -> Expression {
+    pub fn discharge(&self, unit: usize, period: usize) -> Expression {
         let cell = &self.cells[unit][period];
         self.curve(period, unit)[0][0] * cell.on + cell.segments.iter().sum::<Expression>()
     }
@@ -88,7 +88,7 @@ impl Units {
     }
 
     /// Adds binaries that let a segment carry water only once the one before it is full.
-    pub fn order_segments(&self, program: &mut Program, period: usize, unit: usize) {
+    pub fn order_segments(&self, program: &mut Program, unit: usize, period: usize) {
         let segments = &self.cells[unit][period].segments;
         for (flows, points) in segments.windows(2).zip(self.curve(period, unit).windows(3)) {
             let full = program.add(variable().binary().name("segment full"));

@@ -85,7 +85,7 @@ impl WaterBalance {
             water.limits.extend(forced.map(|(period, &flow)| Limit::MinBypass { bypass, period, flow }));
         }
         for (index, station) in plant.stations.iter().enumerate() {
-            let discharge = |period| station.units.clone().map(|unit| units.discharge(period, unit)).sum();
+            let discharge = |period| station.units.clone().map(|unit| units.discharge(unit, period)).sum();
             let discharge: Vec<Expression> = (0..plant.periods).map(discharge).collect();
             discharge.iter().enumerate().for_each(|(period, flow)| flows.send(station.route, period, flow));
             water.limit_station(program, path, index, &discharge);
@@ -156,7 +156,7 @@ impl WaterBalance {
     }
 
     /// The volume at the end of a period, in Mm³.
-    pub fn volume(&self, period: usize, reservoir: usize) -> Expression {
+    pub fn volume(&self, reservoir: usize, period: usize) -> Expression {
         self.mm3_per_flow * self.storage[reservoir][period] + self.starts[reservoir]
     }
 
@@ -166,17 +166,17 @@ impl WaterBalance {
     }
 
     /// The spill in m³/s.
-    pub fn spill(&self, period: usize, reservoir: usize) -> Variable {
+    pub fn spill(&self, reservoir: usize, period: usize) -> Variable {
         self.spill[reservoir][period]
     }
 
     /// The flow through a bypass in m³/s.
-    pub fn bypass(&self, period: usize, bypass: usize) -> Variable {
+    pub fn bypass(&self, bypass: usize, period: usize) -> Variable {
         self.bypass[bypass][period]
     }
 
     /// The flow through a pump in m³/s.
-    pub fn pump(&self, period: usize, pump: usize) -> Variable {
+    pub fn pump(&self, pump: usize, period: usize) -> Variable {
         self.pump[pump][period]
     }
 
@@ -186,7 +186,7 @@ impl WaterBalance {
     }
 
     /// A reservoir's balance. Its dual is the value of 1 m³/s more inflow throughout the period.
-    pub fn row(&self, period: usize, reservoir: usize) -> Row {
+    pub fn row(&self, reservoir: usize, period: usize) -> Row {
         self.rows[reservoir][period]
     }
 

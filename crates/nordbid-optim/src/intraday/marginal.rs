@@ -116,7 +116,7 @@ impl Pricing<'_> {
         let mut model = self.model(&plant);
         for unit in 0..plant.units.len() {
             for (period, &running) in operation.schedule.running(unit).iter().enumerate() {
-                let (on, state) = (model.river.units().on(period, unit), f64::from(running));
+                let (on, state) = (model.river.units().on(unit, period), f64::from(running));
                 model.program.set_bounds(on, state, state);
                 model.program.set_integer(on, false);
             }
@@ -129,7 +129,7 @@ impl Pricing<'_> {
             system.value_function(self.problem.horizon.start()).marginal(operation.simulation.closing_volumes());
         let mut values = WaterValues { stored: Vec::new(), quota: vec![0.0; plant.stations.len()] };
         for (reservoir, closing) in closing.iter().enumerate() {
-            let stored = (0..periods).map(|period| dual(model.river.water().row(period, reservoir)));
+            let stored = (0..periods).map(|period| dual(model.river.water().row(reservoir, period)));
             values.stored.push(stored.chain([Ok(closing.0)]).collect::<Result<_, _>>()?);
         }
         for limit in model.river.water().limits() {

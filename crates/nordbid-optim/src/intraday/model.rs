@@ -49,10 +49,10 @@ impl<'a> Model<'a> {
 
     /// The output of each station and then each pump, as in [`Operation::output`].
     fn outputs(&self, period: usize) -> Vec<Expression> {
-        let power = |unit| self.river.units().power(period, unit);
+        let power = |unit| self.river.units().power(unit, period);
         let stations = self.plant.stations.iter().map(|station| station.units.clone().map(power).sum());
         let pumps = self.plant.pumps.iter().enumerate();
-        stations.chain(pumps.map(|(index, pump)| -pump.mw_per_m3s * self.river.water().pump(period, index))).collect()
+        stations.chain(pumps.map(|(index, pump)| -pump.mw_per_m3s * self.river.water().pump(index, period))).collect()
     }
 
     /// Charges what closing each deviation from `plan` loses against the day-ahead price: (15) with (16) or (17).
@@ -129,7 +129,7 @@ impl<'a> Model<'a> {
             for (_, unit) in wasteful {
                 for period in 0..self.plant.periods {
                     if !ordered.contains(&(period, unit)) {
-                        self.river.units().order_segments(&mut self.program, period, unit);
+                        self.river.units().order_segments(&mut self.program, unit, period);
                         ordered.push((period, unit));
                     }
                 }
@@ -146,7 +146,7 @@ impl<'a> Model<'a> {
         self.program.add_objective(-misses.iter().sum::<Expression>());
         let solution = self.program.solve(options).ok().filter(|_| !misses.is_empty());
         let missed = limits.iter().zip(&misses).filter_map(|(limit, miss)| {
-            Some((limit.describe(self.plant), solution.as_ref()?.eval(miss))).filter(|&(_, miss)| miss > 1e-6)
+            Some((limit.describe(self.plant), solution.as_ref()?.value(miss))).filter(|&(_, miss)| miss > 1e-6)
         });
         let Some((limit, miss)) = missed.min_by_key(|(limit, _)| limit.period) else {
             return Error::NoSolution(status).into();
@@ -166,9 +166,9 @@ impl<'a> Model<'a> {
     /// Everything that is reported comes from the simulator, which shares no code with the program.
     fn replay(&self, solution: &ProgramSolution) -> Result<Operation, IntradayError> {
         let (system, plant, schedule) = (self.system, self.plant, self.schedule(solution));
-        let simulation = system.simulate(&schedule).map_err(|error| Error::Replay(error.to_string()))?;
+        let simulation = system.simulate(&schedule).map_err(|error| Error::Contradicted(error.to_string()))?;
         if let Some(violation) = simulation.violations().first() {
-            return Err(Error::Replay(format!("{violation:?}")).into());
+            return Err(Error::Contradicted(format!("{violation:?}")).into());
         }
         let power = |station, period| system.units_of(station).map(|unit| simulation.planned_power(unit)[period]).sum();
         let stations = (0..plant.stations.len()).map(|station| (0..plant.periods).map(|t| power(station, t)).collect());
@@ -191,19 +191,19 @@ impl<'a> Model<'a> {
         let flow = |amount: f64| M3s(amount.max(0.0));
         for period in 0..plant.periods {
             for unit in 0..plant.units.len() {
-                let running = solution.value(units.on(period, unit)) > 0.5;
-                let discharge = if running { solution.eval(units.discharge(period, unit)) } else { 0.0 };
+                let running = solution.value(units.on(unit, period)) > 0.5;
+                let discharge = if running { solution.value(units.discharge(unit, period)) } else { 0.0 };
                 schedule.set_discharge(unit, period, flow(discharge));
                 schedule.set_running(unit, period, running);
             }
             for reservoir in 0..plant.reservoirs.len() {
-                schedule.set_spill(reservoir, period, flow(solution.value(water.spill(period, reservoir))));
+                schedule.set_spill(reservoir, period, flow(solution.value(water.spill(reservoir, period))));
             }
             for bypass in 0..plant.bypasses.len() {
-                schedule.set_bypass(bypass, period, flow(solution.value(water.bypass(period, bypass))));
+                schedule.set_bypass(bypass, period, flow(solution.value(water.bypass(bypass, period))));
             }
             for pump in 0..plant.pumps.len() {
-                schedule.set_pumping(pump, period, flow(solution.value(water.pump(period, pump))));
+                schedule.set_pumping(pump, period, flow(solution.value(water.pump(pump, period))));
             }
         }
         schedule

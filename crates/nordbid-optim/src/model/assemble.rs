@@ -85,7 +85,7 @@ impl Model {
             if forced || self.extended || reservoir.spill != station.route || reservoir.spill_cost > 0.0 {
                 for part in &self.leaves {
                     (0..self.problem.bid_periods())
-                        .for_each(|period| part.river.units().order_segments(program, period, unit));
+                        .for_each(|period| part.river.units().order_segments(program, unit, period));
                 }
             }
         }

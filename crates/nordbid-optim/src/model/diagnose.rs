@@ -63,7 +63,7 @@ fn first_miss(
     if solution.objective().is_none() || solution.bound().is_none_or(|bound| bound > -NOISE) {
         return Ok(None);
     }
-    let missed = limits.iter().zip(&misses).map(|(&(leaf, limit), miss)| (leaf, limit, solution.eval(miss)));
+    let missed = limits.iter().zip(&misses).map(|(&(leaf, limit), miss)| (leaf, limit, solution.value(miss)));
     let described = missed.filter(|&(_, _, miss)| miss > NOISE).filter_map(|(leaf, limit, miss)| {
         let description = limit.describe(problem.plant());
         Some(Infeasibility {

@@ -40,7 +40,7 @@ struct LeafPart {
 /// A problem's extensive form, to which you can add variables, constraints, output and profit.
 ///
 /// Leaves are numbered as [`ScenarioTree::leaves`](nordbid_core::ScenarioTree::leaves) yields them. As with a slice,
-/// an index out of range panics. `docs/own-model.md` adds a battery.
+/// an index out of range panics. The example `battery` of the `nordbid` crate adds one.
 ///
 /// ```
 /// # use nordbid_core::{EurPerMm3, Horizon, Mm3, Resolution, Scenario, ScenarioTree};
@@ -52,7 +52,8 @@ struct LeafPart {
 /// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
 /// # let hour = Horizon::new("2017-11-14T07:00:00Z".parse()?, Resolution::Hour, 1)?;
 /// # let tree = ScenarioTree::new(hour, vec![Scenario::new(1.0, vec![30.0])])?;
-/// # let problem = Problem::builder(system, tree, Rules::nordpool_2017()).build()?;
+/// # let day_ahead = nordbid_optim::DayAhead::new([-500.0, 30.0, 3000.0].map(nordbid_core::EurPerMwh));
+/// # let problem = Problem::builder(system, tree, Rules::nordpool_2017()).day_ahead(day_ahead).build()?;
 ///
 /// // The water costs 20 EUR/MWh and the price is 30, but the grid takes only 50 MW.
 /// let mut model = Model::new(&problem)?;

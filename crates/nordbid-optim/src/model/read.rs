@@ -30,7 +30,7 @@ impl LeafDecisions {
             })
         };
         let (units, water, count) = (river.units(), river.water(), plant.units.len());
-        let on = table(count, &|period, unit| match solution.value(units.on(period, unit)) {
+        let on = table(count, &|period, unit| match solution.value(units.on(unit, period)) {
             share if period < bid_periods => share.round(),
             share => share.min(1.0),
         });
@@ -43,14 +43,14 @@ impl LeafDecisions {
             }
         };
         Self {
-            power: table(count, &|period, unit| on_curve(period, unit, 1, solution.eval(units.power(period, unit)))),
+            power: table(count, &|period, unit| on_curve(period, unit, 1, solution.value(units.power(unit, period)))),
             discharge: table(count, &|period, unit| {
-                on_curve(period, unit, 0, solution.eval(units.discharge(period, unit)))
+                on_curve(period, unit, 0, solution.value(units.discharge(unit, period)))
             }),
             band: Array2::zeros((plant.periods, count)),
-            spill: table(plant.reservoirs.len(), &|period, reservoir| solution.value(water.spill(period, reservoir))),
-            bypass: table(plant.bypasses.len(), &|period, bypass| solution.value(water.bypass(period, bypass))),
-            pump: table(plant.pumps.len(), &|period, pump| solution.value(water.pump(period, pump))),
+            spill: table(plant.reservoirs.len(), &|period, reservoir| solution.value(water.spill(reservoir, period))),
+            bypass: table(plant.bypasses.len(), &|period, bypass| solution.value(water.bypass(bypass, period))),
+            pump: table(plant.pumps.len(), &|period, pump| solution.value(water.pump(pump, period))),
             balancing: vec![0.0; bid_periods],
             imbalance: vec![0.0; bid_periods],
             on,
@@ -74,11 +74,12 @@ impl Model {
         }
         for ((scenario, period, step), volume) in decisions.up_steps.indexed_iter_mut() {
             *volume =
-                self.balancing_curves(scenario).map_or(0.0, |curves| solution.eval(curves.up(period, step)).max(0.0));
+                self.balancing_curves(scenario).map_or(0.0, |curves| solution.value(curves.up(period, step)).max(0.0));
         }
         for ((scenario, period, step), volume) in decisions.down_steps.indexed_iter_mut() {
-            *volume =
-                self.balancing_curves(scenario).map_or(0.0, |curves| solution.eval(curves.down(period, step)).max(0.0));
+            *volume = self
+                .balancing_curves(scenario)
+                .map_or(0.0, |curves| solution.value(curves.down(period, step)).max(0.0));
         }
         decisions.leaves = (0..self.leaves.len()).map(|leaf| self.read_leaf(leaf, solution)).collect();
         decisions
@@ -87,13 +88,13 @@ impl Model {
     fn read_leaf(&self, leaf: usize, solution: &ProgramSolution) -> LeafDecisions {
         let (part, plant) = (&self.leaves[leaf], self.problem.plant());
         let mut decisions = LeafDecisions::read(plant, self.problem.bid_periods(), &part.river, solution);
-        decisions.balancing = part.trades.iter().map(|trade| solution.eval(trade)).collect();
-        decisions.imbalance = part.surpluses.iter().map(|surplus| solution.eval(surplus)).collect();
+        decisions.balancing = part.trades.iter().map(|trade| solution.value(trade)).collect();
+        decisions.imbalance = part.surpluses.iter().map(|surplus| solution.value(surplus)).collect();
         let Some(held) = &part.held else { return decisions };
         for period in 0..self.problem.bid_periods() {
             let mut bands = decisions.band.row_mut(period);
             for (unit, band) in bands.iter_mut().enumerate() {
-                *band = decisions.on[[period, unit]] * held.band(period, unit).map_or(0.0, |band| solution.value(band));
+                *band = decisions.on[[period, unit]] * held.band(unit, period).map_or(0.0, |band| solution.value(band));
             }
             // Beyond a band that is already sold the solver may hold any amount, and the least is wanted.
             let Some(sold) = &self.problem.fixed().reserve else { continue };
@@ -114,9 +115,9 @@ impl Model {
             output: self
                 .leaves
                 .iter()
-                .map(|part| part.added_output.iter().map(|power| values.eval(power)).collect())
+                .map(|part| part.added_output.iter().map(|power| values.value(power)).collect())
                 .collect(),
-            profit: self.leaves.iter().map(|part| values.eval(&part.added_profit)).collect(),
+            profit: self.leaves.iter().map(|part| values.value(&part.added_profit)).collect(),
             values,
         }
     }

@@ -6,9 +6,10 @@ use std::time::Instant;
 use good_lp::Variable;
 use nordbid_core::EurPerMwh;
 
-use super::Model;
+use super::{Model, diagnose_river};
 use crate::blocks::Offer;
 use crate::draft::Draft;
+use crate::outcome::absence;
 use crate::solve::Attempt;
 use crate::{Error, Method, Program, ProgramSolution, Progress, SolveOptions, Status};
 
@@ -51,7 +52,7 @@ impl Model {
             // Waste that is barred in one period tends to move to the next, so the whole day is ordered.
             for (leaf, _, unit) in wasteful {
                 for period in (0..self.problem.bid_periods()).filter(|&period| ordered.insert((leaf, period, unit))) {
-                    self.leaves[leaf].river.units().order_segments(&mut program, period, unit);
+                    self.leaves[leaf].river.units().order_segments(&mut program, unit, period);
                 }
             }
         };
@@ -71,11 +72,11 @@ impl Model {
         self.order_where_waste_may_pay(&mut program);
         let solution = program.solve_with_duals(options)?;
         if solution.objective().is_none() {
-            return Err(Error::NoSolution(solution.status()));
+            return Err(absence(solution.status(), diagnose_river(&self.problem, options)?));
         }
         let (plant, units) = (self.problem.plant(), self.leaves[0].river.units());
         let costs = balances[0].iter().enumerate().map(|(period, &row)| {
-            let running = (0..plant.units.len()).any(|unit| solution.value(units.on(period, unit)) > 0.5);
+            let running = (0..plant.units.len()).any(|unit| solution.value(units.on(unit, period)) > 0.5);
             let cost = -solution.dual(row)? / plant.hours;
             // A dual that is the imbalance price says only that the running units cannot follow.
             (running && cost.abs() < self.problem.imbalance_penalty().0 / 2.0).then_some(EurPerMwh(cost))
@@ -161,7 +162,7 @@ impl Model {
             }
             for (leaf, period, unit) in wasteful {
                 ordered.insert((leaf, period, unit));
-                self.leaves[leaf].river.units().order_segments(&mut program, period, unit);
+                self.leaves[leaf].river.units().order_segments(&mut program, unit, period);
             }
         }
     }

@@ -16,7 +16,7 @@ use nordbid_market::Rules;
 pub use self::builder::ProblemBuilder;
 pub(crate) use self::check::LARGEST_MW;
 use self::points::Points;
-pub use self::settings::{Balancing, Commitments, DayAhead, Reserve, Risk};
+pub use self::settings::{Balancing, DayAhead, Position, Reserve, Risk};
 use crate::Error;
 use crate::plant::Plant;
 

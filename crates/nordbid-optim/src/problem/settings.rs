@@ -111,7 +111,7 @@ impl DayAhead {
 }
 
 /// The FCR-N market. Every running unit that has a droop range holds a band within it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Reserve {
     paid: bool,
 }
@@ -221,19 +221,19 @@ impl Risk {
 ///
 /// ```
 /// use nordbid_core::Mw;
-/// use nordbid_optim::Commitments;
+/// use nordbid_optim::Position;
 ///
-/// let commitments = Commitments::new([Mw(50.0), Mw(80.0)]).with_balancing([Mw(10.0), Mw(-20.0)]);
-/// assert_eq!(commitments.reserve(), None);
+/// let position = Position::new([Mw(50.0), Mw(80.0)]).with_balancing([Mw(10.0), Mw(-20.0)]);
+/// assert_eq!(position.reserve(), None);
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-pub struct Commitments {
+pub struct Position {
     day_ahead: Vec<Mw>,
     reserve: Option<Vec<Mw>>,
     balancing: Option<Vec<Mw>>,
 }
 
-impl Commitments {
+impl Position {
     /// The net power sold day-ahead, through curves and blocks together.
     pub fn new(day_ahead: impl IntoIterator<Item = Mw>) -> Self {
         Self { day_ahead: day_ahead.into_iter().collect(), reserve: None, balancing: None }

@@ -71,16 +71,12 @@ impl ProgramSolution {
         self.bound
     }
 
-    /// A variable's value: NaN if there is no solution, or if the variable was added after the solve.
-    pub fn value(&self, variable: Variable) -> f64 {
-        self.index.get(&variable).and_then(|&column| self.values.get(column)).copied().unwrap_or(f64::NAN)
-    }
-
-    /// An expression's value, NaN where [`value`](Self::value) is.
-    pub fn eval(&self, expression: impl IntoAffineExpression) -> f64 {
+    /// The value of a variable or an expression: NaN if there is no solution, or a variable was added after the solve.
+    pub fn value(&self, expression: impl IntoAffineExpression) -> f64 {
+        let of = |variable| self.index.get(&variable).and_then(|&column| self.values.get(column)).unwrap_or(&f64::NAN);
         let constant = expression.constant();
         let terms = expression.linear_coefficients().into_iter();
-        constant + terms.map(|(variable, factor)| factor * self.value(variable)).sum::<f64>()
+        constant + terms.map(|(variable, factor)| factor * of(variable)).sum::<f64>()
     }
 
     /// What the objective gains when `a <= b` or `a == b` has 1 added to `b`, or `a >= b` has 1 taken off `b`.

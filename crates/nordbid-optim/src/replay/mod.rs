@@ -23,12 +23,16 @@ pub(crate) fn replay(
 ) -> Result<Plan, Error> {
     let leaves: Vec<_> = problem.tree().leaves().zip(std::mem::take(&mut decisions.leaves)).collect();
     if leaves.len() != problem.tree().leaf_count() {
-        return Err(Error::Replay("it lacks some leaves".into()));
+        return Err(Error::Contradicted("it lacks some leaves".into()));
     }
     let plans = leaves.into_par_iter().enumerate().map(|(index, (leaf, own))| {
         let added = additions.map(|additions| (additions.output[index].as_slice(), additions.profit[index]));
         replay_leaf(problem, leaf, sales.row(leaf.scenario_index).to_vec(), &decisions, own, added).map_err(|fault| {
-            Error::Replay(format!("scenario {}, branch {}: {fault}", leaf.scenario_index + 1, leaf.branch_index + 1))
+            Error::Contradicted(format!(
+                "scenario {}, branch {}: {fault}",
+                leaf.scenario_index + 1,
+                leaf.branch_index + 1
+            ))
         })
     });
     // Collecting in order first makes the error the same on any number of threads.

@@ -1,6 +1,6 @@
 use nordbid_core::{Eur, EurPerMwh, Mw, Scenario};
 use nordbid_market::BalancingRules;
-use nordbid_optim::{Balancing, Commitments, Reserve, SolveOptions};
+use nordbid_optim::{Balancing, Position, Reserve, SolveOptions};
 
 use crate::made_up::*;
 
@@ -9,8 +9,8 @@ fn all_methods() -> impl Iterator<Item = SolveOptions> {
     exact().chain([SolveOptions::new()])
 }
 
-fn sold(volumes: &[f64]) -> Commitments {
-    Commitments::new(volumes.iter().copied().map(Mw))
+fn sold(volumes: &[f64]) -> Position {
+    Position::new(volumes.iter().copied().map(Mw))
 }
 
 #[test]
@@ -40,9 +40,9 @@ fn balancing_steps_are_offered_where_they_beat_the_water() {
 fn dispatch_misses_a_commitment_only_when_it_must() {
     // Buying the second hour's 20 MW at the usual penalty would be cheaper than this start.
     let problem = problem(plain(5000.0), paths(&[&[30.0; 5]])).build().unwrap();
-    let commitments = sold(&[0.0, 30.0, 0.0, 5.0, 60.0]).with_balancing([0.0, -10.0, 0.0, 0.0, 0.0].map(Mw));
+    let position = sold(&[0.0, 30.0, 0.0, 5.0, 60.0]).with_balancing([0.0, -10.0, 0.0, 0.0, 0.0].map(Mw));
     for options in all_methods() {
-        let plan = problem.dispatch(&commitments, &options).unwrap();
+        let plan = problem.dispatch(&position, &options).unwrap();
         assert_near(plan.imbalance_mw(), &[0.0, 0.0, 0.0, -5.0, -10.0]);
         assert_eq!(plan.profit().starts, Eur(-10_000.0));
     }
@@ -74,8 +74,7 @@ fn marginal_cost_is_that_of_the_segment_in_use() {
 #[test]
 fn commitments_must_fit_the_problem() {
     let problem = problem(plain(0.0), paths(&[&[30.0; 2]])).build().unwrap();
-    let refusal =
-        |commitments: Commitments| problem.dispatch(&commitments, &SolveOptions::new()).unwrap_err().to_string();
+    let refusal = |position: Position| problem.dispatch(&position, &SolveOptions::new()).unwrap_err().to_string();
     assert!(refusal(sold(&[1.0])).contains("has 1 values"));
     assert!(refusal(sold(&[1.0, f64::NAN])).contains("NaN MW in period 2"));
     assert!(refusal(sold(&[1.0, 1.0]).with_reserve([Mw(1.0); 2])).contains("no reserve market"));

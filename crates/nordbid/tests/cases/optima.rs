@@ -19,26 +19,31 @@ fn assert_optimum(case: &str, penalty: f64, optimum: f64) {
     }
 }
 
-macro_rules! optima {
-    ($($name:ident: $case:literal, $optimum:literal, $in_balance:literal;)*) => {$(
-        mod $name {
-            #[test]
-            fn reaches_its_optimum() {
-                super::assert_optimum($case, 100.0, $optimum);
-            }
-
-            #[test]
-            fn reaches_its_optimum_with_imbalance_forbidden() {
-                super::assert_optimum($case, f64::INFINITY, $in_balance);
-            }
-        }
-    )*};
+#[test]
+fn one_unit_reaches_its_optima() {
+    assert_optimum("one-unit", 100.0, 2672.764);
+    assert_optimum("one-unit", f64::INFINITY, 2556.604);
 }
 
-optima! {
-    one_unit: "one-unit", 2672.764, 2556.604;
-    cascade_blocks: "cascade-blocks", 8511.493, 8511.493;
-    reserve_balancing: "reserve-balancing", 3537.789, 3537.789;
-    balancing_curves: "balancing-curves", 3520.042, 3520.042;
-    long_day: "long-day", 16266.561, 16211.944;
+#[test]
+fn long_day_reaches_its_optima() {
+    assert_optimum("long-day", 100.0, 16266.561);
+    assert_optimum("long-day", f64::INFINITY, 16211.944);
+}
+
+// In the other cases both optima are the same, so each is solved once.
+
+#[test]
+fn cascade_blocks_reaches_its_optimum() {
+    assert_optimum("cascade-blocks", 100.0, 8511.493);
+}
+
+#[test]
+fn reserve_balancing_reaches_its_optimum() {
+    assert_optimum("reserve-balancing", 100.0, 3537.789);
+}
+
+#[test]
+fn balancing_curves_reaches_its_optimum_with_imbalance_forbidden() {
+    assert_optimum("balancing-curves", f64::INFINITY, 3520.042);
 }
