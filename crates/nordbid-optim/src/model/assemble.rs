@@ -7,8 +7,8 @@ use super::{LeafPart, Model, ScenarioPart};
 use crate::blocks::{BalancingCurves, BalancingVolumes, BlockBids, Cvar, DayAheadCurve, FcrN, Imbalance, River};
 use crate::{Error, Problem, Program, Row};
 
-/// With the solver's own copies a variable takes about 2 kB, so this many take about 8 GB.
-const MOST_VARIABLES: usize = 4_000_000;
+/// With the solver's own copies a variable takes about 1.5 kB, so this many take nearly 8 GB.
+const MOST_VARIABLES: usize = 5_000_000;
 
 impl Model {
     pub(super) fn assemble(problem: Problem) -> Result<Self, Error> {
