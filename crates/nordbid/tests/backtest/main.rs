@@ -1,0 +1,10 @@
+//! Backtests on made-up rivers and prices. Expected amounts are worked out by hand in each test.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod days;
+mod made_up;
+mod saving;
+mod secrecy;
+mod settlement;
+mod strategies;
