@@ -118,7 +118,7 @@ impl Inputs {
     pub(super) fn failure(&self, error: Error) -> Failure {
         let system = self.system.display();
         let message = match &error {
-            Error::History(_) => format!("--history: {error}"),
+            Error::History(_) => format!("{}: {error}", self.history.names()),
             Error::NoWaterValues => format!("{system}: {error} (--water-value trailing)"),
             Error::System(_) | Error::Optim(_) | Error::Strategy { .. } => format!("{system}: {error}"),
             _ => error.to_string(),

@@ -25,7 +25,8 @@ fn solve_repeats_the_bids_from_the_case_that_bid_wrote() {
     for options in ["", "--strategy sequential --blocks --gap 0.01", "--strategy deterministic --look-ahead 1"] {
         succeed(folder.path(), &format!("{BID} --day 2024-03-05 {options}"));
         succeed(folder.path(), "solve out/case.toml --out again");
-        let files = |out: &str| ["bids.csv", "blocks.csv"].map(|name| fs::read(folder.path().join(out).join(name)).ok());
+        let files =
+            |out: &str| ["bids.csv", "blocks.csv"].map(|name| fs::read(folder.path().join(out).join(name)).ok());
         assert!(files("out")[0].is_some() && files("out") == files("again"), "{options}");
     }
 }
@@ -70,7 +71,11 @@ fn a_gap_in_the_prices_is_named() {
     let kept: Vec<&str> = history.lines().filter(|line| !line.starts_with("2024-03-04T10")).collect();
     fs::write(folder.path().join("history.csv"), kept.join("\n")).unwrap();
     for line in [BID.to_owned(), BID.replace("trailing", "system")] {
-        refuse(folder.path(), &format!("{line} --day 2024-03-05"), &["history.csv", "2024-03-04T10:00:00Z", "add data"]);
+        refuse(
+            folder.path(),
+            &format!("{line} --day 2024-03-05"),
+            &["history.csv", "2024-03-04T10:00:00Z", "add data"],
+        );
     }
     assert!(!folder.path().join("out").exists());
 }

@@ -32,7 +32,8 @@ fn each_day_has_the_water_value_of_its_date() {
     let value = |eur_mwh: f64| EurPerMm3(eur_mwh * 2.0 / 0.0036);
     let day = first_day(2024);
     let dated = Profile::steps([(day.start(), value(30.0)), (day.end(), value(35.0))]).unwrap();
-    let system = plain_river().to_builder().map_reservoirs(|r| r.with_water_value(WaterValue::PerVolume(dated.clone())));
+    let system =
+        plain_river().to_builder().map_reservoirs(|r| r.with_water_value(WaterValue::PerVolume(dated.clone())));
     let results = backtest(system.build().unwrap(), at_40(), 2, small()).with_strategy(Fixed(50.0)).run().unwrap();
     assert_near(record(&results, 0).ledger.water.total().0, 1200.0 * 30.0);
     assert_near(record(&results, 1).ledger.water.total().0, 1200.0 * 35.0);

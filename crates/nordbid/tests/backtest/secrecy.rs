@@ -21,7 +21,8 @@ fn overwritten(hour: u8) -> History {
     };
     let history = sample::history();
     history.columns().fold(history.clone(), |changed, (column, series)| {
-        let values = series.iter().map(|(period, v)| v.map(|v| if unknown(column, period) { 0.5 * v + 77.0 } else { v }));
+        let values =
+            series.iter().map(|(period, v)| v.map(|v| if unknown(column, period) { 0.5 * v + 77.0 } else { v }));
         changed.with(column.clone(), TimeSeries::new(series.horizon(), values).unwrap())
     })
 }
