@@ -13,12 +13,22 @@ impl BuiltIn {
     pub fn problem(self, gate: &Gate) -> Result<Option<Problem>, Error> {
         Ok(Some(match self {
             Self::MarginalCost => return Ok(None),
-            Self::Deterministic => gate.problem()?.deterministic()?,
+            Self::Deterministic => deterministic(gate)?,
             Self::Sequential => gate.problem()?.sequential(),
             Self::Coordinated => gate.problem()?,
             Self::Perfect => with_hindsight(gate)?,
         }))
     }
+}
+
+fn deterministic(gate: &Gate) -> Result<Problem, Error> {
+    let problem = gate.problem()?.deterministic()?;
+    let system = gate.system();
+    let fixed = system.reservoirs().iter().any(|reservoir| reservoir.end_volume().is_some())
+        || system.stations().iter().any(|station| station.water_use().is_some());
+    // Water values do not price water whose use is fixed, so the planned volume is then bid at any price.
+    let day_ahead = problem.day_ahead().clone().with_marginal_cost_tails(!fixed);
+    Ok(problem.to_builder().day_ahead(day_ahead).build()?)
 }
 
 fn with_hindsight(gate: &Gate) -> Result<Problem, Error> {

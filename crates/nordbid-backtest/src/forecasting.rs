@@ -1,7 +1,7 @@
 //! From settings and history to a day's markets, water values and tree builder.
 
 use crate::{BalancingForecast, Error, Market, PriceForecast, Settings};
-use nordbid_core::{Column, DeliveryDay, EurPerMwh, History, Horizon};
+use nordbid_core::{Branch, Column, DeliveryDay, EurPerMwh, History, Horizon, Scenario, ScenarioTree};
 use nordbid_hydro::HydroSystem;
 use nordbid_scenarios::balancing::{MarkovArma, NetworkForecast, PerfectForecast, ZeroForecast};
 use nordbid_scenarios::tree::NormalFan;
@@ -91,4 +91,21 @@ pub(crate) fn is_open(
         (Market::Reserve, None) => Ok(can_hold_band && has_data(&Column::Reserve)),
         (Market::Balancing, None) => Ok(BALANCING_COLUMNS.iter().all(has_data)),
     }
+}
+
+/// The tree with each balancing price moved towards its day-ahead price, until `weight` of the premium is left.
+pub(crate) fn with_weighted_premiums(tree: &ScenarioTree, weight: f64) -> Result<ScenarioTree, Error> {
+    let weighted = |scenario: &Scenario| {
+        let day_ahead = scenario.day_ahead_eur_mwh();
+        let branch = |branch: &Branch| {
+            let Some((prices, demand)) = branch.balancing_eur_mwh().zip(branch.balancing_mw()) else {
+                return branch.clone();
+            };
+            let prices = prices.iter().zip(day_ahead).map(|(price, spot)| spot + weight * (price - spot));
+            Branch::new(branch.probability(), prices.collect(), demand.to_vec())
+        };
+        let new = Scenario::branching(day_ahead.to_vec(), scenario.branches().iter().map(branch).collect());
+        scenario.reserve_eur_mw_h().into_iter().fold(new, |new, prices| new.with_reserve(prices.to_vec()))
+    };
+    Ok(ScenarioTree::new(tree.horizon(), tree.scenarios().iter().map(weighted).collect())?)
 }

@@ -1,6 +1,6 @@
 //! What a strategy knows when its bids are due.
 
-use crate::forecasting::{Models, is_open, trailing_price};
+use crate::forecasting::{Models, is_open, trailing_price, with_weighted_premiums};
 use crate::realised::Realised;
 use crate::{Error, Market, PricePoints, Settings, WaterValueSource, points};
 use nordbid_core::{Column, DeliveryDay, History, Horizon, Scenario, ScenarioTree};
@@ -170,7 +170,8 @@ impl Gate {
             }
         };
         let blocks = if self.settings().blocks { points::block_spans(self) } else { Vec::new() };
-        self.problem_with(self.tree().clone(), day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))
+        let tree = with_weighted_premiums(self.tree(), self.settings().premium_weight())?;
+        self.problem_with(tree, day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))
     }
 
     /// A problem of the later steps of the day, in which the day-ahead curve plays no part.

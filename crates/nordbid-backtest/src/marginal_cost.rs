@@ -7,7 +7,10 @@ use nordbid_market::{BidMatrix, MatrixDraft, PriceDistribution};
 use nordbid_optim::marginal_cost_offer;
 
 pub(crate) fn bids(gate: &Gate) -> Result<BidMatrix, Error> {
-    let (horizon, rules) = (gate.horizon(), gate.rules());
+    let (system, horizon, rules) = (gate.system(), gate.horizon(), gate.rules());
+    if system.cuts().is_empty() && system.reservoirs().iter().all(|reservoir| reservoir.water_value().is_none()) {
+        return Err(Error::NoWaterValues);
+    }
     let offer = marginal_cost_offer(&within_storage(gate)?, horizon, rules, gate.reserve())?;
     let sales = offer.into_iter().map(|steps| {
         // Rounding the running total down keeps a full curve inside the river's capacity.

@@ -33,6 +33,7 @@ pub struct Settings {
     pub(crate) resolution: Option<Resolution>,
     pub(crate) price_forecast: PriceForecast,
     pub(crate) balancing_forecast: BalancingForecast,
+    premium_weight: Option<f64>,
     pub(crate) price_points: PricePoints,
     pub(crate) blocks: bool,
     pub(crate) look_ahead_days: usize,
@@ -58,6 +59,7 @@ impl Default for Settings {
             resolution: None,
             price_forecast: PriceForecast::default(),
             balancing_forecast: BalancingForecast::default(),
+            premium_weight: None,
             price_points: PricePoints::default(),
             blocks: false,
             look_ahead_days: 0,
@@ -111,6 +113,10 @@ impl Settings {
         with_price_forecast(model: PriceForecast) => price_forecast = model;
         /// The model of the balancing market; by default the Markov model.
         with_balancing_forecast(model: BalancingForecast) => balancing_forecast = model;
+        /// The share of the forecast balancing premiums that day-ahead bids count on, from 0 to 1. The default is 0.5,
+        /// or 1 with the perfect forecast. The day-ahead model trades each branch with hindsight and sees few
+        /// branches, so at 1 it gives up too much in the auction for regulation.
+        with_premium_weight(weight: f64) => premium_weight = Some(weight);
         /// The models' price points; by default steps.
         with_price_points(points: PricePoints) => price_points = points;
         /// Lets the models offer blocks that begin and end at 00:00, 03:00, … 24:00. Off by default.
@@ -143,6 +149,10 @@ impl Settings {
         self.iterations.into_iter().fold(options, SolveOptions::with_iteration_limit)
     }
 
+    pub(crate) fn premium_weight(&self) -> f64 {
+        self.premium_weight.unwrap_or(if self.balancing_forecast == BalancingForecast::Perfect { 1.0 } else { 0.5 })
+    }
+
     pub(crate) fn balancing_rules(&self, day: DeliveryDay) -> Result<BalancingRules, Error> {
         let rules = BalancingRules::for_day(day).with_market_share(self.market_share)?;
         Ok(self.min_balancing_mw.into_iter().try_fold(rules, BalancingRules::with_min_volume)?)
@@ -159,6 +169,10 @@ impl Settings {
         }
         if let Some(gap) = self.gap.filter(|gap| !(gap.is_finite() && *gap >= 0.0)) {
             return Err(Error::setting("gap", format!("{gap} is not a share; give 0 or more, such as 0.001")));
+        }
+        if !(0.0..=1.0).contains(&self.premium_weight()) {
+            let problem = format!("{} is not a share; give 0 to 1", self.premium_weight());
+            return Err(Error::setting("premium weight", problem));
         }
         self.balancing_rules(day).and(self.trading_fees()).map(drop)
     }

@@ -2,7 +2,7 @@
 
 use super::history_args::HistoryArgs;
 use super::solve::{SolveArgs, solve_and_write};
-use crate::failure::Failure;
+use crate::failure::{Failure, print};
 use nordbid::backtest::{
     BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings, WaterValueSource,
 };
@@ -10,7 +10,7 @@ use nordbid::bid::DayBids;
 use nordbid::case::Case;
 use nordbid::core::{DeliveryDay, History, Mw, Resolution};
 use nordbid::hydro::HydroSystem;
-use nordbid::io::output::{FileSet, absolute, check_folder, exists};
+use nordbid::io::output::{FileSet, check_folder, exists};
 use nordbid::market::Rules;
 use std::path::PathBuf;
 
@@ -68,6 +68,9 @@ pub(super) struct Inputs {
     /// markov, zero or network; in a backtest also perfect
     #[arg(long, value_name = "MODEL", default_value_t, help_heading = MODELS)]
     balancing_forecast: BalancingForecast,
+    /// The share of forecast balancing premiums that day-ahead bids count on [default: 0.5; 1 if perfect]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = MODELS)]
+    premium_weight: Option<f64>,
     /// The most that the producer gets of the demand for regulation, from 0 to 1 [default: 1]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = MODELS)]
     market_share: Option<f64>,
@@ -110,6 +113,7 @@ impl Inputs {
         settings = self.branches.into_iter().fold(settings, Settings::with_branches);
         settings = self.rules.into_iter().fold(settings, Settings::with_rules);
         settings = self.minutes.into_iter().fold(settings, Settings::with_resolution);
+        settings = self.premium_weight.into_iter().fold(settings, Settings::with_premium_weight);
         settings = self.market_share.into_iter().fold(settings, Settings::with_market_share);
         self.min_balancing.map(Mw).into_iter().fold(settings, Settings::with_min_balancing)
     }
@@ -131,8 +135,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (inputs, settings) = (&args.inputs, args.inputs.settings());
     check_folder(&args.out)?;
     let written = args.out.join("system.toml");
-    if exists(&written) && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(absolute(&inputs.system)?).ok()
-    {
+    if exists(&written) && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(&inputs.system).ok() {
         let problem = "the case that bid writes would replace this file; choose another folder for --out";
         return Err(Failure::input(format!("{}: {problem}", inputs.system.display())));
     }
@@ -143,7 +146,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let Some(problem) = args.strategy.problem(&gate).map_err(failure)? else {
         let made = DayBids::new(&system, &history, args.day, args.strategy, &settings).map_err(failure)?;
         made.files()?.write(&args.out)?;
-        return crate::failure::print(&format!("Wrote the bids to {}\n", args.out.display()));
+        let profit = made.outcome().profit().unwrap_or_default();
+        return print(&format!("Expected profit     {profit:.2}\n\nWrote the bids to {}\n", args.out.display()));
     };
     let case = Case::new(problem, args.solve.apply(settings.solve_options()));
     case.add_files(&mut files)?;
