@@ -24,6 +24,7 @@ pub struct Backtest {
     settings: Settings,
     strategies: Vec<Arc<dyn Strategy>>,
     models: Models,
+    methods: Vec<String>,
 }
 
 impl Backtest {
@@ -49,12 +50,13 @@ impl Backtest {
         }
         check_span(&history, first_day, days)?;
         let models = Models::new(&settings, Some(&history))?;
-        Ok(Self { system, history, first_day, days, settings, strategies: Vec::new(), models })
+        Ok(Self { system, history, first_day, days, settings, strategies: Vec::new(), models, methods: Vec::new() })
     }
 
     /// Adds a strategy. Gains are measured against the first. With none, `marginal-cost` and the default are run.
     #[must_use]
     pub fn with_strategy(mut self, strategy: impl Strategy + 'static) -> Self {
+        self.methods.push(format!("{strategy:?}"));
         self.strategies.push(Arc::new(strategy));
         self
     }
@@ -62,6 +64,7 @@ impl Backtest {
     /// Makes the day-ahead and FCR-N scenarios from your own forecaster, in place of the settings' price forecast.
     #[must_use]
     pub fn with_forecaster(mut self, forecaster: impl Forecaster + 'static) -> Self {
+        self.methods.push(format!("{forecaster:?}"));
         self.models.prices = self.models.prices.forecaster(forecaster);
         self
     }
@@ -69,6 +72,7 @@ impl Backtest {
     /// Takes the day-ahead and FCR-N paths from your own model, in place of the settings' price forecast.
     #[must_use]
     pub fn with_price_model(mut self, model: impl PriceModel + 'static) -> Self {
+        self.methods.push(format!("{model:?}"));
         self.models.prices = self.models.prices.price_model(model);
         self
     }
@@ -76,6 +80,7 @@ impl Backtest {
     /// Takes the balancing branches from your own model, in place of the settings' balancing forecast.
     #[must_use]
     pub fn with_balancing_model(mut self, model: impl BalancingModel + 'static) -> Self {
+        self.methods.push(format!("{model:?}"));
         self.models.balancing = Arc::new(model);
         self
     }
@@ -105,9 +110,9 @@ impl Backtest {
         &self.settings
     }
 
-    /// The `Debug` text of the strategies and forecast models, by which a saved run is told from another.
-    pub fn describe_methods(&self) -> String {
-        format!("{:?} {:?}", self.strategies(), self.models)
+    /// The `Debug` text of each strategy and model that was added, by which a saved run is told from another.
+    pub fn methods(&self) -> &[String] {
+        &self.methods
     }
 
     fn strategies(&self) -> Vec<&dyn Strategy> {

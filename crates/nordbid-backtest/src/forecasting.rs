@@ -60,15 +60,24 @@ fn recent(known: &History, column: &Column, day: DeliveryDay) -> Option<Vec<f64>
     (values.len() as f64 >= ENOUGH * horizon.len() as f64).then_some(values)
 }
 
-/// The mean day-ahead price of the trailing days. With `bridge_gaps`, one gap does not cost a backtest 28 days.
-pub(crate) fn trailing_price(known: &History, day: DeliveryDay, bridge_gaps: bool) -> Result<EurPerMwh, Error> {
-    let prices = match recent(known, &Column::DayAhead, day).filter(|_| bridge_gaps) {
-        Some(prices) => prices,
-        None => known.values(&Column::DayAhead, trailing_days(known, day)).map_err(|error| {
-            Error::History(format!("the trailing water value needs the {TRAILING_DAYS} days before {day}, but {error}"))
-        })?,
-    };
-    Ok(EurPerMwh(prices.iter().sum::<f64>() / prices.len() as f64))
+/// The mean day-ahead price of the 28 days before `day`, at which the trailing water value prices energy.
+///
+/// # Errors
+/// If those prices have a gap.
+pub fn trailing_price(history: &History, day: DeliveryDay) -> Result<EurPerMwh, Error> {
+    let prices = history.values(&Column::DayAhead, trailing_days(history, day)).map_err(|error| {
+        Error::History(format!("the trailing water value needs the {TRAILING_DAYS} days before {day}, but {error}"))
+    })?;
+    Ok(mean(&prices))
+}
+
+/// As [`trailing_price`], but one gap does not cost a backtest 28 days.
+pub(crate) fn trailing_price_across_gaps(known: &History, day: DeliveryDay) -> Result<EurPerMwh, Error> {
+    recent(known, &Column::DayAhead, day).map_or_else(|| trailing_price(known, day), |prices| Ok(mean(&prices)))
+}
+
+fn mean(prices: &[f64]) -> EurPerMwh {
+    EurPerMwh(prices.iter().sum::<f64>() / prices.len() as f64)
 }
 
 /// Whether `market` is traded in on `day`.

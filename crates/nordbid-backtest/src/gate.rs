@@ -1,6 +1,6 @@
 //! What a strategy knows when its bids are due.
 
-use crate::forecasting::{Models, is_open, trailing_price, with_weighted_premiums};
+use crate::forecasting::{Models, is_open, trailing_price, trailing_price_across_gaps, with_weighted_premiums};
 use crate::realised::Realised;
 use crate::{Error, Market, PricePoints, Settings, WaterValueSource, points};
 use nordbid_core::{Column, DeliveryDay, History, Horizon, Scenario, ScenarioTree};
@@ -49,7 +49,10 @@ impl Briefing {
             return Err(Error::setting("minutes", problem));
         }
         let system = match settings.water_value {
-            WaterValueSource::Trailing => system.with_energy_value(trailing_price(&known, day, bridge_gaps)?)?,
+            WaterValueSource::Trailing => {
+                let price = if bridge_gaps { trailing_price_across_gaps } else { trailing_price };
+                system.with_energy_value(price(&known, day)?)?
+            }
             WaterValueSource::System if system.has_water_values() => system.clone(),
             WaterValueSource::System => return Err(Error::NoWaterValues),
         };

@@ -119,7 +119,9 @@ impl Ladders<'_> {
                 (_, false) => Some(((at - low).max(0.0), at)),
                 _ => None,
             };
-            steps.push(Step { price: slope(to), volume: (to - at).abs(), indivisible });
+            // Rounding must not put a move before the one that leads to it.
+            let price = steps.last().map_or(slope(to), |last: &Step| sign * (sign * slope(to)).max(sign * last.price));
+            steps.push(Step { price, volume: (to - at).abs(), indivisible });
             at = to;
         }
         steps

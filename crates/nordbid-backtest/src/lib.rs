@@ -70,6 +70,7 @@ pub use backtest::Backtest;
 pub use bootstrap::Estimate;
 pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceForecast, PricePoints, WaterValueSource};
 pub use error::Error;
+pub use forecasting::trailing_price;
 pub use gate::Gate;
 pub use ledger::{ByMarket, Ledger};
 pub use record::{DayRecord, StrategyRecord};

@@ -29,7 +29,7 @@ pub struct Settings {
     pub(crate) water_value: WaterValueSource,
     pub(crate) markets: Option<BTreeSet<Market>>,
     pub(crate) rules: Option<Rules>,
-    #[serde(rename = "minutes")]
+    #[serde(rename = "resolution_minutes")]
     pub(crate) resolution: Option<Resolution>,
     pub(crate) price_forecast: PriceForecast,
     pub(crate) balancing_forecast: BalancingForecast,
@@ -44,7 +44,7 @@ pub struct Settings {
     trading_fee_eur_mwh: EurPerMwh,
     pub(crate) nearest_feasible: bool,
     gap: Option<f64>,
-    iterations: Option<usize>,
+    iteration_limit: Option<usize>,
 }
 
 impl Default for Settings {
@@ -70,7 +70,7 @@ impl Default for Settings {
             trading_fee_eur_mwh: EurPerMwh::ZERO,
             nearest_feasible: false,
             gap: None,
-            iterations: None,
+            iteration_limit: None,
         }
     }
 }
@@ -140,13 +140,23 @@ impl Settings {
         /// The relative gap at which each solve stops; by default that of [`SolveOptions`].
         with_gap(gap: f64) => gap = Some(gap);
         /// Ends each solve by the decomposed method after this many iterations.
-        with_iteration_limit(iterations: usize) => iterations = Some(iterations);
+        with_iteration_limit(iterations: usize) => iteration_limit = Some(iterations);
+    }
+
+    /// The number of day-ahead scenarios.
+    pub fn scenarios(&self) -> usize {
+        self.scenarios
+    }
+
+    /// The seed of the scenarios.
+    pub fn seed(&self) -> u64 {
+        self.seed
     }
 
     /// The options that the strategies solve with.
     pub fn solve_options(&self) -> SolveOptions {
         let options = self.gap.into_iter().fold(SolveOptions::new(), SolveOptions::with_gap);
-        self.iterations.into_iter().fold(options, SolveOptions::with_iteration_limit)
+        self.iteration_limit.into_iter().fold(options, SolveOptions::with_iteration_limit)
     }
 
     pub(crate) fn premium_weight(&self) -> f64 {

@@ -142,7 +142,7 @@ fn table(results: &Results) -> String {
     text
 }
 
-fn gain_line(gain: &Gain) -> String {
+pub(super) fn gain_line(gain: &Gain) -> String {
     let estimate = gain.estimate;
     let percent = gain.percent(estimate.total_eur).map_or(String::new(), |percent| format!(" ({percent:+.2} %)"));
     format!(

@@ -1,8 +1,8 @@
 //! `nordbid bid`, and the arguments that `nordbid backtest` shares.
 
 use super::history_args::HistoryArgs;
-use super::solve::{SolveArgs, solve_and_write};
-use crate::failure::{Failure, print};
+use super::solve::{SolveArgs, solve_and_write, write_and_print};
+use crate::failure::Failure;
 use nordbid::backtest::{
     BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings, WaterValueSource,
 };
@@ -145,9 +145,15 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let gate = Gate::new(&system, &history, args.day, &settings).map_err(failure)?;
     let Some(problem) = args.strategy.problem(&gate).map_err(failure)? else {
         let made = DayBids::new(&system, &history, args.day, args.strategy, &settings).map_err(failure)?;
-        made.files()?.write(&args.out)?;
-        let profit = made.outcome().profit().unwrap_or_default();
-        return print(&format!("Expected profit     {profit:.2}\n\nWrote the bids to {}\n", args.out.display()));
+        made.case().add_files(&mut files)?;
+        return write_and_print(
+            made.case().problem(),
+            made.outcome(),
+            made.elapsed(),
+            &inputs.system,
+            files,
+            &args.out,
+        );
     };
     let case = Case::new(problem, args.solve.apply(settings.solve_options()));
     case.add_files(&mut files)?;

@@ -1,6 +1,6 @@
 //! What a saved run was made from.
 
-use nordbid_backtest::{Backtest, Results, Settings};
+use nordbid_backtest::{Backtest, BuiltIn, Results, Settings};
 use nordbid_core::DeliveryDay;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Inputs {
+    /// The release that began the run. Later ones may go on with it.
     version: String,
     from: DeliveryDay,
     days: usize,
@@ -23,6 +24,12 @@ fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Built-in strategies are known by their names, which no release changes.
+fn own_methods(backtest: &Backtest) -> String {
+    let is_own = |text: &&String| BuiltIn::ALL.iter().all(|built_in| format!("{built_in:?}") != **text);
+    backtest.methods().iter().filter(is_own).map(|text| format!("{text}\n")).collect()
+}
+
 impl Inputs {
     pub(super) fn of(backtest: &Backtest, results: &Results) -> Self {
         let system = nordbid_io::system::to_files(backtest.system(), "system.toml");
@@ -34,14 +41,13 @@ impl Inputs {
             settings: backtest.settings().clone(),
             system_sha256: sha256(&system.into_iter().map(|(_, text)| text).collect::<String>()),
             history_sha256: sha256(&nordbid_io::history::to_csv(backtest.history())),
-            methods_sha256: sha256(&backtest.describe_methods()),
+            methods_sha256: sha256(&own_methods(backtest)),
         }
     }
 
     /// The names of the inputs that differ, if any do.
     pub(super) fn differences(&self, other: &Self) -> Option<String> {
         let checks = [
-            ("nordbid's version", self.version == other.version),
             ("the days", (self.from, self.days) == (other.from, other.days)),
             ("the strategies", self.strategies == other.strategies),
             ("the settings", self.settings == other.settings),

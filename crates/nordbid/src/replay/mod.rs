@@ -41,7 +41,7 @@ const START_AFRESH: &str = "choose another folder, or start afresh in this one (
 pub enum Error {
     /// A file could not be read or written, or the folder holds another run.
     #[error(transparent)]
-    File(#[from] nordbid_io::Error),
+    Io(#[from] nordbid_io::Error),
     /// A day could not be replayed.
     #[error(transparent)]
     Backtest(#[from] nordbid_backtest::Error),
@@ -51,7 +51,7 @@ impl Error {
     /// Whether changing the input mends it.
     pub fn is_bad_input(&self) -> bool {
         match self {
-            Self::File(error) => error.is_bad_input(),
+            Self::Io(error) => error.is_bad_input(),
             Self::Backtest(error) => error.is_bad_input(),
         }
     }

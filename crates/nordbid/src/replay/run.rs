@@ -4,33 +4,31 @@ use super::Error;
 use nordbid_backtest::{Backtest, BuiltIn, Settings};
 use nordbid_core::DeliveryDay;
 use nordbid_io::downloads::Reader;
-use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
-/// All that decides a backtest of built-in strategies, so that it can be stored, or sent to another machine.
+/// All that decides a backtest of built-in strategies, with its files not yet read.
 ///
 /// ```
 /// use nordbid::backtest::BuiltIn;
 /// use nordbid::replay::Run;
 ///
-/// let run = Run::new("river.toml", ["no2.csv"], "2024-04-01".parse()?, 250).with_strategies([BuiltIn::Sequential]);
-/// let text = r#"{"system": "river.toml", "history": ["no2.csv"], "from": "2024-04-01", "days": 250,
-///                "strategies": ["sequential"]}"#;
-/// assert_eq!(serde_json::from_str::<Run>(text)?, run);
+/// let folder = tempfile::tempdir()?;
+/// let (system, history) = (folder.path().join("system.toml"), folder.path().join("history.csv"));
+/// std::fs::write(&system, nordbid::sample::SYSTEM_TOML)?;
+/// std::fs::write(&history, nordbid::io::history::to_csv(&nordbid::sample::history()))?;
+///
+/// let run = Run::new(system, [history], "2024-04-01".parse()?, 250).with_strategies([BuiltIn::Sequential]);
+/// assert_eq!(run.load()?.resume([])?.strategies(), ["sequential"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Run {
     system: PathBuf,
     history: Vec<PathBuf>,
-    #[serde(default)]
     area: Option<String>,
     from: DeliveryDay,
     days: usize,
-    #[serde(default)]
     strategies: Vec<BuiltIn>,
-    #[serde(default)]
     settings: Settings,
 }
 
