@@ -41,6 +41,17 @@ impl Unit {
         self.pq[self.pq.len() - 1][0]
     }
 
+    /// From the least to the greatest discharge, standing still included.
+    pub(super) fn flow_span(&self) -> f64 {
+        self.most_flow() - self.pq[0][0].min(0.0)
+    }
+
+    /// Turns a stiffness in EUR/MWh over the unit's whole range into one in EUR per hour and (m³/s)².
+    pub(super) fn stiffness(&self, per_mwh: f64) -> f64 {
+        let (first, last) = (self.pq[0], self.pq[self.pq.len() - 1]);
+        per_mwh * (last[1] - first[1].min(0.0)) / self.flow_span().powi(2)
+    }
+
     /// The discharge that gives an output.
     pub(super) fn flow_at(&self, power: f64) -> f64 {
         read(&self.pq, 1, power)
@@ -125,6 +136,13 @@ pub(super) struct Period {
     pub range: [f64; 2],
 }
 
+impl Period {
+    /// Whether there are too many sets of units to list them all.
+    pub(super) fn has_many_units(&self) -> bool {
+        self.runnable.count_ones() > 5
+    }
+}
+
 /// A span over which blocks may be offered.
 #[derive(Clone, Debug)]
 pub(super) struct Span {
@@ -161,6 +179,16 @@ impl Instance<'_> {
     pub(super) fn fee(&self, scenario: usize, period: usize, unit: usize) -> f64 {
         let price = self.scenarios[scenario].day_ahead[period];
         self.units[unit].station.map_or(0.0, |station| self.plant.stations[station].fee(period, price))
+    }
+
+    /// The mean size of the day-ahead price, but at least 1, and the penalty on imbalance, in EUR/MWh.
+    pub(super) fn price_levels(&self) -> (f64, f64) {
+        let total: f64 = self.scenarios.iter().flat_map(|scenario| &scenario.day_ahead).map(|price| price.abs()).sum();
+        let spreads = self.leaves.iter().flat_map(|leaf| &leaf.quotes).map(|quote| quote.shortfall - quote.surplus);
+        (
+            (total / (self.scenarios.len() * self.plant.periods) as f64).max(1.0),
+            0.5 * spreads.fold(f64::INFINITY, f64::min),
+        )
     }
 
     pub(super) fn running(&self) -> UnitSet {

@@ -3,9 +3,7 @@
 use super::instance::{Instance, UnitSet, members, subsets};
 use super::node::{Menu, Node, Offer};
 
-/// With up to this many units, every set is considered.
-const FEW_UNITS: u32 = 5;
-/// With more, the bound keeps this many whole: those that break even nearest the price.
+/// With many units, the bound keeps this many whole: those that break even nearest the price.
 const MARGINAL_UNITS: usize = 3;
 
 /// One leaf in one period.
@@ -46,10 +44,10 @@ impl Place<'_> {
     /// A menu that is worth at least as much as one with every set, when each running unit gets its `bonus`.
     pub(super) fn covering(&self, node: &Node, bonus: &[f64], menu: &mut Menu) {
         let runnable = self.instance.periods[self.period].runnable;
-        let whole = if runnable.count_ones() <= FEW_UNITS {
-            runnable
-        } else {
+        let whole = if self.instance.periods[self.period].has_many_units() {
             self.marginal(self.merit(node, |unit| bonus[unit]))
+        } else {
+            runnable
         };
         menu.loose = runnable & !whole;
         menu.loose_bonus.clear();
@@ -64,7 +62,7 @@ impl Place<'_> {
     pub(super) fn promising(&self, node: &Node, likely: &[UnitSet], bonus: impl Fn(UnitSet) -> f64, menu: &mut Menu) {
         let (instance, runnable) = (self.instance, self.instance.periods[self.period].runnable);
         menu.loose = 0;
-        if runnable.count_ones() <= FEW_UNITS {
+        if !instance.periods[self.period].has_many_units() {
             return self.offer(subsets(runnable), bonus, menu);
         }
         let first = likely[0] & runnable;

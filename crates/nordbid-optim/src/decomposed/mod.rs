@@ -11,6 +11,8 @@ mod menu;
 mod node;
 mod polyline;
 mod primal;
+mod pull;
+mod reconcile;
 mod search;
 mod solution;
 mod stage;

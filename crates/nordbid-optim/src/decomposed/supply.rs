@@ -1,9 +1,10 @@
 //! The least cost of each output in one period, for a given set of running units and given prices of water.
 
 use super::instance::{Unit, UnitSet, members};
+use super::pull::{Water, bend};
 
 /// Beyond any marginal cost, in EUR/MWh.
-const EXTREME_PRICE: f64 = 1e9;
+const EXTREME_PRICE: f64 = 1e8;
 const SLACK_MW: f64 = 1e-9;
 
 /// How one unit runs. `on` is fractional only for a unit whose commitment is relaxed.
@@ -40,7 +41,7 @@ pub(super) struct Vertex {
     pub power: f64,
     pub cost: f64,
     /// A price of power at which this corner is best. Only curves with a limited band keep it.
-    price: f64,
+    pub price: f64,
 }
 
 /// The range of the units' total FCR-N band, and what a MW of it earns in an hour.
@@ -128,16 +129,20 @@ pub(super) struct Supply {
 }
 
 impl Supply {
-    /// Prices each unit's output at `fees` (EUR/MWh) and its discharge at `water` (EUR per hour and m³/s).
-    pub(super) fn price(&mut self, units: &[Unit], fees: &[f64], water: &[f64], reserve_price: Option<f64>) {
+    /// Prices each unit's output at `fees` (EUR/MWh) and its discharge at `water`.
+    pub(super) fn price(&mut self, units: &[Unit], fees: &[f64], water: Water<'_>, reserve_price: Option<f64>) {
         self.units.resize_with(units.len(), UnitCost::default);
         for (index, (costs, unit)) in self.units.iter_mut().zip(units).enumerate() {
             costs.band = unit.band;
             costs.hull.clear();
             costs.free.clear();
-            for &[flow, power] in &unit.pq {
-                let cost = fees[index] * power + water[index] * flow;
+            let mut add = |[flow, power]: [f64; 2], extra: f64| {
+                let cost = fees[index] * power + water.prices[index] * flow + extra;
                 extend_hull(&mut costs.hull, Operation { on: 1.0, power, flow, band: 0.0, cost });
+            };
+            match water.targets.get(index) {
+                Some(&target) => bend(unit, target, water.stiffness, &mut add),
+                None => unit.pq.iter().for_each(|&point| add(point, 0.0)),
             }
             let Some(price) = reserve_price else { continue };
             let ([low, high], [least, most]) = (costs.limits(), unit.band);
@@ -228,22 +233,27 @@ impl Supply {
     /// The best operation at a price of power. Each MW of band goes to the unit that loses least by it.
     fn respond(&self, on: UnitSet, band: Band, price: f64, out: &mut [Operation]) -> Vertex {
         let mut total = 0.0;
+        let mut offers = [(0.0, 0.0); UnitSet::BITS as usize];
+        let mut open = on;
         for unit in members(on) {
             out[unit].band = self.units[unit].band[0];
             out[unit].power = self.units[unit].wish(price);
+            offers[unit] = self.units[unit].widening(out[unit].band, out[unit].power, price);
             total += out[unit].band;
         }
-        loop {
-            let offers =
-                members(on).map(|unit| (unit, self.units[unit].widening(out[unit].band, out[unit].power, price)));
-            let cheapest = offers.filter(|(_, (_, width))| *width > SLACK_MW).min_by(|a, b| a.1.0.total_cmp(&b.1.0));
-            let Some((unit, (loss, width))) = cheapest else { break };
+        while let Some(unit) = members(open).reduce(|a, b| if offers[b].0 < offers[a].0 { b } else { a }) {
+            let (loss, width) = offers[unit];
             let wanted = band.range[usize::from(loss <= band.price)] - total;
             if wanted <= SLACK_MW {
                 break;
             }
             out[unit].band += width.min(wanted);
             total += width.min(wanted);
+            if width <= SLACK_MW || out[unit].band >= self.units[unit].band[1] - SLACK_MW {
+                open &= !(1 << unit);
+            } else {
+                offers[unit] = self.units[unit].widening(out[unit].band, out[unit].power, price);
+            }
         }
         let mut vertex = Vertex { power: 0.0, cost: -band.price * total.min(band.range[1]), price };
         for unit in members(on) {
@@ -258,7 +268,14 @@ impl Supply {
     /// The cost curve of the units `on` when their bands must add up to a value in `band`.
     ///
     /// Between two known corners, the response to the slope of their chord is a new corner or proves that there is none.
-    pub(super) fn banded_curve(&self, on: UnitSet, band: Band, out: &mut Vec<Vertex>) {
+    /// The curve is exact where a chord `matters`. Elsewhere it is a chord, which can be run but may cost too much.
+    pub(super) fn banded_curve(
+        &self,
+        on: UnitSet,
+        band: Band,
+        matters: impl Fn(&Vertex, &Vertex) -> bool,
+        out: &mut Vec<Vertex>,
+    ) {
         let mut units = vec![Operation::default(); self.units.len()];
         out.clear();
         let mut left = self.respond(on, band, -EXTREME_PRICE, &mut units);
@@ -267,8 +284,10 @@ impl Supply {
         while let Some(&right) = pending.last() {
             if right.power - left.power > 1e-7 {
                 let price = (right.cost - left.cost) / (right.power - left.power);
-                let middle = self.respond(on, band, price, &mut units);
-                if left.cost + price * (middle.power - left.power) - middle.cost > 1e-7 {
+                let middle = if matters(&left, &right) { self.respond(on, band, price, &mut units) } else { left };
+                // Rounding can make a response look better than a corner with the same output.
+                let is_between = middle.power > left.power + 1e-7 && middle.power < right.power - 1e-7;
+                if is_between && left.cost + price * (middle.power - left.power) - middle.cost > 1e-7 {
                     pending.push(middle);
                     continue;
                 }

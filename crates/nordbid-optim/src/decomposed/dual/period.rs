@@ -5,11 +5,14 @@ use super::super::instance::Instance;
 use super::super::menu::Place;
 use super::super::node::{Menu, Run, Scratch};
 use super::super::polyline::{Polyline, Table};
+use super::super::pull::Water;
 use super::super::stage::Stage;
 use super::Prices;
 
 /// The recent curves that a search starts from.
 const KNOWN_CURVES: usize = 4;
+/// The first prices are far off, so cells split under them would only slow the later turns.
+const ROUGH_TURNS: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct PeriodProblem {
@@ -70,7 +73,11 @@ impl PeriodProblem {
         let [mut tilted, mut best] = <[Polyline; 2]>::default();
         for (scenario, node) in self.stage.nodes.iter_mut().enumerate() {
             let leaves = instance.scenarios[scenario].leaves.clone();
-            node.set_water(instance, |leg| &prices.water[leaves.start + leg].prices[cells.clone()]);
+            node.set_water(
+                instance,
+                |leg| Water::priced(&prices.water[leaves.start + leg].prices).part(cells.clone()),
+                &prices.bands[period][leaves.clone()],
+            );
             for (leg, leaf) in leaves.enumerate() {
                 Place { instance, scenario, leg, period }.covering(
                     node,
@@ -103,8 +110,14 @@ impl PeriodProblem {
                 }
             }
             self.blocks[scenario] = best[0] - sold;
-            self.runs.extend(node.answer(best[0]));
+            self.runs.extend(node.answer(best[0], turn >= ROUGH_TURNS));
         }
+    }
+
+    /// The value of a good curve at the prices of the last solve, with the room that given blocks leave.
+    pub(super) fn value_beside(&self, instance: &Instance<'_>, base: &[f64], top: u32) -> f64 {
+        let tables: Vec<&Table> = self.stage.nodes.iter().map(|node| node.table()).collect();
+        self.stage.chain.search(&Values { tables: &tables, base, tick: instance.tick, top }, &self.known, 0).1
     }
 
     /// A proven upper bound on the value at the prices of the last solve.

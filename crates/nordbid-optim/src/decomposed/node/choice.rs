@@ -13,6 +13,8 @@ const MOST_CELLS: usize = 12;
 const NARROWEST_CELL: f64 = 0.2;
 /// The gap that keeps a set of units out of the cell beside its range.
 const OPEN_END: f64 = 1e-8;
+/// With many units, the sets of each leaf that are valued in full once the commitment is known.
+const SHORTLIST: usize = 10;
 const SLACK_MW: f64 = 1e-7;
 
 /// What one leaf does in one period.
@@ -25,7 +27,7 @@ pub(in super::super) struct Run {
 }
 
 impl Run {
-    fn band(&self) -> f64 {
+    pub(in super::super) fn band(&self) -> f64 {
         self.units.iter().map(|unit| unit.band).sum()
     }
 }
@@ -38,6 +40,13 @@ pub(in super::super) struct Choice {
     pub band: f64,
     /// By leaf, the trade that the balancing curves give. A leaf with no curve chooses its own.
     pub trades: Vec<f64>,
+}
+
+/// A choice, and by leaf what each set that can follow it earns in the period.
+#[derive(Clone, Debug, Default)]
+pub(in super::super) struct Decision {
+    pub choice: Choice,
+    pub rewards: Vec<Vec<Offer>>,
 }
 
 /// The best choice by the node's value, in which the leaves may disagree.
@@ -72,12 +81,12 @@ impl Node {
         let runs = self.legs.iter().zip(trades).map(|(leg, trade)| {
             let due = commitment + self.owed + trade;
             let worths = leg.menu.offers.iter().map(|offer| {
-                let costs = leg.costs(offer.on, duty, &mut self.memory);
+                let costs = leg.costs(offer.on, duty, None, &mut self.memory);
                 costs.map_or(f64::NEG_INFINITY, |costs| leg.meet(&costs, due).1 + offer.bonus)
             });
             let on = leg.menu.offers.get(first_greatest(worths).1).map_or(0, |offer| offer.on);
             let units =
-                leg.costs(on, duty, &mut self.memory).map(|costs| leg.share(on, &costs, leg.meet(&costs, due).0));
+                leg.costs(on, duty, None, &mut self.memory).map(|costs| leg.share(on, &costs, leg.meet(&costs, due).0));
             Run { on, trade, units: units.unwrap_or_default() }
         });
         Relaxed { cell, runs: runs.collect(), volumes }
@@ -93,7 +102,7 @@ impl Node {
             }
         }
         let Duty::Sell(band) = self.cells[relaxed.cell].duty else { return changed };
-        if self.cells.len() >= MOST_CELLS || self.legs.iter().any(|leg| leg.menu.loose != 0) {
+        if self.cells.len() >= MOST_CELLS || self.many {
             return changed;
         }
         let [low, high] = spread(&relaxed.runs);
@@ -114,10 +123,12 @@ impl Node {
         true
     }
 
-    /// What each leaf does at a commitment by the node's value, which is then tightened there.
-    pub(in super::super) fn answer(&mut self, commitment: f64) -> Vec<Run> {
+    /// What each leaf does at a commitment by the node's value, which may then be tightened there.
+    pub(in super::super) fn answer(&mut self, commitment: f64, tighten: bool) -> Vec<Run> {
         let relaxed = self.relaxed(commitment);
-        self.tighten(&relaxed);
+        if tighten {
+            self.tighten(&relaxed);
+        }
         relaxed.runs
     }
 
@@ -132,101 +143,118 @@ impl Node {
         }
     }
 
-    /// A choice that all leaves can follow, as good as any with the band `known`, and whether the value was tightened.
-    pub(in super::super) fn choose(
+    /// Each leaf's offers; of many, those that are best if the band is free, and the first and the last.
+    fn shortlists(&mut self, choice: &Choice) -> Vec<Vec<Offer>> {
+        let shortlist = |leg: usize| {
+            let offers = self.legs[leg].menu.offers.clone();
+            if !self.many || offers.len() <= SHORTLIST + 2 {
+                return offers;
+            }
+            let mut worth = |offer: &Offer| {
+                offer.bonus + self.follow(choice, Duty::None, leg, offer.on, false).map_or(0.0, |found| found.0)
+            };
+            let mut ranked: Vec<(f64, usize)> =
+                (1..offers.len() - 1).map(|index| (-worth(&offers[index]), index)).collect();
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ranked[..SHORTLIST]
+                .iter()
+                .map(|ranked| ranked.1)
+                .chain([0, offers.len() - 1])
+                .map(|index| offers[index])
+                .collect()
+        };
+        (0..choice.trades.len()).map(shortlist).collect()
+    }
+
+    /// The expected EUR of a choice when each leaf takes its best offer, bonus included.
+    fn assess(&mut self, choice: Choice, offers: &[Vec<Offer>]) -> (f64, Decision) {
+        let (mut total, mut rewards) = (0.0, Vec::with_capacity(offers.len()));
+        for (leg, offers) in offers.iter().enumerate() {
+            let (mut best, mut earned) = (f64::NEG_INFINITY, Vec::with_capacity(offers.len()));
+            for offer in offers {
+                if let Some((reward, _)) = self.follow(&choice, self.duty(choice.band), leg, offer.on, false) {
+                    best = best.max(reward + offer.bonus);
+                    earned.push(Offer { on: offer.on, bonus: reward });
+                }
+            }
+            total += self.legs[leg].probability * best;
+            rewards.push(earned);
+        }
+        (total, Decision { choice, rewards })
+    }
+
+    /// The balancing curves that are best with a band.
+    fn best_trades(&mut self, commitment: f64, band: f64, scratch: &mut Scratch) -> Vec<f64> {
+        let duty = if self.many { self.cells[0].duty } else { self.duty(band) };
+        let mut rungs = Vec::new();
+        let volumes: Vec<Vec<f64>> = (0..self.ladders.len())
+            .map(|index| {
+                let first = self.ladders[index].rungs[0].legs[0];
+                let Some(trade) = self.legs[first].quote.trade.filter(|trade| trade.step.is_some()) else {
+                    return vec![0.0];
+                };
+                self.value_rungs(index, duty, &mut rungs, scratch);
+                self.ladders[index].exact(&rungs, commitment, self.room(trade.up, commitment))
+            })
+            .collect();
+        self.trades(volumes.iter())
+    }
+
+    /// A decision that all leaves can follow and its worth, and whether the value was tightened on the way.
+    /// The band `known` is among those tried.
+    pub(in super::super) fn decide(
         &mut self,
         commitment: f64,
         known: Option<f64>,
         scratch: &mut Scratch,
-    ) -> (Choice, bool) {
+    ) -> ((f64, Decision), bool) {
         let relaxed = self.relaxed(commitment);
         let [low, high] = spread(&relaxed.runs);
+        let choice = Choice { commitment, band: low, trades: relaxed.runs.iter().map(|run| run.trade).collect() };
+        let offers = self.shortlists(&choice);
         let sold = matches!(self.cells[0].duty, Duty::Sell(_));
         let fits = |run: &Run| run.trade == 0.0 || run.trade.abs() <= self.room(run.trade > 0.0, commitment) + 1e-9;
         let rising = relaxed.volumes.iter().all(|(volumes, _)| Ladder::first_fall(volumes).is_none());
         if (!sold || high - low < 1e-9) && rising && relaxed.runs.iter().all(fits) {
-            return (
-                Choice { commitment, band: low, trades: relaxed.runs.iter().map(|run| run.trade).collect() },
-                false,
-            );
+            return (self.assess(choice, &offers), false);
         }
         let mut bands = vec![0.0];
         if sold {
             bands.extend(relaxed.runs.iter().map(Run::band).chain(known));
-            // Every leaf's menu ends with all the units that can run.
+            // Every leaf's menu ends with all the units that can run, so these can always hold their least band.
             bands.extend(self.legs[0].menu.offers.last().map(|offer| self.legs[0].supply.band_range(offer.on)[0]));
             bands.sort_by(f64::total_cmp);
             bands.dedup_by(|a, b| *a - *b < 1e-9);
         }
-        let mut rungs = Vec::new();
-        let mut best = (f64::NEG_INFINITY, Choice { commitment, band: 0.0, trades: vec![0.0; self.legs.len()] });
-        for band in bands {
-            let mut choice = Choice { commitment, band, trades: Vec::new() };
-            let volumes: Vec<Vec<f64>> = (0..self.ladders.len())
-                .map(|index| {
-                    let ladder = &self.ladders[index];
-                    if ladder
-                        .rungs
-                        .iter()
-                        .all(|rung| self.legs[rung.legs[0]].quote.trade.is_none_or(|t| t.step.is_none()))
-                    {
-                        return vec![0.0];
-                    }
-                    let room = self.room(ladder.sign > 0.0, commitment);
-                    self.value_rungs(index, self.duty(band), &mut rungs, scratch);
-                    self.ladders[index].exact(&rungs, commitment, room)
-                })
-                .collect();
-            choice.trades = self.trades(volumes.iter());
-            let worth = self.worth(&choice);
-            if worth > best.0 {
-                best = (worth, choice);
-            }
-        }
-        (best.1, self.tighten(&relaxed))
-    }
-
-    /// The expected EUR of a choice when each leaf takes its best offer, bonus included.
-    fn worth(&mut self, choice: &Choice) -> f64 {
-        let mut total = 0.0;
-        for leg in 0..self.legs.len() {
-            let mut best = f64::NEG_INFINITY;
-            for index in 0..self.legs[leg].menu.offers.len() {
-                let offer = self.legs[leg].menu.offers[index];
-                best = best.max(self.reward(choice, leg, offer.on) + offer.bonus);
-            }
-            total += self.legs[leg].probability * best;
-        }
-        total
-    }
-
-    /// The same from what each leaf's sets earn, in the order of its menu.
-    pub(in super::super) fn worth_of(&self, rewards: &[Vec<Offer>]) -> f64 {
-        let best = |(leg, rewards): (&Leg, &Vec<Offer>)| {
-            let mut offers = leg.menu.offers.iter();
-            let worths = rewards
-                .iter()
-                .filter_map(|at| offers.find(|offer| offer.on == at.on).map(|offer| at.bonus + offer.bonus));
-            leg.probability * worths.fold(f64::NEG_INFINITY, f64::max)
-        };
-        self.legs.iter().zip(rewards).map(best).sum()
+        let tried = bands.into_iter().map(|band| {
+            let trades = self.best_trades(commitment, band, scratch);
+            self.assess(Choice { commitment, band, trades }, &offers)
+        });
+        let best = tried.reduce(|best, next| if next.0 > best.0 { next } else { best });
+        (best.unwrap_or_default(), self.tighten(&relaxed))
     }
 
     /// The EUR that a leaf earns in the period under a choice with the units `on`; minus infinity if they cannot do it.
     pub(in super::super) fn reward(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> f64 {
-        self.follow(choice, leg, on, false).map_or(f64::NEG_INFINITY, |(reward, _)| reward)
+        self.follow(choice, self.duty(choice.band), leg, on, false).map_or(f64::NEG_INFINITY, |(reward, _)| reward)
     }
 
     /// What a leaf does under a choice with the units `on`.
     pub(in super::super) fn run(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> Run {
-        self.follow(choice, leg, on, true).map(|(_, run)| run).unwrap_or_default()
+        self.follow(choice, self.duty(choice.band), leg, on, true).map(|(_, run)| run).unwrap_or_default()
     }
 
-    fn follow(&mut self, choice: &Choice, index: usize, on: UnitSet, in_full: bool) -> Option<(f64, Run)> {
-        let (leg, duty) = (&self.legs[index], self.duty(choice.band));
+    fn follow(&mut self, choice: &Choice, duty: Duty, index: usize, on: UnitSet, in_full: bool) -> Option<(f64, Run)> {
+        let leg = &self.legs[index];
         let room = leg.quote.trade.map_or(0.0, |trade| self.room(trade.up, choice.commitment).min(trade.limit));
-        let costs = leg.costs(on, duty, &mut self.memory)?;
         let due = choice.commitment + self.owed;
+        let focus = self.many.then(|| match leg.quote.trade {
+            Some(trade) if trade.step.is_none() => {
+                [0.0, self.min_trade, room].map(|volume| due + if trade.up { volume } else { -volume })
+            }
+            _ => [due + choice.trades[index]; 3],
+        });
+        let costs = leg.costs(on, duty, focus, &mut self.memory)?;
         let with = |trade: f64| {
             let (power, worth) = leg.meet(&costs, due + trade);
             (worth + leg.hours * trade * leg.quote.trade.map_or(0.0, |trade| trade.price), trade, power)

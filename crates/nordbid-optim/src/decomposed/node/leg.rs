@@ -38,11 +38,15 @@ pub(super) struct Leg {
     pub probability: f64,
     pub hours: f64,
     pub quote: Quote,
+    /// The prices of water that the supply was built for, and whether it had targets too.
     pub water: Vec<f64>,
+    pub pulled: bool,
     /// The first leg of the node with the same prices of water.
     pub twin: usize,
     pub supply: Supply,
     pub menu: Menu,
+    /// Added to the price of the band while units are loose. It averages zero over the node's leaves.
+    pub band_premium: f64,
 }
 
 /// Cost curves under a limited band are dear to find and are asked for again and again.
@@ -68,8 +72,15 @@ pub(super) struct Costs<'a> {
 }
 
 impl Leg {
-    /// `None` if the units cannot hold the band.
-    pub(super) fn costs<'a>(&self, on: UnitSet, duty: Duty, memory: &'a mut Memory) -> Option<Costs<'a>> {
+    /// `None` if the units cannot hold the band. With a `focus`, the curve need only be exact at those outputs and
+    /// at the price of the leaf's trade.
+    pub(super) fn costs<'a>(
+        &self,
+        on: UnitSet,
+        duty: Duty,
+        focus: Option<[f64; 3]>,
+        memory: &'a mut Memory,
+    ) -> Option<Costs<'a>> {
         let (band, extra) = match duty {
             Duty::Sell(band) if self.menu.loose == 0 => {
                 let [least, most] = self.supply.band_range(on);
@@ -86,6 +97,14 @@ impl Leg {
             self.supply.curve(on, &mut memory.plain);
             return Some(Costs { curve: &memory.plain, band, extra });
         };
+        if let Some(focus) = focus {
+            let matters = |left: &Vertex, right: &Vertex| {
+                focus.iter().any(|power| (left.power..right.power).contains(power))
+                    || self.quote.trade.is_some_and(|trade| (left.price..right.price).contains(&trade.price))
+            };
+            self.supply.banded_curve(on, limited, matters, &mut memory.plain);
+            return Some(Costs { curve: &memory.plain, band, extra });
+        }
         let key = (on, self.twin, limited.range);
         let index = memory.keys.iter().position(|known| *known == key).unwrap_or_else(|| {
             if memory.keys.len() == MOST_REMEMBERED {
@@ -94,7 +113,7 @@ impl Leg {
             let index = memory.keys.len();
             memory.keys.push(key);
             memory.curves.resize_with(memory.curves.len().max(index + 1), Vec::new);
-            self.supply.banded_curve(on, limited, &mut memory.curves[index]);
+            self.supply.banded_curve(on, limited, |_, _| true, &mut memory.curves[index]);
             index
         });
         Some(Costs { curve: &memory.curves[index], band, extra })
@@ -121,7 +140,7 @@ impl Leg {
         let slopes = [-weight * self.quote.surplus, -weight * self.quote.shortfall];
         out.clear();
         for offer in &self.menu.offers {
-            let Some(costs) = self.costs(offer.on, duty, memory) else { continue };
+            let Some(costs) = self.costs(offer.on, duty, None, memory) else { continue };
             let level = self.probability * offer.bonus - weight * costs.extra;
             line.trace(
                 self.worthwhile(&costs).iter().map(|at| [at.power - owed, level - weight * at.cost]),

@@ -7,12 +7,13 @@ mod choice;
 mod ladder;
 mod leg;
 
-pub(super) use self::choice::{Choice, Run};
+pub(super) use self::choice::{Decision, Run};
 use self::ladder::{Ladder, Rung};
 use self::leg::{Duty, Leg, Memory};
 pub(super) use self::leg::{Menu, Offer};
 use super::instance::{Instance, Reserve};
 use super::polyline::{Polyline, Table};
+use super::pull::Water;
 use super::supply::{Band, Supply};
 
 /// Working space for building values.
@@ -49,6 +50,8 @@ pub(super) struct Node {
     range: [f64; 2],
     domain: [f64; 2],
     min_trade: f64,
+    /// Whether there are too many units to list every set. The band's range then stays one cell.
+    many: bool,
     value: Polyline,
     table: Table,
 }
@@ -92,7 +95,9 @@ impl Node {
                 hours,
                 quote: leaf.quotes[period],
                 water: Vec::new(),
+                pulled: false,
                 twin: 0,
+                band_premium: 0.0,
                 supply: Supply::default(),
                 menu: Menu::default(),
             })
@@ -116,6 +121,7 @@ impl Node {
             range,
             domain: [range[0].min(base), range[1].max(base).max(range[0] + instance.tick)],
             min_trade: instance.min_trade,
+            many: instance.periods[period].has_many_units(),
             legs,
             value: Polyline::default(),
             table: Table::default(),
@@ -129,18 +135,29 @@ impl Node {
         }
     }
 
-    /// Sets what each unit pays for its discharge in each leaf, in EUR per hour and m³/s.
-    pub(super) fn set_water<'a>(&mut self, instance: &Instance<'_>, water: impl Fn(usize) -> &'a [f64]) {
+    /// Sets what the units pay for their discharge in each leaf, and any premium on their bands.
+    pub(super) fn set_water<'a>(
+        &mut self,
+        instance: &Instance<'_>,
+        water: impl Fn(usize) -> Water<'a>,
+        premiums: &[f64],
+    ) {
         for index in 0..self.legs.len() {
-            let leg = &mut self.legs[index];
-            if leg.water != water(index) {
-                water(index).clone_into(&mut leg.water);
-                leg.supply.price(&instance.units, &self.fees, &leg.water, self.band_price);
+            let (leg, own) = (&mut self.legs[index], water(index));
+            let premium = premiums.get(index).copied().unwrap_or(0.0);
+            if std::mem::replace(&mut leg.band_premium, premium) != premium
+                || leg.pulled
+                || !own.targets.is_empty()
+                || leg.water != own.prices
+            {
+                own.prices.clone_into(&mut leg.water);
+                leg.pulled = !own.targets.is_empty();
+                leg.supply.price(&instance.units, &self.fees, own, self.band_price.map(|price| price + premium));
                 leg.supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
                 self.memory.forget();
                 self.touch(index);
             }
-            self.legs[index].twin = (0..index).find(|&other| water(other) == water(index)).unwrap_or(index);
+            self.legs[index].twin = (0..index).find(|&other| water(other) == own).unwrap_or(index);
         }
     }
 
@@ -155,10 +172,6 @@ impl Node {
             leg.menu.loose = menu.loose;
             self.touch(index);
         }
-    }
-
-    pub(super) fn menu(&self, leg: usize) -> &Menu {
-        &self.legs[leg].menu
     }
 
     /// The price of power at which a unit breaks even in a leaf, given a bonus in EUR for running.

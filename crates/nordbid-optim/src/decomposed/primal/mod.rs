@@ -1,18 +1,20 @@
 //! Good bids: one period's curve at a time, with every leaf's starts and stops before and after it chosen anew.
 
+mod blocks;
 mod schedule;
 
 use rayon::prelude::*;
 
+pub(super) use self::blocks::promising_blocks;
 pub(super) use self::schedule::{Block, Schedule};
-use self::schedule::{Decision, Slot, Worths, arriving, best_set, leaving};
+use self::schedule::{Slot, Worths, arriving, best_set, leaving, room};
 use super::curve::Values;
 use super::dual::{Dual, worth_of_running};
 use super::instance::{Instance, UnitSet, members};
 use super::menu::Place;
-use super::node::{Choice, Menu, Node, Offer, Run, Scratch};
+use super::node::{Decision, Menu, Node, Offer, Run, Scratch};
+use super::pull::Water;
 use super::stage::Stage;
-use super::water::Tariff;
 
 /// What the rest of a leaf's day is worth after each period.
 #[derive(Debug)]
@@ -60,27 +62,32 @@ pub(super) struct Primal<'a> {
     turn: usize,
 }
 
-fn decide(node: &mut Node, legs: usize, choice: Choice) -> Decision {
-    let rewards = (0..legs).map(|leg| {
-        let mut rewards = node.menu(leg).offers.clone();
-        rewards.iter_mut().for_each(|offer| offer.bonus = node.reward(&choice, leg, offer.on));
-        rewards.retain(|offer| offer.bonus > f64::NEG_INFINITY);
-        rewards
-    });
-    Decision { rewards: rewards.collect(), choice }
-}
-
 impl<'a> Primal<'a> {
     pub(super) fn new(instance: &'a Instance<'a>) -> Self {
         let stages = (0..instance.periods.len()).into_par_iter().map(|period| Stage::new(instance, period)).collect();
         Self { instance, stages, turn: 0 }
     }
 
-    pub(super) fn set_water(&mut self, water: &[Tariff]) {
+    pub(super) fn set_water<'w>(&mut self, water: impl Fn(usize) -> Water<'w> + Sync) {
         let (instance, units) = (self.instance, self.instance.units.len());
         self.stages.par_iter_mut().enumerate().for_each(|(period, stage)| {
             for (node, scenario) in stage.nodes.iter_mut().zip(&instance.scenarios) {
-                node.set_water(instance, |leg| &water[scenario.leaves.start + leg].prices[period * units..][..units]);
+                node.set_water(
+                    instance,
+                    |leg| water(scenario.leaves.start + leg).part(period * units..(period + 1) * units),
+                    &[],
+                );
+            }
+        });
+    }
+
+    /// Brings a schedule's rewards up to date with the prices of water.
+    pub(super) fn reprice(&mut self, schedule: &mut Schedule) {
+        self.stages.par_iter_mut().zip(&mut schedule.slots).for_each(|(stage, slot)| {
+            for (node, Decision { choice, rewards }) in stage.nodes.iter_mut().zip(&mut slot.decisions) {
+                for (leg, rewards) in rewards.iter_mut().enumerate() {
+                    rewards.iter_mut().for_each(|at| at.bonus = node.reward(choice, leg, at.on));
+                }
             }
         });
     }
@@ -162,7 +169,7 @@ impl<'a> Primal<'a> {
             worth - shift
         };
         let worths: Vec<f64> = stage.nodes.par_iter_mut().enumerate().map_init(Default::default, prepare).collect();
-        let (base, top) = schedule.room(instance, period);
+        let (base, top) = room(instance, &schedule.blocks, period)?;
         let mut curves: Vec<Vec<u32>> =
             hints.iter().rev().take(2).chain(known.map(|slot| &slot.levels)).cloned().collect();
         let mut best = (known.map_or(f64::NEG_INFINITY, |_| worths.iter().sum::<f64>() + 1e-5), None);
@@ -176,10 +183,9 @@ impl<'a> Primal<'a> {
             let commitments = stage.chain.commitments(&levels, &base, instance.tick);
             let choose = |scratch: &mut Scratch, (scenario, node): (usize, &mut Node)| {
                 let band = known.map(|slot| slot.decisions[scenario].choice.band);
-                let (choice, tightened) = node.choose(commitments[scenario], band, scratch);
+                let ((worth, decision), tightened) = node.decide(commitments[scenario], band, scratch);
                 node.refresh(scratch);
-                let decision = decide(node, groups[scenario].len(), choice);
-                (node.worth_of(&decision.rewards), tightened, decision)
+                (worth, tightened, decision)
             };
             let chosen: Vec<_> = stage.nodes.par_iter_mut().enumerate().map_init(Scratch::default, choose).collect();
             let (worth, tightened) = (chosen.iter().map(|node| node.0).sum::<f64>(), chosen.iter().any(|node| node.1));

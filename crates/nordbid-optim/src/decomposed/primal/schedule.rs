@@ -2,18 +2,10 @@
 
 use super::super::curve::first_greatest;
 use super::super::instance::{Instance, UnitSet};
-use super::super::node::{Choice, Offer};
+use super::super::node::{Decision, Offer};
 
 /// Sets of running units, each with the EUR that go with it.
 pub(super) type Worths = Vec<Offer>;
-
-/// One scenario in one period.
-#[derive(Clone, Debug)]
-pub(in super::super) struct Decision {
-    pub choice: Choice,
-    /// By leaf, what each set that can follow the choice earns in the period.
-    pub rewards: Vec<Worths>,
-}
 
 #[derive(Clone, Debug)]
 pub(in super::super) struct Slot {
@@ -77,17 +69,18 @@ impl Schedule {
         };
         self.ahead(instance, leaf)[..self.slots.len()].iter().map(next).collect()
     }
+}
 
-    /// Each scenario's commitment with the curve at its least, and the ticks that the blocks leave to the curve.
-    pub(super) fn room(&self, instance: &Instance<'_>, period: usize) -> (Vec<f64>, u32) {
-        let mut base: Vec<f64> = instance.scenarios.iter().map(|scenario| scenario.base[period]).collect();
-        let mut top = instance.periods[period].top;
-        for block in self.blocks.iter().filter(|block| instance.spans[block.span].periods.contains(&period)) {
-            top -= block.ticks;
-            let accepted =
-                base.iter_mut().zip(&instance.spans[block.span].accepted).filter(|(_, count)| **count > block.point);
-            accepted.for_each(|(base, _)| *base += instance.tick * f64::from(block.ticks));
-        }
-        (base, top)
+/// Each scenario's commitment with the curve at its least, and the ticks that the blocks leave to the curve.
+/// `None` if they exceed the capacity.
+pub(super) fn room(instance: &Instance<'_>, blocks: &[Block], period: usize) -> Option<(Vec<f64>, u32)> {
+    let mut base: Vec<f64> = instance.scenarios.iter().map(|scenario| scenario.base[period]).collect();
+    let mut top = instance.periods[period].top;
+    for block in blocks.iter().filter(|block| instance.spans[block.span].periods.contains(&period)) {
+        top = top.checked_sub(block.ticks)?;
+        let accepted =
+            base.iter_mut().zip(&instance.spans[block.span].accepted).filter(|(_, count)| **count > block.point);
+        accepted.for_each(|(base, _)| *base += instance.tick * f64::from(block.ticks));
     }
+    Some((base, top))
 }

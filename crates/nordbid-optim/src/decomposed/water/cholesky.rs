@@ -60,6 +60,11 @@ impl Pattern {
         self.place.len()
     }
 
+    /// The multiplications in one factorisation.
+    pub(super) fn work(&self) -> usize {
+        self.left.iter().flatten().map(|&(entry, end)| (end - entry) as usize).sum()
+    }
+
     pub(super) fn entries(&self) -> usize {
         self.rows.len()
     }

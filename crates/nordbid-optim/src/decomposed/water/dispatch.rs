@@ -6,9 +6,12 @@ use std::ops::Range;
 use super::super::instance::{Reserve, members, read};
 use super::super::node::Run;
 use super::interior::{Program, Variable};
+use super::program::Manner;
 use super::{River, Tariff};
 use crate::draft::LeafDecisions;
 
+/// EUR.
+const TOLERANCE: f64 = 1e-4;
 /// The cost of needless spill, as a share of the typical value of water.
 const TIDINESS: f64 = 1e-5;
 /// Output this far from the PQ curve, in MW, means that segments have filled out of order.
@@ -22,8 +25,6 @@ pub(in super::super) struct Dispatched {
     /// EUR, less a deterrent on any limit that is missed.
     pub profit: f64,
     pub feasible: bool,
-    /// What the plan's water is worth at the margin, as in a [`Tariff`]. Empty if no limit was met.
-    pub prices: Vec<f64>,
 }
 
 /// The variables of one bid period.
@@ -51,7 +52,7 @@ impl River<'_> {
         plain: bool,
     ) -> Dispatched {
         if plain {
-            let dispatched = self.account(leaf, commitments, runs, self.as_run(leaf, runs), Vec::new());
+            let dispatched = self.account(leaf, commitments, runs, self.as_run(leaf, runs));
             if dispatched.feasible {
                 return dispatched;
             }
@@ -65,9 +66,14 @@ impl River<'_> {
             }
         }
         let mut cuts = tariff.cuts.clone();
+        let manner = Manner {
+            tolerance: TOLERANCE,
+            tidiness: TIDINESS * self.typical,
+            guide: if plain { &[] } else { &tariff.duals },
+        };
         let mut round = 0;
         loop {
-            let (solution, columns, day) = self.solve(leaf, &mut cuts, TIDINESS * self.typical, |program| {
+            let (solution, columns, day) = self.solve(leaf, &mut cuts, manner, |program| {
                 let each = commitments.iter().zip(runs).enumerate();
                 each.map(|(period, (&sold, run))| self.add_period(program, leaf, period, sold, run, &curves))
                     .collect::<Vec<_>>()
@@ -102,8 +108,7 @@ impl River<'_> {
             }
             round += 1;
             if !strays.iter().any(|stray| stray.2) || round > TYING_ROUNDS + 1 {
-                let prices = (0..self.day_cells()).map(|cell| self.price(cell, &solution.duals)).collect();
-                return self.account(leaf, commitments, runs, plan, prices);
+                return self.account(leaf, commitments, runs, plan);
             }
             for (cell, power, _) in strays.into_iter().filter(|stray| stray.2 || round > TYING_ROUNDS) {
                 if let Some(pair) = curves[cell].windows(2).find(|pair| power <= pair[1][1] + 1e-9) {
@@ -179,14 +184,7 @@ impl River<'_> {
     }
 
     /// Fills in the bands and the imbalance, and values the plan.
-    fn account(
-        &self,
-        leaf: usize,
-        commitments: &[f64],
-        runs: &[Run],
-        mut plan: LeafDecisions,
-        prices: Vec<f64>,
-    ) -> Dispatched {
+    fn account(&self, leaf: usize, commitments: &[f64], runs: &[Run], mut plan: LeafDecisions) -> Dispatched {
         let instance = self.instance;
         let (scenario, hours) = (instance.leaves[leaf].scenario, instance.plant.hours);
         let (mut profit, missed) = self.follow(leaf, &plan);
@@ -212,12 +210,7 @@ impl River<'_> {
             profit += hours * income - instance.start_cost(before, run.on);
             before = run.on;
         }
-        Dispatched {
-            plan,
-            profit: profit - self.deterrent * missed,
-            feasible: missed == 0.0 && profit.is_finite(),
-            prices,
-        }
+        Dispatched { plan, profit: profit - self.deterrent * missed, feasible: missed == 0.0 && profit.is_finite() }
     }
 }
 

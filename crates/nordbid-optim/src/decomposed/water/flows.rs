@@ -45,16 +45,50 @@ impl River<'_> {
         }
     }
 
-    /// The look-ahead's income and the change in the value of water, less spill penalties, and the flow by which the
-    /// limits are missed in all.
-    pub(super) fn follow(&self, leaf: usize, plan: &LeafDecisions) -> (f64, f64) {
-        let (plant, network, units) = (self.instance.plant, &self.network, self.instance.units.len());
+    /// What each row has left when the plan's flows are taken from it.
+    fn remainders(&self, plan: &LeafDecisions) -> Vec<f64> {
+        let (network, units) = (&self.network, self.instance.units.len());
         let mut rows = network.right.clone();
         let discharges = (0..network.discharge.len()).map(|cell| self.flow(plan, cell / units, cell % units));
         let flows = discharges.chain(plan.spill.iter().chain(&plan.bypass).copied());
         for (entries, flow) in network.discharge.iter().chain(&network.spill).chain(&network.bypass).zip(flows) {
             entries.iter().for_each(|&(row, by)| rows[row] -= by * flow);
         }
+        rows
+    }
+
+    /// The units to stop, as period × units + unit, so that the plan does not draw a reservoir below its limits.
+    pub(in super::super) fn overdrawing(&self, plan: &LeafDecisions) -> Vec<usize> {
+        let (plant, units, rows) = (self.instance.plant, &self.instance.units, self.remainders(plan));
+        let mut stops = Vec::new();
+        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
+            let (mut volume, mut running) = (reservoir.start, Vec::new());
+            for period in 0..=plant.periods {
+                volume += rows[balance(plant, period, index)] * plant.mm3_per_flow;
+                let least = match reservoir.min.get(period) {
+                    Some(&least) => least,
+                    None => reservoir.end.map_or(0.0, |end| end - reservoir.untouched + reservoir.start),
+                };
+                let drawing = (0..plant.units.len())
+                    .filter(|&unit| units[unit].route.from == index && period < self.instance.periods.len());
+                running.extend(drawing.map(|unit| (period, unit)).filter(|&cell| plan.on[cell] > 0.0));
+                while volume < least - VOLUME_TOLERANCE
+                    && (period < plant.periods || reservoir.end.is_some())
+                    && let Some(cell) = running.pop()
+                {
+                    volume += plan.discharge[cell] * plant.mm3_per_flow;
+                    stops.push(cell.0 * units.len() + cell.1);
+                }
+            }
+        }
+        stops
+    }
+
+    /// The look-ahead's income and the change in the value of water, less spill penalties, and the flow by which the
+    /// limits are missed in all.
+    pub(super) fn follow(&self, leaf: usize, plan: &LeafDecisions) -> (f64, f64) {
+        let (plant, network, units) = (self.instance.plant, &self.network, self.instance.units.len());
+        let rows = self.remainders(plan);
         let outside =
             |value: f64, [low, high]: [f64; 2], slack: f64| (low - slack - value).max(value - high - slack).max(0.0);
         let mut missed: f64 =

@@ -21,6 +21,15 @@ pub(super) struct Variable {
 }
 
 impl Variable {
+    /// Fixes the variable at the bound that it would go to if its coefficients cost `cost`, unless that is a close call.
+    pub(super) fn settled(self, cost: f64, margin: f64) -> Self {
+        match self.gain - cost {
+            gain if gain > margin => Self { low: self.high, ..self },
+            gain if gain < -margin => Self { high: self.low, ..self },
+            _ => self,
+        }
+    }
+
     pub(super) fn linear(low: f64, high: f64, gain: f64) -> Self {
         Self { low, high, gain, curvature: 0.0, guess: low + (0.5 * (high - low)).min(10.0) }
     }
@@ -38,6 +47,7 @@ pub(super) struct Program<'a> {
     curvature: Vec<f64>,
     guess: Vec<f64>,
     constant: f64,
+    solvable: bool,
     /// Column, place and coefficient.
     entries: Vec<(u32, u32, f64)>,
     /// Column, entry of the normal matrix, and the product of two coefficients.
@@ -49,6 +59,8 @@ pub(super) struct Solution {
     pub values: Vec<f64>,
     /// By row, what one more unit on its right-hand side is worth.
     pub duals: Vec<f64>,
+    /// Whether the equations are met.
+    pub feasible: bool,
 }
 
 /// The variables, the duals of their lower and upper bounds, and those of the rows.
@@ -81,9 +93,15 @@ impl<'a> Program<'a> {
             curvature: Vec::new(),
             guess: Vec::new(),
             constant: 0.0,
+            solvable: true,
             entries: Vec::new(),
             products: Vec::new(),
         }
+    }
+
+    /// A program that is only good for its [bound](Self::bound), and is quicker to build.
+    pub(super) fn for_bound(self) -> Self {
+        Self { solvable: false, ..self }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -101,7 +119,7 @@ impl<'a> Program<'a> {
             self.right[place as usize] -= coefficient * low;
             let Some(column) = column else { continue };
             self.entries.push((column, place, coefficient));
-            let pairs = self.entries[first..].iter();
+            let pairs = self.entries[first..].iter().filter(|_| self.solvable);
             self.products
                 .extend(pairs.map(|&(_, other, by)| (column, self.pattern.entry(place, other), coefficient * by)));
         }
@@ -150,6 +168,7 @@ impl<'a> Program<'a> {
             [(); 8].map(|()| vec![0.0; n]);
         slack.iter_mut().zip(room).zip(&at.x).for_each(|((slack, room), x)| *slack = room - x);
         let (mut missing, mut work, mut factor) = (vec![0.0; m], vec![0.0; m], vec![0.0; self.pattern.entries()]);
+        let mut residual = f64::INFINITY;
         for iteration in 0..=MOST_ITERATIONS {
             let (x, z, w, slack) = (&mut at.x[..n], &mut at.z[..n], &mut at.w[..n], &mut slack[..n]);
             let (near, far, lower, upper) = (&mut near[..n], &mut far[..n], &mut lower[..n], &mut upper[..n]);
@@ -159,10 +178,10 @@ impl<'a> Program<'a> {
             self.subtract_product(x, &mut missing);
             (0..n).for_each(|j| reduced[j] = gain[j] - curvature[j] * x[j]);
             self.subtract_transposed(&at.y, reduced);
-            let residual = greatest(missing.iter().map(|value| value.abs()));
+            residual = greatest(missing.iter().map(|value| value.abs()));
             let gap: f64 = (0..n).map(|j| x[j] * z[j] + slack[j] * w[j]).sum();
             let unbalanced: f64 = (0..n).map(|j| (reduced[j] + z[j] - w[j]).abs() * room[j]).sum();
-            if (residual < 1e-7 && gap + unbalanced < tolerance)
+            if (residual < 1e-3 * tolerance && gap + unbalanced < tolerance)
                 || gap < 1e-6 * tolerance
                 || iteration == MOST_ITERATIONS
             {
@@ -226,6 +245,7 @@ impl<'a> Program<'a> {
         let value =
             |&(low, column): &(f64, Option<u32>)| low + column.map_or(0.0, |j| at.x[j as usize].min(room[j as usize]));
         Solution {
+            feasible: residual < 1e-4,
             values: self.variables.iter().map(value).collect(),
             duals: (0..m).map(|row| at.y[self.pattern.place(row) as usize]).collect(),
         }

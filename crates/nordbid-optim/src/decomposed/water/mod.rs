@@ -8,22 +8,26 @@ mod dispatch;
 mod flows;
 mod interior;
 mod network;
+mod overflow;
 mod program;
 
 pub(super) use self::dispatch::Dispatched;
 use self::interior::Variable;
 use self::network::{Network, balance};
+pub(super) use self::overflow::Pond;
+use self::program::Manner;
 use super::instance::Instance;
 
 /// What one leaf's units pay for water in the bid periods.
 #[derive(Clone, Debug)]
 pub(super) struct Tariff {
-    /// [period × units + unit] in EUR per hour and m³/s.
+    /// [period × units + unit] in EUR per hour and m³/s, and then for each [`Pond`] the same for forced spill.
     pub prices: Vec<f64>,
     /// The most that the river earns at these prices, in EUR.
     pub rent: f64,
     /// By set, the cuts that the leaf's programs hold.
     cuts: Vec<Vec<usize>>,
+    duals: Vec<f64>,
 }
 
 #[derive(Debug)]
@@ -46,7 +50,7 @@ impl<'a> River<'a> {
         let yields = instance.units.iter().map(|unit| unit.pq.iter().map(|[q, p]| p / q).fold(0.0, f64::max).min(20.0));
         let energy = plant.hours * yields.sum::<f64>();
         let prices = instance.scenarios.iter().flat_map(|scenario| &scenario.day_ahead);
-        let mean = prices.clone().map(|price| price.abs()).sum::<f64>() / prices.clone().count() as f64;
+        let (mean, _) = instance.price_levels();
         let quotes =
             instance.leaves.iter().flat_map(|leaf| &leaf.quotes).flat_map(|quote| [quote.shortfall, quote.surplus]);
         let dearest = prices.copied().chain(quotes).fold(1.0, |most: f64, price| most.max(price.abs()));
@@ -83,6 +87,10 @@ impl<'a> River<'a> {
         }
     }
 
+    pub(super) fn ponds(&self) -> &[Pond] {
+        &self.network.ponds
+    }
+
     fn day_cells(&self) -> usize {
         self.instance.periods.len() * self.instance.units.len()
     }
@@ -91,9 +99,18 @@ impl<'a> River<'a> {
         self.network.discharge[cell].iter().map(|&(row, by)| by * duals[row]).sum::<f64>() / self.instance.plant.hours
     }
 
-    fn tariff(&self, leaf: usize, duals: &[f64], cuts: Vec<Vec<usize>>) -> Tariff {
-        let prices = (0..self.day_cells()).map(|cell| self.price(cell, duals)).collect();
-        Tariff { prices, rent: self.program(leaf, &cuts, 0.0).0.bound(duals), cuts }
+    fn rent(&self, leaf: usize, duals: &[f64], cuts: &[Vec<usize>]) -> f64 {
+        let mut program = self.empty_program().for_bound();
+        self.add_river(&mut program, leaf, cuts, Manner::PRICING);
+        program.bound(duals)
+    }
+
+    /// Without a `leaf` the rent is left infinite.
+    fn tariff(&self, leaf: Option<usize>, duals: Vec<f64>, cuts: Vec<Vec<usize>>) -> Tariff {
+        let spills =
+            duals[self.network.pond_row..][..self.ponds().len()].iter().map(|dual| dual / self.instance.plant.hours);
+        let prices = (0..self.day_cells()).map(|cell| self.price(cell, &duals)).chain(spills).collect();
+        Tariff { prices, rent: leaf.map_or(f64::INFINITY, |leaf| self.rent(leaf, &duals, &cuts)), cuts, duals }
     }
 
     /// The duals when every reservoir's water has its closing value throughout.
@@ -121,32 +138,79 @@ impl<'a> River<'a> {
 
     /// Prices water at its closing value.
     pub(super) fn plain_tariff(&self, leaf: usize) -> Tariff {
-        self.tariff(leaf, &self.plain_duals(), self.first_cuts())
+        self.tariff(Some(leaf), self.plain_duals(), self.first_cuts())
     }
 
     /// Prices water as a producer would who knew the leaf's prices and could run any unit in part.
     pub(super) fn market_tariff(&self, leaf: usize) -> Tariff {
         let mut cuts = self.first_cuts();
-        let (solution, ..) = self.solve(leaf, &mut cuts, 0.0, |program| {
-            (0..self.day_cells()).for_each(|cell| self.add_relaxed_unit(program, leaf, cell, 1.0));
+        let (solution, ..) = self.solve(leaf, &mut cuts, Manner::PRICING, |program| {
+            (0..self.day_cells()).for_each(|cell| self.add_relaxed_unit(program, leaf, cell, 1.0, &[]));
         });
-        self.tariff(leaf, &solution.duals, cuts)
+        self.tariff(Some(leaf), solution.duals, cuts)
     }
 
-    /// A proximal step: each price rises by its `stiffness` times the discharge `wanted` less what the river passes.
-    /// Returns the new tariff, and what the river passes.
-    pub(super) fn step(&self, leaf: usize, from: &Tariff, wanted: &[f64], stiffness: &[f64]) -> (Tariff, Vec<f64>) {
-        let (units, hours) = (&self.instance.units, self.instance.plant.hours);
-        let mut cuts = from.cuts.clone();
-        let (solution, columns, ()) = self.solve(leaf, &mut cuts, 0.0, |program| {
-            for (cell, (&price, &wanted)) in from.prices.iter().zip(wanted).enumerate() {
-                let (unit, curvature) = (&units[cell % units.len()], hours * stiffness[cell % units.len()]);
-                let open = f64::from(u8::from(unit.available[cell / units.len()]));
-                let (low, high) = (open * unit.pq[0][0].min(0.0), open * unit.most_flow());
-                let flow = Variable { low, high, gain: hours * price + curvature * wanted, curvature, guess: wanted };
-                program.add(flow, self.network.discharge[cell].iter().copied());
+    /// A proximal step: each price rises by its `stiffness` times the discharge `wanted` less what the river passes,
+    /// which is returned. The stiffnesses are by unit, and then by pond.
+    pub(super) fn step(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], stiffness: &[f64]) -> Vec<f64> {
+        let units = &self.instance.units;
+        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, |cell| match cell.checked_sub(self.day_cells()) {
+            Some(pond) => ([0.0, self.all_water], stiffness[units.len() + pond]),
+            None => (self.flow_range(cell), stiffness[cell % units.len()]),
+        });
+        *tariff = self.tariff(Some(leaf), duals, cuts);
+        passed
+    }
+
+    /// The same with no price on forced spill. The tariff's rent is left infinite.
+    pub(super) fn follow_bids(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], stiffness: f64) -> Vec<f64> {
+        let units = &self.instance.units;
+        let terms = |cell: usize| (self.flow_range(cell), units[cell % units.len()].stiffness(stiffness));
+        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, terms);
+        *tariff = self.tariff(None, duals, cuts);
+        passed
+    }
+
+    /// A rough count of the operations in one leaf's program.
+    pub(super) fn work(&self) -> usize {
+        let columns = 3 * self.day_cells() + 2 * self.network.spill.len();
+        15 * (self.network.pattern.work() + 40 * columns)
+    }
+
+    fn flow_range(&self, cell: usize) -> [f64; 2] {
+        let units = &self.instance.units;
+        let unit = &units[cell % units.len()];
+        if unit.available[cell / units.len()] { [unit.pq[0][0].min(0.0), unit.most_flow()] } else { [0.0; 2] }
+    }
+
+    /// The flows that earn most at a tariff, less a square penalty on missing the `wanted`; with the duals and cuts.
+    /// `terms` gives each flow's range and stiffness.
+    fn pass(
+        &self,
+        leaf: usize,
+        tariff: &Tariff,
+        wanted: &[f64],
+        terms: impl Fn(usize) -> ([f64; 2], f64),
+    ) -> (Vec<f64>, Vec<f64>, Vec<Vec<usize>>) {
+        let hours = self.instance.plant.hours;
+        let mut cuts = tariff.cuts.clone();
+        let manner = Manner { guide: &tariff.duals, ..Manner::PRICING };
+        let (solution, columns, ()) = self.solve(leaf, &mut cuts, manner, |program| {
+            for (cell, (&price, &wanted)) in tariff.prices.iter().zip(wanted).enumerate() {
+                let ([low, high], stiffness) = terms(cell);
+                let flow = Variable {
+                    low,
+                    high,
+                    gain: hours * (price + stiffness * wanted),
+                    curvature: hours * stiffness,
+                    guess: wanted,
+                };
+                match cell.checked_sub(self.day_cells()) {
+                    Some(pond) => program.add(flow, std::iter::once((self.network.pond_row + pond, 1.0))),
+                    None => program.add(flow, self.network.discharge[cell].iter().copied()),
+                };
             }
         });
-        (self.tariff(leaf, &solution.duals, cuts), solution.values[columns.end..].to_vec())
+        (solution.values[columns.end..].to_vec(), solution.duals, cuts)
     }
 }

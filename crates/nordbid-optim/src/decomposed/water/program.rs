@@ -7,10 +7,26 @@ use super::interior::{Program, Solution, Variable};
 use super::network::balance;
 use crate::plant::Cut;
 
-/// EUR.
-const TOLERANCE: f64 = 1e-4;
+/// A choice in the look-ahead is a close call if it gains or loses less than this share of the typical value of water.
+const CLOSE_CALL: f64 = 0.02;
 /// How often a program is solved again with a cut that its closing volumes break.
 const CUT_ROUNDS: usize = 12;
+
+/// How a program is built and solved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Manner<'a> {
+    /// EUR.
+    pub tolerance: f64,
+    /// A cost on spill and bypass that keeps water from moving for no gain.
+    pub tidiness: f64,
+    /// The duals of a similar program, if any. What is no close call in the look-ahead under them is taken as settled.
+    pub guide: &'a [f64],
+}
+
+impl Manner<'_> {
+    /// For finding prices. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
+    pub(super) const PRICING: Self = Self { tolerance: 0.1, tidiness: 0.0, guide: &[] };
+}
 
 /// Where the kinds of variable start.
 #[derive(Clone, Copy, Debug)]
@@ -49,23 +65,48 @@ impl River<'_> {
     }
 
     /// Adds a variable for each segment of [`Self::relaxed_unit`]. They add up to the discharge.
-    pub(super) fn add_relaxed_unit(&self, program: &mut Program<'_>, leaf: usize, cell: usize, weight: f64) {
+    pub(super) fn add_relaxed_unit(
+        &self,
+        program: &mut Program<'_>,
+        leaf: usize,
+        cell: usize,
+        weight: f64,
+        guide: &[f64],
+    ) {
         let (price, curve) = self.relaxed_unit(leaf, cell);
         for (index, pair) in curve.windows(2).enumerate() {
             let (width, low) = (pair[1][0] - pair[0][0], if index == 0 { pair[0][0] } else { 0.0 });
             let gain = weight * price * (pair[1][1] - pair[0][1]) / width;
-            program.add(Variable::linear(low, low + width, gain), self.network.discharge[cell].iter().copied());
+            self.add_guided(program, Variable::linear(low, low + width, gain), &self.network.discharge[cell], guide);
         }
     }
 
-    /// `tidiness` is a cost on spill and bypass that keeps water from moving for no gain.
-    pub(super) fn program(&self, leaf: usize, cuts: &[Vec<usize>], tidiness: f64) -> (Program<'_>, Columns) {
+    fn add_guided(&self, program: &mut Program<'_>, variable: Variable, entries: &[(usize, f64)], guide: &[f64]) {
+        let cost = || entries.iter().map(|&(row, by)| by * guide[row]).sum();
+        let variable = if guide.is_empty() { variable } else { variable.settled(cost(), CLOSE_CALL * self.typical) };
+        program.add(variable, entries.iter().copied());
+    }
+
+    pub(super) fn empty_program(&self) -> Program<'_> {
+        Program::new(&self.network.pattern, &self.network.right)
+    }
+
+    pub(super) fn add_river(
+        &self,
+        program: &mut Program<'_>,
+        leaf: usize,
+        cuts: &[Vec<usize>],
+        manner: Manner<'_>,
+    ) -> Columns {
+        let Manner { tidiness, guide, .. } = manner;
+        // Spill and relief stay open just after the bid periods, to make up for whatever those do.
+        let guide_at = |period: usize| if period > self.instance.periods.len() { guide } else { &[] };
         let (plant, network) = (self.instance.plant, &self.network);
         let (scale, count) = (plant.mm3_per_flow, plant.reservoirs.len());
-        let mut program = Program::new(&network.pattern, &network.right);
         for (cell, entries) in network.spill.iter().enumerate() {
             let cost = plant.reservoirs[cell % count].spill_cost * scale + tidiness;
-            program.add(Variable::linear(0.0, self.all_water, -cost), entries.iter().copied());
+            let spill = Variable::linear(0.0, self.all_water, -cost);
+            self.add_guided(program, spill, entries, guide_at(cell / count));
         }
         let bypass = program.len();
         for (cell, entries) in network.bypass.iter().enumerate() {
@@ -74,7 +115,7 @@ impl River<'_> {
             program.add(Variable::linear(way.min[period], high, -0.5 * tidiness), entries.iter().copied());
         }
         let closing = program.len();
-        self.add_closing(&mut program, cuts);
+        self.add_closing(program, cuts);
         // Water from nowhere, at a deterrent price, keeps the program feasible and its duals finite.
         let relief = Variable { guess: 0.0, ..Variable::linear(0.0, self.all_water, -self.deterrent) };
         for (row, &can_run_dry) in self.can_run_dry.iter().enumerate() {
@@ -84,7 +125,7 @@ impl River<'_> {
             let storage = Variable { guess: 0.0, ..Variable::linear(low, high.min(self.all_water).max(low), 0.0) };
             program.add(storage, [(row, 1.0), (row + count, -1.0)].into_iter());
             if can_run_dry {
-                program.add(relief, once((row, -1.0)));
+                self.add_guided(program, relief, &[(row, -1.0)], guide_at(period));
             }
         }
         for (index, _) in plant.reservoirs.iter().enumerate().filter(|(_, reservoir)| reservoir.end.is_some()) {
@@ -95,12 +136,15 @@ impl River<'_> {
             program.add(relief, once((limit.row, 1.0)));
             program.add(relief, once((limit.row, -1.0)));
         }
+        for row in (network.pond_row..).take(network.ponds.len()) {
+            program.add(Variable::linear(0.0, self.all_water, 0.0), once((row, 1.0)));
+        }
         let look_ahead = program.len();
         for cell in self.day_cells()..network.discharge.len() {
-            self.add_relaxed_unit(&mut program, leaf, cell, self.instance.look_ahead_weight);
+            self.add_relaxed_unit(program, leaf, cell, self.instance.look_ahead_weight, guide);
         }
         let end = program.len();
-        (program, Columns { spill: 0, bypass, closing, look_ahead, end })
+        Columns { spill: 0, bypass, closing, look_ahead, end }
     }
 
     /// The closing volumes less the untouched ones, and the cuts on them in units of the typical value.
@@ -137,15 +181,20 @@ impl River<'_> {
         &self,
         leaf: usize,
         held: &mut [Vec<usize>],
-        tidiness: f64,
+        mut manner: Manner<'_>,
         add_day: impl Fn(&mut Program<'_>) -> T,
     ) -> (Solution, Columns, T) {
         let plant = self.instance.plant;
         let mut round = 0;
         loop {
-            let (mut program, columns) = self.program(leaf, held, tidiness);
+            let mut program = self.empty_program();
+            let columns = self.add_river(&mut program, leaf, held, manner);
             let day = add_day(&mut program);
-            let solution = program.solve(TOLERANCE, self.typical);
+            let solution = program.solve(manner.tolerance, self.typical);
+            if !solution.feasible && !manner.guide.is_empty() {
+                manner.guide = &[];
+                continue;
+            }
             let closing = &solution.values[columns.closing..][..plant.reservoirs.len()];
             let moved: Vec<f64> = closing.iter().map(|moved| moved * plant.mm3_per_flow).collect();
             let mut swapped = false;

@@ -1,0 +1,146 @@
+//! The ways in which the search looks for bids, and when it uses each.
+
+use super::super::primal::{Block, Schedule, promising_blocks};
+use super::super::pull::{PROHIBITIVE, Water};
+use super::super::reconcile::Reconciliation;
+use super::super::solution::Solution;
+use super::super::water::Tariff;
+use super::Search;
+
+/// The rounds of the reconciliation that gives the first bids which suit the ponds.
+const EARLY_ROUNDS: usize = 8;
+/// Stiffnesses, as multiples of the mean price: where the early and the last reconciliation start, and where both end.
+const EARLY_PULL: f64 = 2.0;
+const WEAKEST_PULL: f64 = 0.8;
+const STRONGEST_PULL: f64 = 8.0;
+/// A reconciliation's bids are dispatched after every so many rounds of its second half.
+const DISPATCH_INTERVAL: usize = 10;
+/// How often units are stopped where they overdraw, before a reconciliation gives up.
+const REPAIRS: usize = 6;
+
+impl Search<'_> {
+    fn keep(&mut self, solution: Solution) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| (solution.is_feasible(), solution.profit) > (best.is_feasible(), best.profit))
+        {
+            self.best = Some(solution);
+            self.report();
+        }
+    }
+
+    fn dispatch(&mut self, schedule: Schedule, water: Option<&[Tariff]>) -> Solution {
+        let plain = self.plain && water.is_none();
+        Solution::new(
+            self.instance,
+            &self.river,
+            &mut self.primal,
+            schedule,
+            water.unwrap_or(&self.dual.prices.water),
+            plain,
+        )
+    }
+
+    /// Whether the river's limits cost the latest bids too much for better prices alone to mend.
+    fn is_tight(&self, bound: f64) -> bool {
+        self.binding && self.loss >= (0.25 * self.open(bound)).max(4.0 * self.allowance(bound))
+    }
+
+    pub(super) fn bid_on_the_way(&mut self, iteration: usize, estimate: f64) {
+        if iteration == 0 {
+            self.bid_at_prices(Vec::new(), 0);
+            if self.profit().is_none() {
+                self.stand_still();
+            }
+            return;
+        }
+        let is_early = iteration < 20;
+        if is_early || !self.is_tight(estimate) {
+            self.bid_at_prices(Vec::new(), 3);
+        }
+        if is_early && self.is_tight(estimate) {
+            self.reconcile(EARLY_ROUNDS, EARLY_PULL);
+        }
+    }
+
+    pub(super) fn bid_at_the_end(&mut self) {
+        if self.ending().is_none() {
+            self.bid_at_prices(Vec::new(), 6);
+        }
+        if self.ending().is_none() && !self.instance.spans.is_empty() {
+            let blocks =
+                promising_blocks(self.instance, &self.dual, 0.01 * self.open(self.bound).min(self.bound.abs()));
+            if !blocks.is_empty() {
+                self.bid_at_prices(blocks, 6);
+            }
+        }
+        if self.ending().is_none() && self.binding && self.loss > 0.05 * self.open(self.bound).min(self.bound.abs()) {
+            self.reconcile(self.effort.rounds(), WEAKEST_PULL);
+        }
+    }
+
+    /// Builds bids at the dual's prices and improves them.
+    fn bid_at_prices(&mut self, blocks: Vec<Block>, sweeps: usize) {
+        let water = &self.dual.prices.water;
+        self.primal.set_water(|leaf| Water::priced(&water[leaf].prices));
+        let rents = self.instance.leaves.iter().zip(water).map(|(leaf, tariff)| leaf.probability * tariff.rent);
+        let rest = self.instance.constant + rents.sum::<f64>();
+        let mut schedule = self.primal.build(&self.dual, blocks);
+        for _ in 0..sweeps {
+            let before = schedule.value;
+            self.primal.improve(&mut schedule, &self.dual);
+            let worthwhile =
+                (0.1 * self.allowance(schedule.value + rest)).max(0.01 * (self.bound - schedule.value - rest));
+            if schedule.value - before < worthwhile || self.ending().is_some() {
+                break;
+            }
+        }
+        // No dispatch earns more than the schedule does at the tariffs.
+        let priced = schedule.value + rest;
+        if self.open(priced) > 0.0 {
+            let solution = self.dispatch(schedule, None);
+            self.loss = if solution.is_feasible() { priced - solution.profit } else { f64::INFINITY };
+            self.binding |= self.loss > (0.2 * self.allowance(priced)).max(0.01);
+            self.keep(solution);
+        }
+    }
+
+    /// Bids with which only the units run that must, so that there are legal bids early.
+    fn stand_still(&mut self) {
+        let instance = self.instance;
+        let price = |cell: usize| instance.units[cell % instance.units.len()].station.map_or(0.0, |_| PROHIBITIVE);
+        let prices: Vec<f64> = (0..instance.periods.len() * instance.units.len()).map(price).collect();
+        self.primal.set_water(|_| Water::priced(&prices));
+        let schedule = self.primal.build(&self.dual, Vec::new());
+        let solution = self.dispatch(schedule, None);
+        self.keep(solution);
+    }
+
+    /// The pull starts weak, so that units can start and stop, and ends strong enough to make bids and river agree.
+    fn reconcile(&mut self, rounds: usize, first_pull: f64) {
+        let (price, penalty) = self.instance.price_levels();
+        let (weakest, strongest) = (first_pull * price, STRONGEST_PULL * price.max(0.5 * penalty));
+        let blocks = self.best.as_ref().map_or_else(Vec::new, |best| best.schedule.blocks.clone());
+        let mut state = Reconciliation::new(&self.dual, blocks);
+        for round in 1..=rounds + REPAIRS {
+            if self.ending().is_some() {
+                return;
+            }
+            let stiffness = weakest * (strongest / weakest).powf((round as f64 / rounds as f64).min(1.0));
+            state.move_bids(&self.dual, &mut self.primal, stiffness);
+            if round >= rounds || (2 * round >= rounds && (rounds - round).is_multiple_of(DISPATCH_INTERVAL)) {
+                let solution = self.dispatch(state.schedule.clone(), Some(&state.water));
+                let is_done = round >= rounds && solution.is_feasible();
+                if round >= rounds {
+                    state.stop_overdrawing(&self.river, &solution);
+                }
+                self.keep(solution);
+                if is_done {
+                    return;
+                }
+            }
+            state.move_river(&self.river, &mut self.primal, stiffness);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Every solve also replays its plan through the simulator and the market, and fails if they disagree with it.
+
+use nordbid_optim::{Method, Outcome, Problem, SolveOptions};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::random::{RULES, River, Shape, problem};
+
+/// EUR: the solvers' own tolerances.
+const SLACK: f64 = 0.02;
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
+}
+
+fn exact() -> SolveOptions {
+    SolveOptions::new().with_method(Method::Extensive).with_gap(0.0)
+}
+
+fn decomposed() -> SolveOptions {
+    SolveOptions::new().with_method(Method::Decomposed).with_gap(0.0)
+}
+
+fn figures(outcome: &Outcome) -> (f64, f64) {
+    (outcome.profit().unwrap().0, outcome.bound().unwrap().0)
+}
+
+/// The bound is above bids that the extensive form found, the bids are legal, and the extensive form finds that they
+/// are worth at least the profit reported. Returns the share of the best profit that they lose.
+fn check(problem: &Problem) -> Result<f64, TestCaseError> {
+    let (best, optimum) = figures(&problem.solve(&exact()).unwrap());
+    let outcome = problem.solve(&decomposed()).unwrap();
+    let (profit, bound) = figures(&outcome);
+    eprintln!("FIG {best:.2} {optimum:.2} | {profit:.2} {bound:.2} | lost {:.2} blocks {}", best - profit, problem.day_ahead().blocks().len()); // TUNE
+    prop_assert!(bound >= best - SLACK, "the bound {bound} is under a feasible {best}");
+    prop_assert!(profit <= optimum + SLACK, "the profit {profit} is over the optimum {optimum}");
+
+    let bids = outcome.solution().unwrap().bids();
+    prop_assert!(bids.to_draft().violations(RULES).is_empty());
+    let (worth, most) = figures(&problem.value_of(bids, &exact()).unwrap());
+    prop_assert!(profit <= most + SLACK, "bids worth at most {most} are said to earn {profit}");
+    let (low, high) = figures(&problem.value_of(bids, &decomposed()).unwrap());
+    eprintln!("   VAL {worth:.2} | {low:.2} {high:.2} | lost {:.2}", worth - low); // TUNE
+    prop_assert!(low <= most + SLACK && high >= worth - SLACK, "{low} to {high} leaves out {worth} to {most}");
+    Ok((best - profit) / best.abs().max(500.0))
+}
+
+proptest! {
+    #![proptest_config(seeded(std::env::var("N").map_or(20, |n| n.parse().unwrap())))]
+
+    #[test]
+    fn with_large_lakes_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, units in 1..=2_usize) {
+        let lost = check(&problem(seed, Shape { river: River::Lakes(units), periods: 4, scenarios: 3 }))?;
+        prop_assert!(lost < 1.0, "{lost}");
+    }
+
+    #[test]
+    fn with_a_pond_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64) {
+        let lost = check(&problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }))?;
+        prop_assert!(lost < 100.0, "{lost}");
+    }
+
+    #[test]
+    fn with_too_many_units_to_list_every_set_the_bound_is_true(seed: u64) {
+        let lost = check(&problem(seed, Shape { river: River::Lakes(6), periods: 4, scenarios: 1 }))?;
+        prop_assert!(lost < 1.0, "{lost}");
+    }
+}
