@@ -54,7 +54,10 @@ fn main() -> Result<()> {
     if arguments.is_empty() {
         arguments = PROBLEMS.map(String::from).to_vec();
     }
-    println!("{:24} {:10} {:>12} {:>12} {:>8} {:>8} {:>8}  status", "problem", "solver", "profit EUR", "bound EUR", "gap %", "seconds", "peak MB");
+    println!(
+        "{:24} {:10} {:>12} {:>12} {:>8} {:>8} {:>8}  status",
+        "problem", "solver", "profit EUR", "bound EUR", "gap %", "seconds", "peak MB"
+    );
     for problem in &arguments {
         println!("{problem:24} {:10} {}", "decomposed", in_child(problem, "decomposed", None)?);
         for (index, backend) in Backend::AVAILABLE.iter().enumerate().filter(|_| seconds.is_some()) {
@@ -93,7 +96,8 @@ fn measure(spec: &str, backend: Option<usize>, seconds: f64) -> Result<()> {
     };
     options = match backend.and_then(|index| Backend::AVAILABLE.get(index)) {
         Some(&backend) => {
-            let limited = options.with_time_limit(Duration::try_from_secs_f64(seconds)?).with_node_limit(i32::MAX.unsigned_abs());
+            let limited =
+                options.with_time_limit(Duration::try_from_secs_f64(seconds)?).with_node_limit(i32::MAX.unsigned_abs());
             limited.with_method(Method::Extensive).with_backend(backend)
         }
         None => options.with_method(Method::Decomposed),
@@ -111,8 +115,11 @@ fn measure(spec: &str, backend: Option<usize>, seconds: f64) -> Result<()> {
     let seconds = started.elapsed().as_secs_f64();
     // Only Linux has this file; elsewhere the peak shows as a dash.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
-    let figure = |value: Option<f64>, decimals: usize| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"));
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
+    let figure = |value: Option<f64>, decimals: usize| {
+        value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"))
+    };
     println!(
         "{:>12} {:>12} {:>8} {seconds:8.2} {:>8}  {}",
         figure(outcome.profit().map(|profit| profit.0), 2),

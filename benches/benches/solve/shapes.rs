@@ -15,8 +15,8 @@ use crate::Result;
 
 /// Each hour's price as a share of the day's mean.
 const PROFILE: [f64; 24] = [
-    0.84, 0.81, 0.80, 0.79, 0.82, 0.90, 1.02, 1.17, 1.21, 1.15, 1.09, 1.06, 1.03, 1.00, 0.99, 1.00, 1.06, 1.15, 1.16, 1.09,
-    1.03, 0.99, 0.94, 0.88,
+    0.84, 0.81, 0.80, 0.79, 0.82, 0.90, 1.02, 1.17, 1.21, 1.15, 1.09, 1.06, 1.03, 1.00, 0.99, 1.00, 1.06, 1.15, 1.16,
+    1.09, 1.03, 0.99, 0.94, 0.88,
 ];
 
 /// Made-up prices, in EUR/MWh.
@@ -60,10 +60,10 @@ impl Market {
         let outcome = |(period, price): (usize, &f64)| {
             if period == 0 || rng.random_bool(0.25 * hours) {
                 direction = match rng.random_range(0..100) {
-0..20 => 1.0,
-20..55 => -1.0,
-_ => 0.0,
-};
+                    0..20 => 1.0,
+                    20..55 => -1.0,
+                    _ => 0.0,
+                };
             }
             let mut spread = |median: f64| direction * median * (0.78 * normal(rng)).exp();
             (cents(price + spread(self.premium)), spread(58.0).round())
@@ -97,7 +97,9 @@ fn unit(name: &str, most_m3s: f64, most_mw: f64, start_cost: f64) -> Result<Unit
 
 /// The size of Grøndahl and Alnæs (2012): 300 scenarios of 336 hours, five stations, 64 price points and 40 blocks.
 fn fortnight(seed: u64) -> Result<Problem> {
-    let lake = |name, most, start, inflow, end| Reservoir::new(name, Mm3(most), Mm3(start)).with_inflow(M3s(inflow)).with_end_volume(Mm3(end));
+    let lake = |name, most, start, inflow, end| {
+        Reservoir::new(name, Mm3(most), Mm3(start)).with_inflow(M3s(inflow)).with_end_volume(Mm3(end))
+    };
     let mut system = HydroSystem::builder()
         .reservoir(lake("North", 90.0, 60.0, 6.0, 56.0).with_spill_to("Middle"))
         .reservoir(lake("South", 70.0, 40.0, 5.0, 37.0).with_spill_to("Middle"))
@@ -115,7 +117,8 @@ fn fortnight(seed: u64) -> Result<Problem> {
     }
     let horizon = Horizon::new("2011-09-25T22:00:00Z".parse()?, Resolution::Hour, 336)?;
     let (tree, rules) = (CALM.tree(seed, horizon, 300, 0)?, Rules::nordpool_2011());
-    let spans = [0, 3, 6, 7, 9, 12, 16].into_iter().flat_map(|start| [3, 6, 7, 9, 12, 16, 20, 22, 24].map(|end| start..end));
+    let spans =
+        [0, 3, 6, 7, 9, 12, 16].into_iter().flat_map(|start| [3, 6, 7, 9, 12, 16, 20, 22, 24].map(|end| start..end));
     let day_ahead = DayAhead::new(price_points::equal_probability(&tree, rules, Some(64)))
         .with_periods(24)
         .with_blocks(spans.filter(|span| span.len() >= 3).take(40));
@@ -128,14 +131,17 @@ fn many_units(portfolio: &Problem, count: usize) -> Result<Problem> {
     let droop = portfolio.system().stations()[0].units()[0].droop();
     for index in 0..count {
         let spread = |step: f64| (index as f64 * step).fract();
-        let (name, flow, power) = (format!("Lake {}", index + 1), 20.0 + 15.0 * spread(0.41), 30.0 + 30.0 * spread(0.62));
+        let (name, flow, power) =
+            (format!("Lake {}", index + 1), 20.0 + 15.0 * spread(0.41), 30.0 + 30.0 * spread(0.62));
         let value = EurPerMm3((27.0 + 7.0 * spread(0.29)) * 1.06 * power / flow / 0.0036);
         let mut unit = unit("G1", flow, power, 7.5 * power)?.with_nominal_power(Mw(power));
         if let Some(droop) = droop {
             unit = unit.with_droop(droop);
         }
         system = system
-            .reservoir(Reservoir::new(&name, Mm3(250.0), Mm3(150.0)).with_water_value(WaterValue::PerVolume(value.into())))
+            .reservoir(
+                Reservoir::new(&name, Mm3(250.0), Mm3(150.0)).with_water_value(WaterValue::PerVolume(value.into())),
+            )
             .station(Station::new(format!("Falls {}", index + 1), &name).with_unit(unit));
     }
     Ok(portfolio.to_builder().system(system.build()?).build()?)

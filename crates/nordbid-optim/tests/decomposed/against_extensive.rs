@@ -31,7 +31,6 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
     let (best, optimum) = figures(&problem.solve(&exact()).unwrap());
     let outcome = problem.solve(&decomposed()).unwrap();
     let (profit, bound) = figures(&outcome);
-    eprintln!("FIG {best:.2} {optimum:.2} | {profit:.2} {bound:.2} | lost {:.2} blocks {}", best - profit, problem.day_ahead().blocks().len()); // TUNE
     prop_assert!(bound >= best - SLACK, "the bound {bound} is under a feasible {best}");
     prop_assert!(profit <= optimum + SLACK, "the profit {profit} is over the optimum {optimum}");
 
@@ -40,13 +39,12 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
     let (worth, most) = figures(&problem.value_of(bids, &exact()).unwrap());
     prop_assert!(profit <= most + SLACK, "bids worth at most {most} are said to earn {profit}");
     let (low, high) = figures(&problem.value_of(bids, &decomposed()).unwrap());
-    eprintln!("   VAL {worth:.2} | {low:.2} {high:.2} | lost {:.2}", worth - low); // TUNE
     prop_assert!(low <= most + SLACK && high >= worth - SLACK, "{low} to {high} leaves out {worth} to {most}");
     Ok((best - profit) / best.abs().max(500.0))
 }
 
 proptest! {
-    #![proptest_config(seeded(std::env::var("N").map_or(20, |n| n.parse().unwrap())))]
+    #![proptest_config(seeded(20))]
 
     #[test]
     fn with_large_lakes_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, units in 1..=2_usize) {

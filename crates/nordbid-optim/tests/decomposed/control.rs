@@ -22,7 +22,9 @@ fn day(river: River) -> Problem {
 #[test]
 fn the_outcome_is_the_same_on_any_number_of_threads() {
     for problem in [River::Lakes(3), River::Lakes(7), River::Cascade].map(day) {
-        let solve = |threads| format!("{:?}", problem.solve(&options().with_threads(NonZeroUsize::new(threads).unwrap())).unwrap());
+        let solve = |threads| {
+            format!("{:?}", problem.solve(&options().with_threads(NonZeroUsize::new(threads).unwrap())).unwrap())
+        };
         assert!(solve(1) == solve(3));
     }
 }
@@ -31,7 +33,8 @@ fn the_outcome_is_the_same_on_any_number_of_threads() {
 fn the_profit_only_rises_and_the_bound_only_falls() {
     let reports = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&reports);
-    let outcome = day(River::Cascade).solve(&options().with_progress(move |report| log.lock().unwrap().push(report))).unwrap();
+    let outcome =
+        day(River::Cascade).solve(&options().with_progress(move |report| log.lock().unwrap().push(report))).unwrap();
     let reports = reports.lock().unwrap();
     let profits: Vec<f64> = reports.iter().filter_map(|report| Some(report.profit?.0)).collect();
     let bounds: Vec<f64> = reports.iter().filter_map(|report| Some(report.bound?.0)).collect();
@@ -76,12 +79,15 @@ fn a_block_is_offered_where_no_curve_can_tell_the_scenarios_apart() {
     let unit = Unit::new("G1", PqCurve::from_m3s_mw([[40.0, 40.0], [50.0, 50.0]]).unwrap()).with_start_cost(Eur(400.0));
     let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(30.0 / 0.0036).into());
     let lake = Reservoir::new("Lake", Mm3(100.0), Mm3(50.0)).with_water_value(value);
-    let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build().unwrap();
+    let system =
+        HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build().unwrap();
     let horizon = Horizon::new("2017-11-13T23:00:00Z".parse().unwrap(), Resolution::Hour, 3).unwrap();
     let scenarios = vec![Scenario::new(0.5, vec![40.0, 28.0, 40.0]), Scenario::new(0.5, vec![10.0, 28.0, 10.0])];
-    let day_ahead = DayAhead::new(price_points::given([10.0, 28.0, 40.0].map(EurPerMwh), RULES)).with_blocks(std::iter::once(0..3));
+    let day_ahead =
+        DayAhead::new(price_points::given([10.0, 28.0, 40.0].map(EurPerMwh), RULES)).with_blocks(std::iter::once(0..3));
     let problem = Problem::builder(system, ScenarioTree::new(horizon, scenarios).unwrap(), RULES).day_ahead(day_ahead);
-    let solution = problem.build().unwrap().solve(&options().with_method(Method::Decomposed)).unwrap().into_solution().unwrap();
+    let solution =
+        problem.build().unwrap().solve(&options().with_method(Method::Decomposed)).unwrap().into_solution().unwrap();
     assert_eq!(solution.bids().blocks().len(), 1);
     assert!((solution.profit().0 - 250.0).abs() < 1e-6, "{}", solution.profit());
 }

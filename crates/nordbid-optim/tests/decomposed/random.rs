@@ -1,6 +1,8 @@
 //! Small made-up problems, drawn from a seed.
 
-use nordbid_core::{Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Mm3, Mw, Resolution, Scenario, ScenarioTree, SignedDuration};
+use nordbid_core::{
+    Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Mm3, Mw, Resolution, Scenario, ScenarioTree, SignedDuration,
+};
 use nordbid_hydro::{Bypass, Droop, HydroSystem, PqCurve, Pump, Reservoir, Station, Unit, WaterValue, WaterValueCut};
 use nordbid_market::Rules;
 use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, price_points};
@@ -52,7 +54,9 @@ impl Draw {
             pq.push([flow + size, power + slope * size]);
         }
         let start_cost = if self.one_in(6) { 0.0 } else { self.within(20.0, 300.0) };
-        let unit = Unit::new(name, PqCurve::from_m3s_mw(pq).unwrap()).with_start_cost(Eur(start_cost)).with_running(self.one_in(3));
+        let unit = Unit::new(name, PqCurve::from_m3s_mw(pq).unwrap())
+            .with_start_cost(Eur(start_cost))
+            .with_running(self.one_in(3));
         if self.one_in(5) {
             return unit;
         }
@@ -61,7 +65,11 @@ impl Draw {
 
     fn station(&mut self, name: &str, from: &str) -> Station {
         let station = Station::new(name, from).with_unit(self.unit("G1"));
-        if self.one_in(2) { station.with_loss_rate(self.within(-0.05, 0.1)).with_fixed_fee(EurPerMwh(1.1)) } else { station }
+        if self.one_in(2) {
+            station.with_loss_rate(self.within(-0.05, 0.1)).with_fixed_fee(EurPerMwh(1.1))
+        } else {
+            station
+        }
     }
 
     fn lake(&mut self, name: &str, value: f64) -> Reservoir {
@@ -79,20 +87,28 @@ impl Draw {
 
     fn cascade(&mut self) -> HydroSystem {
         let delay = SignedDuration::from_mins(30 * self.0.random_range(0..4));
-        let (mut lake, mut upper) = (self.lake("Lake", 54.0), self.station("Falls", "Lake").with_to("Pond").with_delay(delay));
+        let (mut lake, mut upper) =
+            (self.lake("Lake", 54.0), self.station("Falls", "Lake").with_to("Pond").with_delay(delay));
         let mut pond = Reservoir::new("Pond", Mm3(self.within(0.1, 0.3)), Mm3(0.08))
             .with_inflow(M3s(self.within(2.0, 20.0)))
             .with_water_value(WaterValue::PerVolume(worth(27.0).into()));
         let mut system = HydroSystem::builder().station(self.station("Mill", "Pond"));
         match self.0.random_range(0..5) {
             0 => lake = lake.with_water_value(None).with_end_volume(Mm3(49.8)),
-            1 => lake = lake.with_water_value(WaterValue::Table(vec![(Mm3(0.0), worth(62.0)), (Mm3(49.85), worth(46.0))])),
+            1 => {
+                lake =
+                    lake.with_water_value(WaterValue::Table(vec![(Mm3(0.0), worth(62.0)), (Mm3(49.85), worth(46.0))]))
+            }
             2 => {
                 // Tangents of a parabola, and more of them than a leaf's program holds at a time.
                 lake = lake.with_water_value(None);
                 for drawn in (0..40).map(|step| f64::from(step) * 0.02) {
                     let value = Eur(1e6 - worth(45.0 * drawn + 20.0 * drawn * drawn).0);
-                    system = system.cut(WaterValueCut::new(value).with_term("Lake", worth(45.0 + 40.0 * drawn), Mm3(50.0 - drawn)));
+                    system = system.cut(WaterValueCut::new(value).with_term(
+                        "Lake",
+                        worth(45.0 + 40.0 * drawn),
+                        Mm3(50.0 - drawn),
+                    ));
                 }
             }
             _ => {}
@@ -152,7 +168,8 @@ pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
     let scenarios = weights.iter().map(|weight| draw.scenario(weight / weights.iter().sum::<f64>(), periods, branches));
     let tree = ScenarioTree::new(horizon, scenarios.collect()).unwrap();
 
-    let mut day_ahead = DayAhead::new(price_points::given([20.0, 28.0, 36.0].map(EurPerMwh), RULES)).with_periods(shape.periods);
+    let mut day_ahead =
+        DayAhead::new(price_points::given([20.0, 28.0, 36.0].map(EurPerMwh), RULES)).with_periods(shape.periods);
     if draw.one_in(3) {
         day_ahead = day_ahead.with_blocks([0..3, 1..shape.periods]);
     }
