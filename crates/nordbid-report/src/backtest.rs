@@ -28,9 +28,9 @@ pub fn backtest_report(results: &Results) -> Page {
     with_remarks(page.heading("Best and worst days").table(extreme_days(results)), results)
 }
 
-/// Gains with their intervals and solver gaps, each judged against the noise. `label` fills the first column.
-pub fn gain_table<'a>(gains: impl IntoIterator<Item = (String, &'a Gain)>) -> Table {
-    let header = ["Comparison", "Gain, EUR", "Gain", "95 % interval, EUR", "Solver gaps, EUR", "Verdict"];
+/// Gains with their intervals and solver gaps, each judged against the noise.
+pub(crate) fn gain_table<'a>(first_column: &str, gains: impl IntoIterator<Item = (String, &'a Gain)>) -> Table {
+    let header = [first_column, "Gain, EUR", "Gain", "95 % interval, EUR", "Solver gaps, EUR", "Verdict"];
     Table::new("Gains", header).rows(gains.into_iter().map(|(label, gain)| {
         let estimate = gain.estimate;
         let verdict = match (estimate.within_noise, estimate.total_eur > Eur::ZERO) {
@@ -73,7 +73,7 @@ fn with_gains(mut page: Page, results: &Results) -> Page {
     };
     let gains = results.gains();
     let labelled = gains.iter().map(|gain| (format!("{} over {}", gain.strategy, gain.baseline), gain));
-    page = page.heading("Gains").table(gain_table(labelled));
+    page = page.heading("Gains").table(gain_table("Comparison", labelled));
     for name in others {
         let path = results.cumulative_gain(name, baseline).unwrap_or_default();
         let x = |day: &DeliveryDay| day.days_since(first.day) as f64;

@@ -20,12 +20,14 @@ pub mod intraday;
 mod number;
 mod page;
 pub mod retail;
+mod study;
 mod table;
 
 pub use axis::Axis;
-pub use backtest::{backtest_report, gain_table};
+pub use backtest::backtest_report;
 pub use bid::bid_report;
 pub use chart::Chart;
 pub use number::{grouped, percent};
 pub use page::Page;
+pub use study::study_report;
 pub use table::Table;

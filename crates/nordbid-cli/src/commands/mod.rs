@@ -13,6 +13,7 @@ mod intraday;
 mod read;
 mod retail;
 mod solve;
+mod study;
 
 use crate::failure::Failure;
 
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     Forecast(forecast::Args),
     /// Replay bidding strategies on market history
     Backtest(backtest::Args),
+    /// Run a grid of backtests, on this machine or with Slurm
+    Study(study::Args),
     /// Make a retailer's purchase curves
     Retail(retail::Args),
     /// Compare ways to balance wind and hydro together
@@ -56,6 +59,7 @@ impl Command {
             Self::Read(args) => read::run(args),
             Self::Forecast(args) => forecast::run(args),
             Self::Backtest(args) => backtest::run(args),
+            Self::Study(args) => study::run(args),
             Self::Retail(args) => retail::run(args),
             Self::Intraday(args) => intraday::run(args),
             Self::ImportShop(args) => import_shop::run(args),

@@ -1,0 +1,89 @@
+//! One backtest of a study, and how far it has come.
+
+use crate::replay::{Error, Replay, Run};
+use nordbid_backtest::Results;
+use nordbid_core::DeliveryDay;
+use nordbid_io::output::{FileSet, exists, write_file};
+use std::path::{Path, PathBuf};
+
+/// Holds why the cell's last attempt failed, for whoever merges the study on another machine.
+const FAILURE: &str = "error.txt";
+
+/// One point of a [`Study`](super::Study)'s grid. It holds all strategies, so that their days can be paired.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    pub(super) name: String,
+    pub(super) system: String,
+    pub(super) area: String,
+    pub(super) from: DeliveryDay,
+    pub(super) days: usize,
+    pub(super) scenarios: usize,
+    pub(super) seed: u64,
+    pub(super) run: Run,
+}
+
+/// How far a [`Cell`] has come.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum State {
+    /// All its days are saved.
+    Done(Results),
+    /// It has not begun, is under way, or was killed.
+    Missing,
+    /// Its last attempt failed, or its folder holds a run with other inputs, for this reason.
+    Failed(String),
+}
+
+impl Cell {
+    /// Its name, which is that of its folder under `runs/`. It does not change when the grid grows.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Looks at what the study's `folder` holds of it. Nothing is written.
+    ///
+    /// # Errors
+    /// If its river, history or settings are faulty.
+    pub fn state(&self, folder: impl AsRef<Path>) -> Result<State, Error> {
+        let (backtest, folder) = (self.run.load()?, self.folder(folder.as_ref()));
+        Ok(match Replay::open(&backtest, &folder) {
+            Err(error) => State::Failed(error.to_string()),
+            Ok(replay) if replay.results().days().len() == self.days && exists(folder.join("summary.json")) => {
+                State::Done(replay.results().clone())
+            }
+            Ok(_) => nordbid_io::text::read(folder.join(FAILURE)).map_or(State::Missing, State::Failed),
+        })
+    }
+
+    /// Replays the days that the study's `folder` does not hold yet.
+    ///
+    /// # Errors
+    /// As [`Replay::open`] and [`Replay::finish`]. The reason is also kept for [`state`](Self::state).
+    pub fn run(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
+        self.attempt(folder.as_ref(), false)
+    }
+
+    /// Replays all days, and replaces what the study's `folder` holds of this cell.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn restart(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
+        self.attempt(folder.as_ref(), true)
+    }
+
+    fn folder(&self, study: &Path) -> PathBuf {
+        study.join("runs").join(&self.name)
+    }
+
+    fn attempt(&self, study: &Path, restart: bool) -> Result<Results, Error> {
+        let folder = self.folder(study);
+        if exists(folder.join(FAILURE)) {
+            FileSet::new().remove_stale(FAILURE).write(&folder)?;
+        }
+        let outcome = self.run.load().and_then(|backtest| {
+            if restart { Replay::restart(&backtest, &folder) } else { Replay::open(&backtest, &folder) }?.finish()
+        });
+        // If the reason cannot be saved either, the first error is still the one to report.
+        outcome.inspect_err(|error| drop(write_file(folder.join(FAILURE), error.to_string())))
+    }
+}
