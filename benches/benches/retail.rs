@@ -16,7 +16,7 @@ fn retailer(criterion: &mut Criterion) {
     let read = || RetailCase::read(fixture("retail/paper.toml")).expect("the fixture is valid");
     let (case, options) = (read(), SolveOptions::new());
     let solve = || case.problem().solve(&options).expect("the fixture is bounded");
-    assert_eq!((case.problem().scenarios(0).map(<[_]>::len), case.problem().points().len()), (Some(1600), 64));
+    assert_eq!((case.problem().scenarios(0).map(<[_]>::len), case.problem().price_points().len()), (Some(1600), 64));
     criterion.bench_function("retail/match 1600 scenarios", |bencher| bencher.iter(read));
     criterion.bench_function("retail/solve 1600 scenarios, 64 points", |bencher| bencher.iter(solve));
 }

@@ -2,7 +2,7 @@
 
 use nordbid_core::DeliveryDay;
 use nordbid_hydro::{ScheduleError, SystemError};
-use nordbid_scenarios::ScenarioError;
+use nordbid_scenarios::Error as ScenarioError;
 
 /// Why a day could not be bid for or replayed.
 #[derive(Debug, thiserror::Error)]
@@ -84,7 +84,7 @@ impl From<ScenarioError> for Error {
     fn from(error: ScenarioError) -> Self {
         match error {
             ScenarioError::ShortHistory { .. } => Self::History(error.to_string()),
-            ScenarioError::Data(error) => error.into(),
+            ScenarioError::Core(error) => error.into(),
             _ => Self::Scenarios(error),
         }
     }

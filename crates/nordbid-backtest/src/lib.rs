@@ -73,6 +73,7 @@ pub use error::Error;
 pub use forecasting::trailing_price;
 pub use gate::Gate;
 pub use ledger::{ByMarket, Ledger};
+pub use nordbid_core as core;
 pub use record::{DayRecord, StrategyRecord};
 pub use results::{Gain, Results, Totals};
 pub use settings::Settings;

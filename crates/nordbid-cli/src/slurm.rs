@@ -33,7 +33,8 @@ impl JobArray<'_> {
     }
 
     fn submit(&self, runs: &[&str]) -> Result<(), Failure> {
-        let cannot = |error| Failure::other(format!("cannot run sbatch: {error}; use a login node, or leave out --slurm"));
+        let cannot =
+            |error| Failure::other(format!("cannot run sbatch: {error}; use a login node, or leave out --slurm"));
         let program = std::env::current_exe().map_err(Failure::other)?;
         let out = absolute(self.out)?;
         let logs = out.join("slurm");
@@ -56,6 +57,7 @@ impl JobArray<'_> {
             eprintln!("waiting for Slurm job {job}, with {} tasks; their logs are in {}", runs.len(), logs.display());
         }
         sbatch.wait().map_err(cannot)?;
-        job.map(drop).ok_or_else(|| Failure::other("sbatch submitted no job, for the reason above; check the --sbatch options"))
+        job.map(drop)
+            .ok_or_else(|| Failure::other("sbatch submitted no job, for the reason above; check the --sbatch options"))
     }
 }

@@ -55,6 +55,7 @@ pub use curve::{
 };
 pub use error::{CurveError, Defect, Part, ScheduleError, SystemError};
 pub use marginal::{CostStep, Ladder, SupplyStep};
+pub use nordbid_core as core;
 pub use parts::{
     Arrival, Bypass, CutTerm, Droop, Production, Pump, Reservoir, SharedLosses, Station, Unit, WaterValue,
     WaterValueCut,

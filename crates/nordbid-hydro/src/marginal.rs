@@ -109,7 +109,7 @@ impl PqCurve {
 
 impl Station {
     /// The day-ahead price at which a MWh that costs `cost` just pays, after the feed-in fee in force at `instant`.
-    pub fn break_even_price(&self, cost: EurPerMwh, instant: Timestamp) -> EurPerMwh {
+    pub fn entry_price(&self, cost: EurPerMwh, instant: Timestamp) -> EurPerMwh {
         (cost + self.fixed_fee()) / (1.0 - self.loss_rate().at(instant))
     }
 }
@@ -156,7 +156,7 @@ impl HydroSystem {
                     unit,
                     from: step.from,
                     to: step.to,
-                    price: station.break_even_price(step.cost, instant),
+                    price: station.entry_price(step.cost, instant),
                 }));
             }
         }

@@ -4,20 +4,29 @@
 //! mend. Nothing here uses the network.
 
 pub mod bids;
-pub mod case;
 pub mod downloads;
 mod error;
 pub mod history;
-pub mod intraday;
 pub mod limits;
 pub mod orders;
 pub mod output;
-pub mod retail;
 pub mod scenarios;
 pub mod shop;
 pub mod system;
+
+// These serve the `nordbid` crate, which needs this crate at its own exact version. They are not public API.
+#[doc(hidden)]
+pub mod case;
+#[doc(hidden)]
+pub mod intraday;
+#[doc(hidden)]
+pub mod retail;
+#[doc(hidden)]
 pub mod table;
+#[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
 pub mod toml_file;
 
-pub use error::*;
+pub use error::{Diagnostic, Error, Result};
+pub use nordbid_core as core;

@@ -1,4 +1,5 @@
-//! Limits on what is read. Each is far above real use, and is checked before the memory is taken.
+//! Limits on what is read. Each is far above real use, is checked before the memory is taken, and may rise in a later
+//! release.
 
 use crate::error::{Error, Result};
 

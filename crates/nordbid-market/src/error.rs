@@ -17,7 +17,7 @@ pub enum Error {
     UnknownRules(String),
     /// A setting or a value is out of range, or does not fit the others. The text names it and the mend.
     #[error("{0}")]
-    Input(String),
+    Invalid(String),
     /// Periods could not be made, or a series has a gap.
     #[error(transparent)]
     Core(#[from] nordbid_core::Error),
@@ -38,7 +38,7 @@ fn list(violations: &[Violation]) -> String {
 }
 
 pub(crate) fn ensure(holds: bool, message: impl FnOnce() -> String) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Input(message())) }
+    if holds { Ok(()) } else { Err(Error::Invalid(message())) }
 }
 
 pub(crate) fn legal(violations: Vec<Violation>) -> Result<(), Error> {
@@ -65,7 +65,7 @@ fn check_series(what: &str, horizon: Horizon, mut values: impl ExactSizeIterator
     let (found, periods) = (values.len(), horizon.len());
     ensure(found == periods, || format!("there are {found} {what}s for {periods} periods; give one for each period"))?;
     match values.position(|value| !value.is_finite()).and_then(|index| horizon.period(index)) {
-        Some(period) => Err(Error::Input(format!("the {what} at {period} is not a finite number; give a number"))),
+        Some(period) => Err(Error::Invalid(format!("the {what} at {period} is not a finite number; give a number"))),
         None => Ok(()),
     }
 }

@@ -11,7 +11,7 @@ const MEANING: &str = "An imbalance cost is what perfect forecasts would have ea
                        than the forecast errors take.";
 
 /// The page for one day: the paper's Table 1 and Figures 4, 5 and 9 to 12.
-pub fn day_page(problem: &IntradayProblem, comparison: &Comparison, costs: Option<&MarginalCosts>) -> Page {
+pub fn intraday_report(problem: &IntradayProblem, comparison: &Comparison, costs: Option<&MarginalCosts>) -> Page {
     let chart = |title: &str, unit: &str| Chart::new(title, Axis::periods(problem.horizon()), unit);
     let quotes = problem.quotes();
     let prices = chart("Prices", "EUR/MWh")
@@ -46,7 +46,7 @@ pub fn day_page(problem: &IntradayProblem, comparison: &Comparison, costs: Optio
 }
 
 /// The page for days in a row. `saving` is that of the optimised common commitment against the base case.
-pub fn days_page(days: &[&Comparison], saving: &Estimate) -> Page {
+pub fn intraday_days_report(days: &[&Comparison], saving: &Estimate) -> Page {
     let interval = format!("{} to {}", grouped(saving.low_eur.0, 0), euros(saving.high_eur));
     let page = overview(days).figure("95 % interval of the saving", interval);
     let Some(first) = days.first().and_then(|day| day.plan.schedule.horizon().period(0)).map(|period| period.day())

@@ -11,7 +11,7 @@ const MOST_DOTS: usize = 600;
 const PRICE: &str = "Day-ahead price, EUR/MWh";
 
 /// The page for a solved problem. The period of `study` is drawn in detail.
-pub fn page(problem: &RetailProblem, solution: &RetailSolution, study: &RetailStudy) -> Page {
+pub fn retail_report(problem: &RetailProblem, solution: &RetailSolution, study: &RetailStudy) -> Page {
     let value = &solution.value;
     let mut page = Page::new("Purchase curves")
         .subtitle(problem.horizon().to_string())

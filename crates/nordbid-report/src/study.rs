@@ -10,7 +10,8 @@ pub fn study_report<'a>(runs: impl IntoIterator<Item = (&'a str, &'a Results)>) 
     let strategies = runs.first().map_or(&[][..], |(_, results)| results.strategies());
     let days: usize = runs.iter().map(|(_, results)| results.days().len()).sum();
     let label = |index: usize| format!("{}. {}", index + 1, runs[index].0);
-    let profit = |results: &Results, name: &str| results.totals(name).map_or(f64::NAN, |totals| totals.ledger.profit().0);
+    let profit =
+        |results: &Results, name: &str| results.totals(name).map_or(f64::NAN, |totals| totals.ledger.profit().0);
     let axis = || Axis::categories("Run", (1..=runs.len()).map(|number| number.to_string()));
 
     let header = ["Run"].into_iter().chain(strategies.iter().map(String::as_str));
@@ -20,11 +21,13 @@ pub fn study_report<'a>(runs: impl IntoIterator<Item = (&'a str, &'a Results)>) 
     let bars = strategies.iter().fold(Chart::new("Profit", axis(), "EUR"), |chart, name| {
         chart.bars(name, (0..).map(f64::from).zip(runs.iter().map(|(_, results)| profit(results, name))))
     });
-    let mut page = Page::new("Study").figure("Runs", grouped(runs.len() as f64, 0)).figure("Days", grouped(days as f64, 0));
+    let mut page =
+        Page::new("Study").figure("Runs", grouped(runs.len() as f64, 0)).figure("Days", grouped(days as f64, 0));
     page = page.heading("Profit").chart(bars).table(profits);
 
     for name in strategies.iter().skip(1) {
-        let gain = |(index, (_, results)): (usize, &(&str, &Results))| Some((index, results.gain(name, &strategies[0])?));
+        let gain =
+            |(index, (_, results)): (usize, &(&str, &Results))| Some((index, results.gain(name, &strategies[0])?));
         let gains: Vec<(usize, Gain)> = runs.iter().enumerate().filter_map(gain).collect();
         page = page
             .heading(format!("{name} over {}", strategies[0]))

@@ -8,7 +8,7 @@ const MAX_COUNT: usize = 100_000;
 /// Why a forecast or a set of scenarios could not be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
-pub enum ScenarioError {
+pub enum Error {
     /// The history is too short for the method.
     #[error(
         "the history has {found} days of {column} that are of use for {day}, and {method} needs {needed}; add earlier \
@@ -56,33 +56,30 @@ pub enum ScenarioError {
     },
     /// A column is missing or has a gap that cannot be bridged, or a tree is not valid.
     #[error(transparent)]
-    Data(#[from] nordbid_core::Error),
+    Core(#[from] nordbid_core::Error),
 }
 
-impl ScenarioError {
+impl Error {
     /// An error for your own implementation of one of this crate's traits to return.
     pub fn invalid(what: &'static str, problem: impl Into<String>) -> Self {
         Self::Invalid { what, problem: problem.into() }
     }
 }
 
-pub(crate) fn require(holds: bool, what: &'static str, problem: impl FnOnce() -> String) -> Result<(), ScenarioError> {
-    if holds { Ok(()) } else { Err(ScenarioError::invalid(what, problem())) }
+pub(crate) fn require(holds: bool, what: &'static str, problem: impl FnOnce() -> String) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::invalid(what, problem())) }
 }
 
-pub(crate) fn require_finite<'a>(
-    what: &'static str,
-    values: impl IntoIterator<Item = &'a f64>,
-) -> Result<(), ScenarioError> {
+pub(crate) fn require_finite<'a>(what: &'static str, values: impl IntoIterator<Item = &'a f64>) -> Result<(), Error> {
     match values.into_iter().enumerate().find(|(_, value)| !value.is_finite()) {
         Some((index, value)) => {
-            Err(ScenarioError::invalid(what, format!("value {} is {value}; give a finite number", index + 1)))
+            Err(Error::invalid(what, format!("value {} is {value}; give a finite number", index + 1)))
         }
         None => Ok(()),
     }
 }
 
-pub(crate) fn require_count(what: &'static str, count: usize) -> Result<(), ScenarioError> {
+pub(crate) fn require_count(what: &'static str, count: usize) -> Result<(), Error> {
     require((1..=MAX_COUNT).contains(&count), what, || format!("{count} is out of range; give 1 to {MAX_COUNT}"))
 }
 
@@ -92,10 +89,10 @@ pub(crate) fn require_days(
     day: DeliveryDay,
     found: usize,
     needed: usize,
-) -> Result<(), ScenarioError> {
+) -> Result<(), Error> {
     if found >= needed {
         Ok(())
     } else {
-        Err(ScenarioError::ShortHistory { method, column: column.clone(), day, found, needed })
+        Err(Error::ShortHistory { method, column: column.clone(), day, found, needed })
     }
 }

@@ -27,7 +27,7 @@
 //! let tree = builder.build(&history, first.plus_days(30), Resolution::Hour)?;
 //! assert_eq!(tree.leaf_count(), 30);
 //! assert_eq!(tree.scenarios()[0].branches()[0].balancing_eur_mwh(), Some(&[36.0; 24][..]));
-//! # Ok::<(), nordbid_scenarios::ScenarioError>(())
+//! # Ok::<(), nordbid_scenarios::Error>(())
 //! ```
 
 pub mod balancing;
@@ -46,9 +46,10 @@ pub mod tree;
 pub use balancing::BalancingModel;
 #[doc(no_inline)]
 pub use dependence::Dependence;
-pub use error::ScenarioError;
+pub use error::Error;
 #[doc(no_inline)]
 pub use forecast::Forecaster;
 pub use ndarray;
+pub use nordbid_core as core;
 #[doc(no_inline)]
 pub use tree::{PriceModel, TreeBuilder};

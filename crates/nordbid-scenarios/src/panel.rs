@@ -2,7 +2,7 @@
 
 use nordbid_core::{Column, DeliveryDay, Error, History, Horizon, Resolution, TimeSeries};
 
-use crate::error::ScenarioError;
+use crate::error::Error;
 
 /// Columns other than the day-ahead price may be this many days out of date.
 const STALE_DAYS: usize = 7;
@@ -127,12 +127,7 @@ impl Panel {
 
     /// Refuses a forecast from old news: day-ahead prices must be whole for the day before `day`, and other columns
     /// must have a usable day in the week before.
-    pub(crate) fn require_fresh(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-    ) -> Result<(), ScenarioError> {
+    pub(crate) fn require_fresh(&self, history: &History, column: &Column, day: DeliveryDay) -> Result<(), Error> {
         let rows = self.rows_before(day);
         if *column == Column::DayAhead || self.usable_days(rows.saturating_sub(STALE_DAYS)..rows) == 0 {
             history.values(column, day.previous().horizon(history.resolution()))?;

@@ -10,7 +10,7 @@ use nordbid::io::downloads::Reader;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/downloads");
     let files = ["entsoe-prices.xml", "esett-prices.csv", "statnett-reserves.csv"].map(|name| folder.join(name));
-    let reading = Reader::new().area("NO2").read(files)?;
+    let reading = Reader::new().with_area("NO2").read(files)?;
     println!("{reading}");
 
     let history = reading.history;

@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let hour = Horizon::new("2026-01-15T08:00:00Z".parse()?, Resolution::Hour, 1)?;
     let penalty = DeviationPenalty::new([(Mw(6.0), EurPerMwh(0.0))], EurPerMwh(10.0))?;
     let problem = RetailProblem::new(hour, Rules::nordpool_2026(), vec![scenarios])?.with_deviation(penalty);
-    let solution = problem.with_point_count(5)?.solve(&SolveOptions::new())?;
+    let solution = problem.with_price_point_count(5)?.solve(&SolveOptions::new())?;
 
     for (price, volume) in solution.bids.prices().iter().zip(solution.bids.rows().flatten()) {
         println!("{price:>8.2}: buy {volume:.1}, expected load {:.1}", load.expected_at(*price));

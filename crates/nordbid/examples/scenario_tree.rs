@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("{} leaves; {expected:.2} EUR/MWh expected at 08:00 on {day}", tree.leaf_count());
     assert_eq!(tree.leaf_count(), 160);
 
-    let sampled = CopulaScenarios::default().dependence(RandomSample::new());
+    let sampled = CopulaScenarios::default().with_dependence(RandomSample::new());
     let many = TreeBuilder::new().price_model(sampled).scenarios(1000).build(&history, day, Resolution::Hour)?;
     let reduced = reduce(&many, 10)?.mean_day_ahead_eur_mwh()[8];
     println!("{reduced:.2} EUR/MWh after reducing 1000 paths to 10");

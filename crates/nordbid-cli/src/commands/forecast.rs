@@ -127,10 +127,10 @@ impl Args {
     fn evaluate(&self, model: Model, history: &History, resolution: Resolution) -> Result<Evaluation, Failure> {
         let forecaster: Box<dyn Forecaster> = match (model, &self.regressors) {
             (Model::Ensemble, Some(names)) => {
-                Box::new(Ensemble::new().regressors(names.iter().cloned().map(Column::from)))
+                Box::new(Ensemble::new().with_regressors(names.iter().cloned().map(Column::from)))
             }
             (Model::Ensemble, None) => Box::new(Ensemble::new()),
-            (Model::Kongelf, _) => Box::new(Kongelf::new().refit_days(self.refit_days.into())),
+            (Model::Kongelf, _) => Box::new(Kongelf::new().with_refit_days(self.refit_days.into())),
             (Model::Fan, _) => Box::new(NormalFan::new()),
             (Model::Errors, _) => Box::new(ForecastErrors::new()),
         };

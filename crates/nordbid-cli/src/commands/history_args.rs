@@ -59,14 +59,14 @@ const OTHER_TABLES: &str = "Tables from other sources";
 
 impl ReadOptions {
     pub(crate) fn load(&self, files: &[PathBuf], resolution: Option<Resolution>) -> Result<History, Failure> {
-        let mut reader = resolution.into_iter().fold(Reader::new(), Reader::resolution);
-        reader = self.area.iter().fold(reader, Reader::area);
-        reader = self.column.iter().fold(reader, |reader, (column, header)| reader.column(column.clone(), header));
-        reader = self.time_column.iter().fold(reader, Reader::time_column);
-        reader = self.clock_column.iter().fold(reader, Reader::clock_column);
-        reader = self.end_column.iter().fold(reader, Reader::end_column);
-        reader = self.area_column.iter().fold(reader, Reader::area_column);
-        reader = self.time_zone.iter().try_fold(reader, |reader, zone| reader.time_zone(zone))?;
+        let mut reader = resolution.into_iter().fold(Reader::new(), Reader::with_resolution);
+        reader = self.area.iter().fold(reader, Reader::with_area);
+        reader = self.column.iter().fold(reader, |reader, (column, header)| reader.with_column(column.clone(), header));
+        reader = self.time_column.iter().fold(reader, Reader::with_time_column);
+        reader = self.clock_column.iter().fold(reader, Reader::with_clock_column);
+        reader = self.end_column.iter().fold(reader, Reader::with_end_column);
+        reader = self.area_column.iter().fold(reader, Reader::with_area_column);
+        reader = self.time_zone.iter().try_fold(reader, |reader, zone| reader.with_time_zone(zone))?;
         let reading = reader.read(files)?;
         eprintln!("{reading}");
         Ok(reading.history)

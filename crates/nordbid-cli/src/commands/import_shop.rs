@@ -55,15 +55,15 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         )));
     }
     let import = Importer::new()
-        .start_percent(args.start_percent)
-        .per_eur(args.per_eur)
-        .cuts_per_eur(args.cuts_per_eur)
-        .cut_price(args.cut_price)
-        .prefer_constants(args.prefer_constants)
-        .mean_series(args.mean_series)
-        .start_day(args.start_day)
-        .local_time(args.local_time)
-        .delays_in_hours(args.delays_in_hours)
+        .with_start_percent(args.start_percent)
+        .with_per_eur(args.per_eur)
+        .with_cuts_per_eur(args.cuts_per_eur)
+        .with_cut_price(args.cut_price)
+        .with_prefer_constants(args.prefer_constants)
+        .with_mean_series(args.mean_series)
+        .with_start_day(args.start_day)
+        .with_local_time(args.local_time)
+        .with_delays_in_hours(args.delays_in_hours)
         .read(&args.files)
         .map_err(failed)?;
     system::write(&args.out, &import.system).map_err(failed)?;

@@ -33,7 +33,7 @@ fn the_papers_tables_give_its_pattern() {
 
     let results = case.solve(None, &SolveOptions::new()).unwrap();
     let (bids, study) = (&results.solution.bids, &results.study);
-    assert_eq!(case.problem().points().len(), 64);
+    assert_eq!(case.problem().price_points().len(), 64);
     assert!(results.solution.value.profit.0 > 0.0 && results.problem.warnings(bids).is_empty());
 
     // Figure 3: the curve lies under the expected load.

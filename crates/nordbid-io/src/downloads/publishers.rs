@@ -180,6 +180,8 @@ pub(super) const LAYOUTS: &[Layout] = &[
 fn nord_pool_product(sheet: &mut Sheet, hint: &Hint) {
     if hint.says("intraday") && !hint.says("dayahead") {
         sheet.rename("day_ahead", "intraday");
+    } else if !hint.says("dayahead") && sheet.tracks.iter().any(|track| track.column == Column::DayAhead) {
+        sheet.notes.push("the prices are taken as day-ahead prices, since the file's name does not say".to_owned());
     }
     if sheet.tracks.iter().any(|track| track.column == Column::Consumption) {
         if hint.says("forecast") || hint.says("prognosis") {

@@ -25,7 +25,7 @@ use crate::{limits, text};
 ///                 2024-01-01 01:00;2024-01-01 02:00;DK1;300,00;40,25\n\
 ///                 2024-01-01 01:00;2024-01-01 02:00;DK2;373,00;50,00\n\
 ///                 2024-01-01 00:00;2024-01-01 01:00;DK1;224,00;30,00\n";
-/// let reading = Reader::new().area("DK1").parse([("prices.csv", download)])?;
+/// let reading = Reader::new().with_area("DK1").parse([("prices.csv", download)])?;
 /// let prices = reading.history.values(&Column::DayAhead, reading.history.horizon())?;
 /// assert_eq!(prices, [30.0, 40.25]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -50,12 +50,12 @@ impl Reader {
     }
 
     /// Chooses the area, by code (`NO2`), city (`Kr.sand`) or energy identification code.
-    pub fn area(self, area: impl AsRef<str>) -> Self {
+    pub fn with_area(self, area: impl AsRef<str>) -> Self {
         Self { area: Some(areas::canonical(area.as_ref())), ..self }
     }
 
     /// Resamples the result. By default it has the shortest resolution in the files.
-    pub fn resolution(self, resolution: Resolution) -> Self {
+    pub fn with_resolution(self, resolution: Resolution) -> Self {
         Self { resolution: Some(resolution), ..self }
     }
 
@@ -64,7 +64,7 @@ impl Reader {
     ///
     /// # Errors
     /// When the zone is not known.
-    pub fn time_zone(self, name: &str) -> Result<Self> {
+    pub fn with_time_zone(self, name: &str) -> Result<Self> {
         let abbreviated = name.split('/').map(times::zone_by_abbreviation).collect::<Option<Vec<_>>>();
         let fixed = || {
             let offset = name.to_uppercase().replace("UTC", "").replace("GMT", "");
@@ -80,28 +80,28 @@ impl Reader {
 
     /// Reads the column under `header` as `column`, in every table that has it. Such a table gives only the named
     /// columns. A unit in the header, such as kWh, is converted; another currency is an error.
-    pub fn column(mut self, column: Column, header: impl Into<String>) -> Self {
+    pub fn with_column(mut self, column: Column, header: impl Into<String>) -> Self {
         self.columns.push((column, header.into()));
         self
     }
 
     /// Names the column of period starts in tables with named columns. The default is `start`.
-    pub fn time_column(self, header: impl Into<String>) -> Self {
+    pub fn with_time_column(self, header: impl Into<String>) -> Self {
         Self { time_column: Some(header.into()), ..self }
     }
 
     /// Names the column with the time of day, where the time column holds only dates.
-    pub fn clock_column(self, header: impl Into<String>) -> Self {
+    pub fn with_clock_column(self, header: impl Into<String>) -> Self {
         Self { clock_column: Some(header.into()), ..self }
     }
 
     /// Names the column of period ends. Without one, a row lasts until the next, but at most an hour.
-    pub fn end_column(self, header: impl Into<String>) -> Self {
+    pub fn with_end_column(self, header: impl Into<String>) -> Self {
         Self { end_column: Some(header.into()), ..self }
     }
 
     /// Names the column that holds each row's area.
-    pub fn area_column(self, header: impl Into<String>) -> Self {
+    pub fn with_area_column(self, header: impl Into<String>) -> Self {
         Self { area_column: Some(header.into()), ..self }
     }
 

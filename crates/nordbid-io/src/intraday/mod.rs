@@ -91,7 +91,7 @@ impl IntradayFile {
             let error = Error::input("no history file is named").mend("add one to the list, or pass --history");
             return Err(file.locate("history", error));
         }
-        let history = keys.area.iter().fold(Reader::new(), Reader::area).read(&files)?.history;
+        let history = keys.area.iter().fold(Reader::new(), Reader::with_area).read(&files)?.history;
         let resolution = keys.minutes.unwrap_or(history.resolution());
         let books = keys.market.order_book.as_ref().map(|name| {
             let (path, horizon) = (folder.join(name), keys.day.horizon_of_days(days, resolution));

@@ -37,7 +37,7 @@ use crate::text;
 ///     G1: {turb_eff_curves: [{ref: 200, x: [10, 30], y: [88, 93]}]}
 /// connections: [{from: Lake, to: Falls}, {from: G1, to: Falls}]
 /// ";
-/// let import = Importer::new().start_percent(75.0).parse(&[("case.yaml", case)])?;
+/// let import = Importer::new().with_start_percent(75.0).parse(&[("case.yaml", case)])?;
 /// assert_eq!(import.system.reservoirs()[0].volume(), Mm3(30.0));
 /// assert_eq!(import.omissions[0].to_string(), "reservoir tactical_limit_max: Lake");
 /// # Ok::<(), nordbid_io::Error>(())
@@ -112,49 +112,49 @@ impl Importer {
     }
 
     /// How full a reservoir without a start level starts. The default is 50.
-    pub fn start_percent(self, start_percent: f64) -> Self {
+    pub fn with_start_percent(self, start_percent: f64) -> Self {
         Self { start_percent, ..self }
     }
 
     /// How much of the case's money one EUR is. The default is 1.
-    pub fn per_eur(self, per_eur: f64) -> Self {
+    pub fn with_per_eur(self, per_eur: f64) -> Self {
         Self { per_eur, ..self }
     }
 
     /// How much of the cuts' money one EUR is. By default they are in the case's money; but if that is EUR and they
     /// value energy at over four times the case's price, the rate is 10.
-    pub fn cuts_per_eur(self, rate: impl Into<Option<f64>>) -> Self {
+    pub fn with_cuts_per_eur(self, rate: impl Into<Option<f64>>) -> Self {
         Self { cuts_per_eur: rate.into(), ..self }
     }
 
     /// Of cuts that depend on price, uses those nearest to this one. The default is the case's mean sale price.
-    pub fn cut_price(self, price: impl Into<Option<f64>>) -> Self {
+    pub fn with_cut_price(self, price: impl Into<Option<f64>>) -> Self {
         Self { cut_price: price.into(), ..self }
     }
 
     /// Where reservoirs have both cuts and values of their own, uses their own. The default is the cuts.
-    pub fn prefer_constants(self, prefer_constants: bool) -> Self {
+    pub fn with_prefer_constants(self, prefer_constants: bool) -> Self {
         Self { prefer_constants, ..self }
     }
 
     /// Replaces each series by its mean over the case's horizon. By default a series is kept, and holds its nearest
     /// value outside its dates.
-    pub fn mean_series(self, mean_series: bool) -> Self {
+    pub fn with_mean_series(self, mean_series: bool) -> Self {
         Self { mean_series, ..self }
     }
 
     /// Moves all series so that the case starts with this delivery day.
-    pub fn start_day(self, day: impl Into<Option<DeliveryDay>>) -> Self {
+    pub fn with_start_day(self, day: impl Into<Option<DeliveryDay>>) -> Self {
         Self { start_day: day.into(), ..self }
     }
 
     /// Reads times without an offset as CET/CEST. The default is UTC.
-    pub fn local_time(self, local_time: bool) -> Self {
+    pub fn with_local_time(self, local_time: bool) -> Self {
         Self { local_time, ..self }
     }
 
     /// Reads the `time_delay` of plants and gates in hours. The default is the case's time unit.
-    pub fn delays_in_hours(self, delays_in_hours: bool) -> Self {
+    pub fn with_delays_in_hours(self, delays_in_hours: bool) -> Self {
         Self { delays_in_hours, ..self }
     }
 

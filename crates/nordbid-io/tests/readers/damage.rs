@@ -69,7 +69,7 @@ proptest! {
     fn damaged_downloads(damages in damages()) {
         for (name, area, _) in FIXTURES {
             let bytes = damaged(std::fs::read(fixture(name)).unwrap(), &damages);
-            prop_assert!(is_read_or_refused(Reader::new().area(area).parse([(name, bytes)])), "{name}");
+            prop_assert!(is_read_or_refused(Reader::new().with_area(area).parse([(name, bytes)])), "{name}");
         }
     }
 
@@ -86,7 +86,7 @@ proptest! {
         for index in 0..parts.len() {
             let mut parts = parts.clone();
             parts[index].1 = damaged(parts[index].1.clone(), &damages);
-            prop_assert!(is_read_or_refused(Reader::new().area("NO2").parse([("f", zipped(&parts))])));
+            prop_assert!(is_read_or_refused(Reader::new().with_area("NO2").parse([("f", zipped(&parts))])));
         }
     }
 
@@ -98,7 +98,7 @@ proptest! {
         prop_assert!(is_read_or_refused(nordbid_io::scenarios::parse(&text(scenarios::TREE))));
         let plant = TomlFile::parse(&text(toml_file::PLANT)).and_then(|file| file.deserialize::<toml_file::Plant>());
         prop_assert!(is_read_or_refused(plant));
-        let reader = Reader::new().time_column("Tid").time_zone("CET").unwrap().column(Column::Consumption, "Forbruk kWh");
+        let reader = Reader::new().with_time_column("Tid").with_time_zone("CET").unwrap().with_column(Column::Consumption, "Forbruk kWh");
         let table = damaged(std::fs::read(fixture("other-table.csv")).unwrap(), &damages);
         prop_assert!(is_read_or_refused(reader.parse([("f", table)])));
     }

@@ -88,7 +88,7 @@ fn surplus_and_deficit_prices_are_one_column_while_they_are_equal() {
     let read = |surplus| {
         let area = element("area_Domain.mRID", "10Y1001A1001A45N");
         let xml = document("A85", &area, &[side("A04", surplus), side("A05", &[(1, 3.0), (3, 4.0)])]);
-        Reader::new().area("SE2").parse([("prices.zip", zipped(&[("001.xml", xml)]))]).unwrap().history
+        Reader::new().with_area("SE2").parse([("prices.zip", zipped(&[("001.xml", xml)]))]).unwrap().history
     };
     let single = read(&[(1, 3.0), (2, 3.0), (3, 4.0)]);
     assert_eq!(names(&single), ["imbalance_eur_mwh"]);

@@ -7,7 +7,7 @@ const QUARTERS: &str = "start,up_mw,sold_mwh\n2024-01-01T00:00Z,1,1\n2024-01-01T
 
 #[test]
 fn power_is_averaged_and_energy_summed() {
-    let history = Reader::new().resolution(Resolution::Hour).parse([("q", QUARTERS)]).unwrap().history;
+    let history = Reader::new().with_resolution(Resolution::Hour).parse([("q", QUARTERS)]).unwrap().history;
     assert_eq!((values(&history, "up_mw"), values(&history, "sold_mwh")), (some([3.0]), some([12.0])));
 }
 
@@ -45,7 +45,7 @@ fn areas_are_never_mixed() {
     let read = |reader: Reader, files: &[&str]| reader.read(files.iter().map(|name| fixture(name)));
     assert_refused(read(Reader::new(), &["nordpool-yearly-prices.xls"]), &["NO2, NO4, SE3", "--area"]);
     assert_refused(read(Reader::new(), &["entsoe-prices.xml", "fingrid-consumption.csv"]), &["FI, NO2"]);
-    assert_refused(read(Reader::new().area("NO3"), &["nordpool-prices.csv"]), &["NO3", "NO2, SE3"]);
+    assert_refused(read(Reader::new().with_area("NO3"), &["nordpool-prices.csv"]), &["NO3", "NO2, SE3"]);
     assert_refused(read(Reader::new(), &["entsoe-prices.xml", "svk-fcr.csv"]), &["svk-fcr.csv", "NO2"]);
 }
 

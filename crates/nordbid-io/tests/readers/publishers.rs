@@ -57,7 +57,8 @@ fn expected(column: &str) -> Vec<Option<f64>> {
 #[test]
 fn every_layout_gives_the_25_hours_of_the_autumn_day() {
     for (name, area, columns) in FIXTURES {
-        let history = Reader::new().area(area).read([fixture(name)]).unwrap_or_else(|error| panic!("{error}")).history;
+        let history =
+            Reader::new().with_area(area).read([fixture(name)]).unwrap_or_else(|error| panic!("{error}")).history;
         assert_eq!(history.horizon().start().to_string(), "2023-10-28T22:00:00Z", "{name}");
         assert_eq!(names(&history).join(" "), columns, "{name}");
         for column in columns.split(' ') {
@@ -73,7 +74,7 @@ fn downloads_survive_a_change_of_case_and_encoding() {
         let (header, rows) = text.split_once('\n').unwrap();
         let saved = format!("\u{feff}Exported\n\n{}\n{rows}\n\n", header.to_uppercase()).replace('\n', "\r\n");
         let bytes: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let reader = Reader::new().area(area);
+        let reader = Reader::new().with_area(area);
         let again = reader.parse([(name, bytes)]).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(again.history, reader.read([fixture(name)]).unwrap().history, "{name}");
     }
@@ -83,29 +84,31 @@ fn downloads_survive_a_change_of_case_and_encoding() {
 fn any_table_reads_once_its_columns_and_zone_are_named() {
     let file = [fixture("other-table.csv")];
     assert_refused(Reader::new().read(&file), &["other-table.csv:2", "\"Tid\"", "--time-column"]);
-    let reader =
-        Reader::new().column(Column::Temperature, "temperatur °C").column(Column::Consumption, "Forbruk (kWh)");
+    let reader = Reader::new()
+        .with_column(Column::Temperature, "temperatur °C")
+        .with_column(Column::Consumption, "Forbruk (kWh)");
     assert_refused(reader.read(&file), &["--time-column", "\"Tid\""]);
-    let reader = reader.time_column("Tid").time_zone("Europe/Oslo").unwrap();
+    let reader = reader.with_time_column("Tid").with_time_zone("Europe/Oslo").unwrap();
     let history = reader.read(&file).unwrap().history;
     assert_eq!(values(&history, "temperature_c"), expected("temperature_c"));
     assert_eq!(values(&history, "consumption_mw"), expected("consumption_mw"));
-    assert_refused(reader.column(Column::Wind, "Vind").read(&file), &["\"Vind\""]);
-    assert_refused(Reader::new().time_zone("Norway/Bergen"), &["Norway/Bergen", "Europe/Oslo"]);
+    assert_refused(reader.with_column(Column::Wind, "Vind").read(&file), &["\"Vind\""]);
+    assert_refused(Reader::new().with_time_zone("Norway/Bergen"), &["Norway/Bergen", "Europe/Oslo"]);
 }
 
 #[test]
 fn named_columns_convert_units_but_never_currencies() {
     let table = "Date,Hour,Zone,A (EUR/kWh),B (øre/kWh),C (kWh)\n\
                  2024-01-01,00:00,NO1,0.07,80,500\n2024-01-01,00:15,NO1,0.08,90,250\n2024-01-01,00:00,NO5,1,1,1\n";
-    let reader = Reader::new().time_column("date").clock_column("hour").area_column("zone").area("Oslo");
-    let reader = reader.time_zone("UTC+1").unwrap();
-    let named = reader.clone().column(Column::DayAhead, "A (EUR/kWh)").column(Column::Consumption, "C (kWh)");
+    let reader =
+        Reader::new().with_time_column("date").with_clock_column("hour").with_area_column("zone").with_area("Oslo");
+    let reader = reader.with_time_zone("UTC+1").unwrap();
+    let named = reader.clone().with_column(Column::DayAhead, "A (EUR/kWh)").with_column(Column::Consumption, "C (kWh)");
     let history = named.parse([("t", table)]).unwrap().history;
     assert_eq!(history.horizon().start().to_string(), "2023-12-31T23:00:00Z");
     assert_eq!(values(&history, PRICE), some([70.0, 80.0]));
     assert_eq!(values(&history, "consumption_mw"), some([2.0, 1.0]));
-    assert_refused(reader.column(Column::DayAhead, "B (øre/kWh)").parse([("t", table)]), &["currency"]);
+    assert_refused(reader.with_column(Column::DayAhead, "B (øre/kWh)").parse([("t", table)]), &["currency"]);
 }
 
 #[test]
@@ -119,10 +122,10 @@ fn another_currency_gets_a_column_of_its_own() {
         ("entsoe-file-library.csv", "NOK"),
     ] {
         let text = nordbid_io::text::read(fixture(name)).unwrap();
-        let reading = Reader::new().area("NO2").parse([(name, text.replace("EUR", currency))]).unwrap();
+        let reading = Reader::new().with_area("NO2").parse([(name, text.replace("EUR", currency))]).unwrap();
         assert_eq!(names(&reading.history), [format!("day_ahead_{}_mwh", currency.to_lowercase())]);
         assert!(reading.to_string().contains("is not in EUR"), "{reading}");
-        assert!(Reader::new().area("NO2").parse([(name, text.replace("EUR", "ISK"))]).is_err(), "{name}");
+        assert!(Reader::new().with_area("NO2").parse([(name, text.replace("EUR", "ISK"))]).is_err(), "{name}");
     }
 }
 
@@ -179,7 +182,7 @@ fn a_portal_spreadsheet_has_two_header_rows() {
         ";;NO1;NO5\nDelivery Start (CET);Delivery End (CET);Price (EUR);Price (EUR)\n",
         "Delivery Start (CET);Delivery End (CET);NO1;NO5\n;;Price (EUR);Price (EUR)\n",
     ] {
-        let history = Reader::new().area("NO5").parse([("f", header.to_owned() + rows)]).unwrap().history;
+        let history = Reader::new().with_area("NO5").parse([("f", header.to_owned() + rows)]).unwrap().history;
         assert_eq!(values(&history, PRICE), some([6.0]));
     }
 }
@@ -193,7 +196,7 @@ fn the_subscription_api_names_area_and_currency_beside_the_prices() {
         )
     };
     let json = format!("[{}, {}]", area("FI", 1.234), area("EE", 2.0));
-    let history = Reader::new().area("FI").parse([("f", json)]).unwrap().history;
+    let history = Reader::new().with_area("FI").parse([("f", json)]).unwrap().history;
     assert_eq!((history.resolution(), values(&history, PRICE)), (Resolution::QuarterHour, some([1.234])));
 }
 
@@ -201,7 +204,7 @@ fn the_subscription_api_names_area_and_currency_beside_the_prices() {
 fn intraday_auctions_and_solar_power_are_told_by_the_files_name() {
     let named = |name: &str, like: &str| {
         let content = std::fs::read(fixture(like)).unwrap();
-        Reader::new().area("NO2").parse([(name, content)]).unwrap().history
+        Reader::new().with_area("NO2").parse([(name, content)]).unwrap().history
     };
     assert_eq!(
         names(&named("AuctionPrice_2023_SIDC_IntradayAuction1.csv", "nordpool-prices.csv")),
@@ -298,7 +301,7 @@ proptest! {
         let minutes = if quarters && layout < 3 { 15 } else { 60 };
         let count = 9 * 24 * 60 / minutes;
         let text = download(layout, area, first, minutes, count, newest_first);
-        let history = Reader::new().area(area).parse([("f", text)]).unwrap().history;
+        let history = Reader::new().with_area(area).parse([("f", text)]).unwrap().history;
         prop_assert_eq!((history.horizon().start(), history.resolution().minutes()), (first, minutes));
         prop_assert_eq!(values(&history, PRICE), (0..count).map(|index| Some(index as f64)).collect::<Vec<_>>());
     }

@@ -20,7 +20,7 @@ fn every_download_reads() {
         let areas =
             [("nordpool-legacy", "NO5"), ("statnett", "NO4"), ("esett", "SE1"), ("svk", "SE4"), ("energinet", "DK2")];
         let area = areas.into_iter().find(|(folder, _)| name.starts_with(folder));
-        let reader = area.into_iter().fold(Reader::new(), |reader, (_, area)| reader.area(area));
+        let reader = area.into_iter().fold(Reader::new(), |reader, (_, area)| reader.with_area(area));
         let history = reader.read([&file]).unwrap_or_else(|error| panic!("{error}")).history;
         assert!(history.columns().all(|(_, series)| series.values().any(|value| value.is_some())), "{name}");
     }
@@ -52,7 +52,7 @@ fn downloads_agree_with_the_aligned_histories() {
     ] {
         let aligned = history::read(data("history").join(aligned)).unwrap();
         let files = files.iter().map(|file| data("downloads").join(file));
-        let read = Reader::new().area(area).read(files).unwrap().history.over(aligned.horizon());
+        let read = Reader::new().with_area(area).read(files).unwrap().history.over(aligned.horizon());
         let mut compared = 0;
         for (column, series) in read.columns() {
             for (period, value) in series.iter() {

@@ -212,7 +212,7 @@ impl IntradayProblem {
     ///
     /// # Errors
     /// If it is outside 0 to 24 hours.
-    pub fn with_gate_closure(self, gate_closure: SignedDuration) -> Result<Self, IntradayError> {
+    pub fn with_gate_lead(self, gate_closure: SignedDuration) -> Result<Self, IntradayError> {
         check_range("the gate closure in minutes", gate_closure.as_secs_f64() / 60.0, 1440.0)?;
         Ok(Self { gate_closure, ..self })
     }

@@ -108,7 +108,7 @@ impl RetailProblem {
         }
         let fewest = periods.iter().map(Vec::len).min().unwrap_or(0);
         Self { horizon, rules, periods, points: Vec::new(), deviation: None, shortfall: None, max_volume: None }
-            .with_point_count((fewest / SCENARIOS_PER_POINT).clamp(2, MOST_DEFAULT_POINTS))
+            .with_price_point_count((fewest / SCENARIOS_PER_POINT).clamp(2, MOST_DEFAULT_POINTS))
     }
 
     /// Places `count` price points so that every segment is equally likely: equation (7). The outer ones lie at the
@@ -119,7 +119,7 @@ impl RetailProblem {
     ///
     /// # Errors
     /// If `count` is under 2.
-    pub fn with_point_count(self, count: usize) -> Result<Self, RetailError> {
+    pub fn with_price_point_count(self, count: usize) -> Result<Self, RetailError> {
         if count < 2 {
             return Err(RetailError::invalid(format!("a curve cannot have {count} price points; give 2 or more")));
         }
@@ -134,7 +134,7 @@ impl RetailProblem {
     ///
     /// # Errors
     /// If there are none, or a bid with these points would break the rules.
-    pub fn with_points(self, points: impl IntoIterator<Item = EurPerMwh>) -> Result<Self, RetailError> {
+    pub fn with_price_points(self, points: impl IntoIterator<Item = EurPerMwh>) -> Result<Self, RetailError> {
         let points: Vec<_> = points.into_iter().collect();
         if points.is_empty() {
             return Err(RetailError::invalid("there are no price points; give at least one"));
@@ -186,7 +186,7 @@ impl RetailProblem {
     }
 
     /// The price points at which volumes are chosen.
-    pub fn points(&self) -> &[EurPerMwh] {
+    pub fn price_points(&self) -> &[EurPerMwh] {
         &self.points
     }
 

@@ -63,7 +63,7 @@ impl RetailStudy {
             }
         }
         for point_count in POINT_COUNTS {
-            let variant = base.clone().with_point_count(point_count)?;
+            let variant = base.clone().with_price_point_count(point_count)?;
             let solution = bounded(&variant, options)?;
             if TRADE_OFF_POINT_COUNTS.contains(&point_count) {
                 study.trade_off.extend(trade_off(&variant, point_count, solution.as_ref(), options)?);

@@ -103,7 +103,7 @@ fn less_inflow_is_bought_back_where_the_ask_is_lowest() {
 
     // Once the first hour has begun, only the second can give way.
     let late = problem.with_update_time(hours(1).start() + SignedDuration::from_mins(10));
-    assert_costs(&late.with_gate_closure(SignedDuration::from_mins(30)).unwrap(), [100.0; 4]);
+    assert_costs(&late.with_gate_lead(SignedDuration::from_mins(30)).unwrap(), [100.0; 4]);
 }
 
 #[test]

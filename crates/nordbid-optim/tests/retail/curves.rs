@@ -87,7 +87,7 @@ fn a_quarter_earns_a_quarter_and_periods_add_up() {
 #[test]
 fn points_that_no_scenario_reaches_follow_their_neighbours() {
     let points = [-600.0, 10.0, 20.0, 30.0, 40.0, 4000.0].map(EurPerMwh);
-    let problem = hour(&[(20.0, 0.0, 100.0), (40.0, 0.0, 80.0)]).with_points(points).unwrap();
+    let problem = hour(&[(20.0, 0.0, 100.0), (40.0, 0.0, 80.0)]).with_price_points(points).unwrap();
     let solution = solve(&problem.with_deviation(linear(1.0)));
     assert_eq!(solution.bids.row(0).unwrap(), [100.0, 100.0, 100.0, 90.0, 80.0, 80.0].map(Mw));
 }
@@ -95,10 +95,10 @@ fn points_that_no_scenario_reaches_follow_their_neighbours() {
 #[test]
 fn equal_probability_points_are_the_quantiles_and_leave_room_for_the_limits() {
     let rows: Vec<_> = (1..=1000).map(|price| (f64::from(price), 0.0, 1.0)).collect();
-    let five = hour(&rows).with_point_count(5).unwrap();
-    assert_eq!(five.points(), [3.0, 250.0, 500.0, 750.0, 998.0].map(EurPerMwh));
+    let five = hour(&rows).with_price_point_count(5).unwrap();
+    assert_eq!(five.price_points(), [3.0, 250.0, 500.0, 750.0, 998.0].map(EurPerMwh));
     let old = RetailProblem::new(horizon(Resolution::Hour, 1), Rules::nordpool_2011(), vec![scenarios(&rows)]);
-    assert_eq!(solve(&old.unwrap().with_point_count(64).unwrap()).bids.prices().len(), 64);
+    assert_eq!(solve(&old.unwrap().with_price_point_count(64).unwrap()).bids.prices().len(), 64);
 }
 
 #[test]
@@ -133,9 +133,9 @@ fn bad_input_is_refused_with_the_reason() {
         (new(vec![vec![]]).err(), "sum to 0.0000"),
         (new(vec![scenarios(&[(f64::NAN, 0.0, 1.0)])]).err(), "scenario 1: the day-ahead price is NaN"),
         (new(vec![scenarios(&[(1.0, 0.0, -1.0)])]).err(), "the load is -1.0"),
-        (one().with_points([EurPerMwh(30.0), EurPerMwh(20.0)]).err(), "rising order"),
-        (one().with_points([EurPerMwh(2500.0)]).err(), "outside the limits"),
-        (one().with_point_count(1).err(), "2 or more"),
+        (one().with_price_points([EurPerMwh(30.0), EurPerMwh(20.0)]).err(), "rising order"),
+        (one().with_price_points([EurPerMwh(2500.0)]).err(), "outside the limits"),
+        (one().with_price_point_count(1).err(), "2 or more"),
         (DeviationPenalty::new([(Mw(1.0), EurPerMwh(5.0))], EurPerMwh(4.0)).err(), "must not fall"),
         (ElasticLoad::new(Mw(1.0), EurPerMwh(20.0), 0.3).err(), "such as -0.3"),
         (ElasticLoad::new(Mw(1.0), EurPerMwh(0.0), -0.3).err(), "reference price"),
@@ -160,7 +160,7 @@ proptest! {
     #[test]
     fn no_curve_on_a_grid_beats_the_bound(rows in random_rows()) {
         let points = [-20.0, 30.0, 90.0];
-        let problem = hour(&rows).with_points(points.map(EurPerMwh)).unwrap().with_deviation(kinked());
+        let problem = hour(&rows).with_price_points(points.map(EurPerMwh)).unwrap().with_deviation(kinked());
         let worth = |x: [f64; 3]| {
             let each = rows.iter().map(|&(price, premium, load)| {
                 let i = usize::from(price > 30.0);
@@ -183,13 +183,13 @@ proptest! {
     #[test]
     fn more_points_are_never_worse_when_they_include_the_fewer(rows in random_rows()) {
         let problem = hour(&rows).with_deviation(kinked());
-        let bounds = [2, 3, 5, 9, 17].map(|count| solve(&problem.clone().with_point_count(count).unwrap()).bound.0);
+        let bounds = [2, 3, 5, 9, 17].map(|count| solve(&problem.clone().with_price_point_count(count).unwrap()).bound.0);
         prop_assert!(bounds.is_sorted_by(|fewer, more| *fewer <= more + 1e-6), "{bounds:?}");
     }
 
     #[test]
     fn unbounded_means_that_a_higher_cap_keeps_paying(rows in random_rows(), cost in 0.0..3.0) {
-        let problem = hour(&rows).with_point_count(4).unwrap().with_deviation(linear(cost));
+        let problem = hour(&rows).with_price_point_count(4).unwrap().with_deviation(linear(cost));
         let capped = |most| solve(&problem.clone().with_max_volume(Mw(most)).unwrap()).bound.0;
         let unbounded = matches!(problem.solve(&SolveOptions::new()), Err(RetailError::Unbounded { .. }));
         prop_assert_eq!(unbounded, capped(2e5) > capped(1e5) + 1e-3);

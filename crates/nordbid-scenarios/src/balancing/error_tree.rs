@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::BalancingPath;
 use crate::dependence::{CopulaHeuristic, Dependence, TargetCopula};
-use crate::error::ScenarioError;
+use crate::error::Error;
 use crate::panel::clock_slots;
 use crate::random::{Stream, generator};
 use crate::stats::{quantile, ranks, sorted};
@@ -32,7 +32,7 @@ impl Levels {
         prices: &ScenarioTree,
         count: usize,
         seed: u64,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         let slots = clock_slots(prices.horizon());
         let observed = Array2::from_shape_fn((variables[0].len(), variables.len() * slots.len()), |(day, margin)| {
             variables[margin % variables.len()][day][slots[margin / variables.len()]]
@@ -68,7 +68,7 @@ pub(super) fn around(
     prices: &ScenarioTree,
     count: usize,
     seed: u64,
-) -> Result<Vec<Vec<BalancingPath>>, ScenarioError> {
+) -> Result<Vec<Vec<BalancingPath>>, Error> {
     let levels = Levels::new(errors, prices, count, seed)?;
     let of_slot = |slot: usize| errors.each_ref().map(|days| sorted(days.iter().map(|day| day[slot])));
     let margins: Vec<[Vec<f64>; 2]> = clock_slots(prices.horizon()).into_iter().map(of_slot).collect();

@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use super::error_tree::Levels;
 use super::observed::Observed;
 use super::{BalancingModel, BalancingPath, delivery_day};
-use crate::error::ScenarioError;
+use crate::error::Error;
 use crate::estimate::{Ar1, Arma21, MarkovChain, Regulation};
 use crate::panel::{clock_slots, slots_per_day};
 use crate::random::{Stream, derive, generator, normal};
@@ -23,7 +23,7 @@ const SIMULATED_PAIRS: usize = 100;
 /// depends on the volume and on the scenario's day-ahead price. The series are modelled as normal scores, so every
 /// value lies within what the window has seen. It needs 14 days of history, and is used like the other models: see the
 /// [crate documentation](crate).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct MarkovArma {
     window_days: usize,
 }
@@ -42,7 +42,7 @@ impl MarkovArma {
 
     /// Fits to this many days, at least 14.
     #[must_use]
-    pub fn window_days(mut self, days: usize) -> Self {
+    pub fn with_window_days(mut self, days: usize) -> Self {
         self.window_days = days;
         self
     }
@@ -55,7 +55,7 @@ impl BalancingModel for MarkovArma {
         prices: &ScenarioTree,
         count: usize,
         seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, ScenarioError> {
+    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
         let horizon = prices.horizon();
         let observed = Observed::read(history, delivery_day(prices, count)?, horizon.resolution(), self.window_days)?;
         let lead = Horizon::between(observed.horizon.end(), horizon.start(), horizon.resolution())?.len();
@@ -103,7 +103,7 @@ fn simulate_states(
     scenarios: usize,
     count: usize,
     seed: u64,
-) -> Result<Vec<Vec<Regulation>>, ScenarioError> {
+) -> Result<Vec<Vec<Regulation>>, Error> {
     let slots = clock_slots(observed.horizon.union(day));
     let seen: Vec<_> = slots
         .iter()
@@ -172,13 +172,13 @@ impl Direction {
         sign: f64,
         steps: std::ops::Range<usize>,
         seed: u64,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         let sizes = [&observed.demand, &observed.premium].map(|values| {
             let size = |(value, demand): (&f64, &f64)| if sign * demand > 0.0 { sign * value } else { f64::NAN };
             values.iter().zip(&observed.demand).map(size).collect::<Vec<f64>>()
         });
         let scales = sizes.each_ref().map(|sizes| Scores::new(sizes.iter().copied()));
-        let resample = |variable: usize| -> Result<(Ar1, Vec<f64>), ScenarioError> {
+        let resample = |variable: usize| -> Result<(Ar1, Vec<f64>), Error> {
             let mut scores: Vec<Option<f64>> =
                 sizes[variable].iter().map(|&size| scales[variable].score(size)).collect();
             if scales[variable].0.is_empty() {

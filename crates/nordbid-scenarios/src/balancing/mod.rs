@@ -17,7 +17,7 @@ pub use network::NetworkForecast;
 pub use perfect::PerfectForecast;
 pub use zero::ZeroForecast;
 
-use crate::error::{ScenarioError, require, require_count, require_finite};
+use crate::error::{Error, require, require_count, require_finite};
 
 /// Makes the balancing branches of each day-ahead scenario.
 pub trait BalancingModel: Debug + Send + Sync {
@@ -34,7 +34,7 @@ pub trait BalancingModel: Debug + Send + Sync {
         prices: &ScenarioTree,
         count: usize,
         seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, ScenarioError>;
+    ) -> Result<Vec<Vec<BalancingPath>>, Error>;
 }
 
 impl<T: BalancingModel + ?Sized> BalancingModel for Arc<T> {
@@ -44,7 +44,7 @@ impl<T: BalancingModel + ?Sized> BalancingModel for Arc<T> {
         prices: &ScenarioTree,
         count: usize,
         seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, ScenarioError> {
+    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
         (**self).branches(history, prices, count, seed)
     }
 }
@@ -57,7 +57,7 @@ impl<T: BalancingModel + ?Sized> BalancingModel for Arc<T> {
 /// // Up, then down at a price on the wrong side of the day-ahead price, then no regulation.
 /// let path = BalancingPath::new(vec![50.0, -20.0, 0.0], vec![4.0, 0.3, -2.0])?;
 /// assert_eq!(path.premium_eur_mwh(), [4.0, 0.0, 0.0]);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct BalancingPath {
@@ -71,7 +71,7 @@ impl BalancingPath {
     ///
     /// # Errors
     /// If the lengths differ or a value is not finite.
-    pub fn new(demand_mw: Vec<f64>, mut premium_eur_mwh: Vec<f64>) -> Result<Self, ScenarioError> {
+    pub fn new(demand_mw: Vec<f64>, mut premium_eur_mwh: Vec<f64>) -> Result<Self, Error> {
         require(demand_mw.len() == premium_eur_mwh.len(), "balancing path", || {
             format!(
                 "it has {} demands and {} premiums; give one of each per period",
@@ -101,7 +101,7 @@ impl BalancingPath {
 }
 
 /// Checks the arguments of [`BalancingModel::branches`], and returns the day that `prices` covers.
-fn delivery_day(prices: &ScenarioTree, count: usize) -> Result<DeliveryDay, ScenarioError> {
+fn delivery_day(prices: &ScenarioTree, count: usize) -> Result<DeliveryDay, Error> {
     require_count("branches", count)?;
     let horizon = prices.horizon();
     let day = DeliveryDay::containing(horizon.start())?;

@@ -7,7 +7,7 @@ use nordbid_core::{Column, History, Horizon, ScenarioTree};
 
 use super::observed::{Observed, values};
 use super::{BalancingModel, BalancingPath, delivery_day, error_tree};
-use crate::error::ScenarioError;
+use crate::error::Error;
 use crate::estimate::Network;
 use crate::forecast::own_forecast_column;
 use crate::panel::{present_mean, slots_per_day};
@@ -23,7 +23,7 @@ const ERROR_DAYS: usize = 80;
 /// name other than price forecasts, and its change from the day before, and the latest known change in
 /// `temperature_c`. It needs 14 days of history, and is used like the other models: see the [crate
 /// documentation](crate).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct NetworkForecast {
     window_days: usize,
     hidden_units: usize,
@@ -43,21 +43,21 @@ impl NetworkForecast {
 
     /// Trains on this many days, at least 14.
     #[must_use]
-    pub fn window_days(mut self, days: usize) -> Self {
+    pub fn with_window_days(mut self, days: usize) -> Self {
         self.window_days = days;
         self
     }
 
     /// The size of the hidden layer.
     #[must_use]
-    pub fn hidden_units(mut self, count: usize) -> Self {
+    pub fn with_hidden_units(mut self, count: usize) -> Self {
         self.hidden_units = count;
         self
     }
 
     /// Trains on about one period an hour. Targets are cut at their 1 % and 99 % quantiles, or a few spikes would rule
     /// the squared error.
-    fn train(&self, rows: &[Vec<f64>], targets: &[f64], per_hour: usize, seed: u64) -> Result<Network, ScenarioError> {
+    fn train(&self, rows: &[Vec<f64>], targets: &[f64], per_hour: usize, seed: u64) -> Result<Network, Error> {
         let known: Vec<usize> = (0..targets.len()).filter(|&period| !targets[period].is_nan()).collect();
         let chosen: Vec<usize> =
             known.chunks(per_hour).enumerate().map(|(hour, periods)| periods[hour % periods.len()]).collect();
@@ -78,7 +78,7 @@ impl BalancingModel for NetworkForecast {
         prices: &ScenarioTree,
         count: usize,
         seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, ScenarioError> {
+    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
         let (day, resolution) = (delivery_day(prices, count)?, prices.horizon().resolution());
         let history = &history.known_at(day.gate_closure());
         let observed = Observed::read(history, day, resolution, self.window_days)?;
@@ -115,7 +115,7 @@ impl BalancingModel for NetworkForecast {
 }
 
 /// The inputs that both networks have, for each period.
-fn common_inputs(history: &History, horizon: Horizon) -> Result<Vec<Vec<f64>>, ScenarioError> {
+fn common_inputs(history: &History, horizon: Horizon) -> Result<Vec<Vec<f64>>, Error> {
     let slots = slots_per_day(horizon.resolution());
     let change = |values: &[f64]| -> Vec<f64> {
         values.iter().zip(lagged(values, slots)).map(|(now, before)| now - before).collect()

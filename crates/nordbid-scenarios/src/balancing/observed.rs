@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nordbid_core::{Aggregation, Column, DeliveryDay, History, Horizon, Resolution, SignedDuration};
 
-use crate::error::{ScenarioError, require_days};
+use crate::error::{Error, require_days};
 use crate::panel::{by_clock, mended, series, slots_per_day};
 
 const LEAST_DAYS: usize = 14;
@@ -26,7 +26,7 @@ pub(super) fn outcome([day_ahead, up, down, up_price, down_price]: [f64; 5]) -> 
 }
 
 /// A column's values over `horizon`, with NaN for gaps.
-pub(super) fn values(history: &History, column: &Column, horizon: Horizon) -> Result<Vec<f64>, ScenarioError> {
+pub(super) fn values(history: &History, column: &Column, horizon: Horizon) -> Result<Vec<f64>, Error> {
     Ok(series(history, column)?
         .over(horizon, Aggregation::Mean)
         .values()
@@ -50,7 +50,7 @@ impl Observed {
         day: DeliveryDay,
         resolution: Resolution,
         window_days: usize,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         crate::error::require((LEAST_DAYS..=36_500).contains(&window_days), "window", || {
             format!("{window_days} days is out of range; give {LEAST_DAYS} to 36500")
         })?;

@@ -7,7 +7,7 @@ use nordbid_core::{History, ScenarioTree};
 
 use super::observed::{COLUMNS, outcome};
 use super::{BalancingModel, BalancingPath, delivery_day};
-use crate::error::ScenarioError;
+use crate::error::Error;
 
 /// Gives every scenario one branch: the demand and premium that really came.
 ///
@@ -28,7 +28,7 @@ use crate::error::ScenarioError;
 /// let builder = TreeBuilder::new().balancing(PerfectForecast::new(realised.clone()));
 /// let tree = builder.build_after_auction(&realised, day, Resolution::Hour)?;
 /// assert_eq!(tree.scenarios()[0].branches()[0].balancing_mw(), Some(&[75.0; 24][..]));
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct PerfectForecast {
@@ -55,7 +55,7 @@ impl BalancingModel for PerfectForecast {
         prices: &ScenarioTree,
         count: usize,
         _: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, ScenarioError> {
+    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
         delivery_day(prices, count)?;
         let horizon = prices.horizon();
         let columns =

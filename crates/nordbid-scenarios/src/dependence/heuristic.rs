@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 
 use super::target::Grid;
 use super::{Dependence, TargetCopula};
-use crate::error::{ScenarioError, require_count};
+use crate::error::{Error, require_count};
 use crate::random::{Stream, generator};
 
 /// The copula heuristic of Kaut (2014).
@@ -22,9 +22,9 @@ use crate::random::{Stream, generator};
 /// let observed = Array2::from_shape_fn((30, 2), |(day, margin)| day as f64 * [1.0, -1.0][margin]);
 /// let ranks = CopulaHeuristic::new().ranks(&TargetCopula::new(observed.view())?, 5, 1)?;
 /// assert!(ranks.rows().into_iter().all(|scenario| scenario[0] + scenario[1] == 4));
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CopulaHeuristic;
 
@@ -36,7 +36,7 @@ impl CopulaHeuristic {
 }
 
 impl Dependence for CopulaHeuristic {
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, ScenarioError> {
+    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error> {
         require_count("scenarios", count)?;
         let mut generator = generator(seed, Stream::Copula);
         let grid = Grid::new(target.observations(), count);

@@ -11,7 +11,7 @@ use rand::seq::SliceRandom;
 pub use heuristic::CopulaHeuristic;
 pub use target::TargetCopula;
 
-use crate::error::{ScenarioError, require, require_count};
+use crate::error::{Error, require, require_count};
 use crate::random::{Stream, generator};
 use crate::stats;
 
@@ -21,12 +21,12 @@ pub trait Dependence: Debug + Send + Sync {
     ///
     /// # Errors
     /// If the method cannot make `count` scenarios from this target.
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, ScenarioError>;
+    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error>;
 }
 
 /// Takes the ranks of observations drawn at random: the yardstick for [`CopulaHeuristic`], and quicker for thousands
 /// of scenarios. No observation is drawn again until all have been.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct RandomSample;
 
@@ -38,7 +38,7 @@ impl RandomSample {
 }
 
 impl Dependence for RandomSample {
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, ScenarioError> {
+    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error> {
         require_count("scenarios", count)?;
         let mut drawn: Vec<usize> = (0..target.observations()).collect();
         drawn.shuffle(&mut generator(seed, Stream::Copula));
@@ -53,11 +53,7 @@ impl Dependence for RandomSample {
 }
 
 /// Checks the promise of [`Dependence::ranks`].
-pub(crate) fn check_ranks(
-    ranks: ndarray::ArrayView2<'_, usize>,
-    count: usize,
-    margins: usize,
-) -> Result<(), ScenarioError> {
+pub(crate) fn check_ranks(ranks: ndarray::ArrayView2<'_, usize>, count: usize, margins: usize) -> Result<(), Error> {
     let is_permutation = |column: ndarray::ArrayView1<'_, usize>| {
         let mut column = column.to_vec();
         column.sort_unstable();

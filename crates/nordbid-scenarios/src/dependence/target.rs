@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 
 use super::check_ranks;
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats;
 
 /// The empirical copula of some observations: their ranks in each margin.
@@ -18,7 +18,7 @@ use crate::stats;
 /// assert_eq!(target.distance(array![[0, 0], [1, 1]].view())?, 0.0);
 /// // Opposite ranks miss by a half in one of the four grid points.
 /// assert_eq!(target.distance(array![[0, 1], [1, 0]].view())?, 0.125);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TargetCopula {
@@ -30,7 +30,7 @@ impl TargetCopula {
     ///
     /// # Errors
     /// If there is no row or no column, or a value is not finite.
-    pub fn new(observed: ArrayView2<'_, f64>) -> Result<Self, ScenarioError> {
+    pub fn new(observed: ArrayView2<'_, f64>) -> Result<Self, Error> {
         require(!observed.is_empty(), "observations", || {
             "there are none; give at least one row and one column".into()
         })?;
@@ -58,7 +58,7 @@ impl TargetCopula {
     ///
     /// # Errors
     /// If `ranks` is not what [`Dependence::ranks`](super::Dependence::ranks) promises.
-    pub fn distance(&self, ranks: ArrayView2<'_, usize>) -> Result<f64, ScenarioError> {
+    pub fn distance(&self, ranks: ArrayView2<'_, usize>) -> Result<f64, Error> {
         let count = ranks.nrows();
         check_ranks(ranks, count, self.margins())?;
         let grid = Grid::new(self.observations(), count);

@@ -6,7 +6,7 @@ use nordbid_core::{Column, DeliveryDay, History, Resolution};
 use serde::Serialize;
 
 use super::{Christoffersen, TestResult, crps, diebold_mariano, pinball_loss};
-use crate::error::{ScenarioError, require};
+use crate::error::{Error, require};
 use crate::forecast::{Forecaster, LEVELS, Marginal, days_from};
 use crate::panel::{clock_slots, slots_per_day};
 
@@ -28,7 +28,7 @@ const LOSS_LAGS: usize = 7;
 ///
 /// let score = Evaluation::run(&NormalFan::new(), &history, &Column::DayAhead, first.plus_days(20), 1, Resolution::Hour)?;
 /// assert!((score.pinball - 1.0).abs() < 1e-12 && score.coverage_90 == 0.0);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -70,7 +70,7 @@ pub struct SkippedDay {
     /// The delivery day.
     pub day: DeliveryDay,
     /// Why not.
-    pub reason: ScenarioError,
+    pub reason: Error,
 }
 
 impl Evaluation {
@@ -86,7 +86,7 @@ impl Evaluation {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         require((1..=MAX_DAYS).contains(&days), "days", || format!("{days} is out of range; give 1 to {MAX_DAYS}"))?;
         let mut totals = Self {
             pinball: 0.0,
@@ -106,7 +106,7 @@ impl Evaluation {
             let horizon = day.horizon(resolution);
             match history
                 .values(column, horizon)
-                .map_err(ScenarioError::from)
+                .map_err(Error::from)
                 .and_then(|prices| Ok((prices, forecast?.checked(day, resolution)?)))
             {
                 Ok((prices, forecast)) => {
@@ -122,7 +122,7 @@ impl Evaluation {
             }
         }
         if totals.days.is_empty() {
-            let nothing = || ScenarioError::invalid("forecaster", "it returned no forecast; return one for each day");
+            let nothing = || Error::invalid("forecaster", "it returned no forecast; return one for each day");
             return Err(totals.skipped.into_iter().next().map_or_else(nothing, |skipped| skipped.reason));
         }
         let periods = inside.iter().map(Vec::len).sum::<usize>() as f64;
@@ -143,7 +143,7 @@ impl Evaluation {
     ///
     /// # Errors
     /// As [`diebold_mariano`].
-    pub fn compare(&self, other: &Self) -> Result<TestResult, ScenarioError> {
+    pub fn compare(&self, other: &Self) -> Result<TestResult, Error> {
         let theirs: BTreeMap<DeliveryDay, f64> = other.days.iter().map(|score| (score.day, score.pinball)).collect();
         let (ours, theirs): (Vec<f64>, Vec<f64>) =
             self.days.iter().filter_map(|score| Some((score.pinball, *theirs.get(&score.day)?))).unzip();

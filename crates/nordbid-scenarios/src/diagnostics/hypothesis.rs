@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats::{dot, mean, normal_cdf};
 
 /// The outcome of a statistical test.
@@ -24,7 +24,7 @@ pub struct TestResult {
 /// let inside: Vec<bool> = (0..200).map(|day| !(50..70).contains(&day)).collect();
 /// let tests = Christoffersen::of(&inside, 0.9)?;
 /// assert!(tests.unconditional.p_value > 0.99 && tests.independence.p_value < 0.001);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -44,7 +44,7 @@ impl Christoffersen {
     ///
     /// # Errors
     /// If there is no outcome, or `nominal` is not strictly between 0 and 1.
-    pub fn of(inside: &[bool], nominal: f64) -> Result<Self, ScenarioError> {
+    pub fn of(inside: &[bool], nominal: f64) -> Result<Self, Error> {
         require(!inside.is_empty(), "outcomes", || "there are none; give at least one".into())?;
         require(nominal > 0.0 && nominal < 1.0, "coverage", || format!("{nominal} is not strictly between 0 and 1"))?;
         let term = |count: f64, probability: f64| if count > 0.0 { count * probability.ln() } else { 0.0 };
@@ -78,7 +78,7 @@ impl Christoffersen {
 ///
 /// # Errors
 /// If the lengths differ or are under two, a loss is not finite, or the losses differ by a constant other than zero.
-pub fn diebold_mariano(first: &[f64], second: &[f64], lags: usize) -> Result<TestResult, ScenarioError> {
+pub fn diebold_mariano(first: &[f64], second: &[f64], lags: usize) -> Result<TestResult, Error> {
     require(first.len() == second.len() && first.len() >= 2, "losses", || {
         format!("there are {} and {}; give as many of each, and at least 2", first.len(), second.len())
     })?;

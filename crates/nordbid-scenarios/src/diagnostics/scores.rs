@@ -2,7 +2,7 @@
 
 use nordbid_core::ScenarioTree;
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::forecast::Marginal;
 use crate::stats::distance;
 
@@ -28,7 +28,7 @@ pub fn crps(forecast: &Marginal, actual: f64) -> f64 {
 ///
 /// # Errors
 /// If there is not one finite price for each period of the tree.
-pub fn energy_score(tree: &ScenarioTree, actual_eur_mwh: &[f64]) -> Result<f64, ScenarioError> {
+pub fn energy_score(tree: &ScenarioTree, actual_eur_mwh: &[f64]) -> Result<f64, Error> {
     require(actual_eur_mwh.len() == tree.horizon().len(), "actual prices", || {
         format!("there are {} for {} periods; give one for each", actual_eur_mwh.len(), tree.horizon().len())
     })?;

@@ -2,7 +2,7 @@
 
 use ndarray::ArrayView2;
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats::{deviation, dot, least_squares};
 
 /// y(t) = intercept + effects · x(t) + u(t), where u(t) = a₁ u(t−1) + a₂ u(t−2) + e(t) + m e(t−1).
@@ -13,7 +13,7 @@ use crate::stats::{deviation, dot, least_squares};
 /// let volume = Array2::from_shape_fn((50, 1), |(hour, _)| (hour * hour % 17) as f64);
 /// let premium: Vec<f64> = volume.iter().map(|volume| 2.0 + 0.5 * volume).collect();
 /// assert!((Arma21::fit(&premium, volume.view())?.effects()[0] - 0.5).abs() < 1e-6);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Arma21 {
@@ -32,7 +32,7 @@ impl Arma21 {
     ///
     /// # Errors
     /// If the lengths differ, there are fewer than ten values, or one is not finite.
-    pub fn fit(series: &[f64], regressors: ArrayView2<'_, f64>) -> Result<Self, ScenarioError> {
+    pub fn fit(series: &[f64], regressors: ArrayView2<'_, f64>) -> Result<Self, Error> {
         require(series.len() >= 10 && series.len() == regressors.nrows(), "series", || {
             format!(
                 "it has {} values for {} rows of regressors; give as many of each, and at least 10",

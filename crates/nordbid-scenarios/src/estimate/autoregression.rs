@@ -1,6 +1,6 @@
 //! A first-order autoregression fitted to a series with holes (Erdogan et al., as used by Kongelf et al. 2019, 5.3).
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::random::{Stream, generator, normal};
 use crate::stats::{deviation, mean};
 
@@ -12,7 +12,7 @@ use crate::stats::{deviation, mean};
 /// let series = [Some(4.0), Some(5.0), None, None, Some(9.0), Some(8.0), None, Some(5.0)];
 /// let filled = Ar1::fit(&series)?.resample(&series, 1);
 /// assert_eq!((filled.len(), filled[4]), (8, 9.0));
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ar1 {
@@ -27,7 +27,7 @@ impl Ar1 {
     ///
     /// # Errors
     /// If there is no observation, or one is not finite.
-    pub fn fit(series: &[Option<f64>]) -> Result<Self, ScenarioError> {
+    pub fn fit(series: &[Option<f64>]) -> Result<Self, Error> {
         let (steps, values): (Vec<usize>, Vec<f64>) =
             series.iter().enumerate().filter_map(|(step, value)| Some((step, (*value)?))).unzip();
         require(!values.is_empty(), "series", || "it has no observation; give at least one".into())?;

@@ -1,6 +1,6 @@
 //! Regulation states as a Markov chain whose matrix depends on the time of day: Kongelf et al. (2019), (32)–(34).
 
-use crate::error::{ScenarioError, require};
+use crate::error::{Error, require};
 
 /// The direction in which the system is regulated during a period.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ impl Regulation {
 ///
 /// let seen = [(0, Some(Up)), (1, Some(Up)), (0, Some(Up)), (1, Some(Down))];
 /// assert_eq!(MarkovChain::fit(2, &seen)?.probability(0, Up, Down), 0.5);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct MarkovChain {
@@ -49,7 +49,7 @@ impl MarkovChain {
     ///
     /// # Errors
     /// If `slots` is not 1 to 1440, or a period's slot is not under it.
-    pub fn fit(slots: usize, periods: &[(usize, Option<Regulation>)]) -> Result<Self, ScenarioError> {
+    pub fn fit(slots: usize, periods: &[(usize, Option<Regulation>)]) -> Result<Self, Error> {
         require((1..=1440).contains(&slots) && periods.iter().all(|period| period.0 < slots), "slots", || {
             format!("{slots} is not between 1 and 1440 and above every period's slot")
         })?;

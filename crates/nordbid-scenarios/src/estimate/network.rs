@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 use rand::seq::SliceRandom;
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::random::{Stream, generator, normal};
 use crate::stats::{deviation, dot, mean};
 
@@ -24,7 +24,7 @@ const INPUT_REACH: f64 = 4.0;
 /// let targets: Vec<f64> = inputs.iter().map(|input| input * input).collect();
 /// let network = Network::train(inputs.view(), &targets, 8, 1)?;
 /// assert!((network.predict(&[0.5]) - 0.25).abs() < 0.05);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
@@ -43,12 +43,7 @@ impl Network {
     ///
     /// # Errors
     /// If the lengths differ, there are fewer than ten rows, a value is not finite, or `hidden` is not 1 to 1000.
-    pub fn train(
-        inputs: ArrayView2<'_, f64>,
-        targets: &[f64],
-        hidden: usize,
-        seed: u64,
-    ) -> Result<Self, ScenarioError> {
+    pub fn train(inputs: ArrayView2<'_, f64>, targets: &[f64], hidden: usize, seed: u64) -> Result<Self, Error> {
         let (count, width) = inputs.dim();
         require(count == targets.len() && count >= 10, "inputs", || {
             format!("there are {count} rows for {} targets; give as many of each, and at least 10", targets.len())

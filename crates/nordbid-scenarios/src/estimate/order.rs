@@ -1,6 +1,6 @@
 //! The order of an autoregression, by partial autocorrelation and by the Bayesian information criterion.
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats::{dot, mean};
 
 /// Evidence on how many lags a series needs (Kongelf et al. 2019, section 5.2).
@@ -11,7 +11,7 @@ use crate::stats::{dot, mean};
 /// // A series that flips sign is explained by one lag.
 /// let series: Vec<f64> = (0..200).map(|day| if day % 2 == 0 { 1.0 } else { -1.0 }).collect();
 /// assert_eq!(OrderSelection::of(&series, 5)?.by_bic, 1);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -31,7 +31,7 @@ impl OrderSelection {
     ///
     /// # Errors
     /// If a value is not finite, or the series is not more than twice as long as `max_order`.
-    pub fn of(series: &[f64], max_order: usize) -> Result<Self, ScenarioError> {
+    pub fn of(series: &[f64], max_order: usize) -> Result<Self, Error> {
         require_finite("series", series)?;
         require(series.len() > max_order.saturating_mul(2), "series", || {
             format!("it has {} values; give more than twice the order {max_order}", series.len())

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use nalgebra::{DMatrix, DVector};
 use ndarray::ArrayView2;
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats::dot;
 
 /// A column or row is dependent on earlier ones when less than this share of its length is new.
@@ -25,7 +25,7 @@ const INDEPENDENCE: f64 = 1e-7;
 /// let design = array![[1.0, 0.0], [1.0, 1.0], [1.0, 2.0], [1.0, 3.0], [1.0, 4.0]];
 /// let fit = QuantileRegression::new(design.view(), &[1.0, 3.0, 90.0, 7.0, 9.0])?.fit(0.5)?;
 /// assert!((fit.predict(&[1.0, 10.0]) - 21.0).abs() < 1e-9);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct QuantileRegression {
@@ -66,7 +66,7 @@ impl QuantileRegression {
     ///
     /// # Errors
     /// If the lengths differ, there is no observation, or a value is not finite.
-    pub fn new(design: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self, ScenarioError> {
+    pub fn new(design: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self, Error> {
         let (count, width) = design.dim();
         require(count == targets.len() && count > 0, "design", || {
             format!("it has {count} rows for {} targets; give one row per target, and at least one", targets.len())
@@ -123,9 +123,9 @@ impl QuantileRegression {
     ///
     /// # Errors
     /// If `level` is not strictly between 0 and 1, or rounding keeps the method from ending.
-    pub fn fit(&mut self, level: f64) -> Result<QuantileFit, ScenarioError> {
+    pub fn fit(&mut self, level: f64) -> Result<QuantileFit, Error> {
         require(level > 0.0 && level < 1.0, "level", || format!("{level} is not strictly between 0 and 1"))?;
-        let pivots = self.optimise(level).ok_or(ScenarioError::NoConvergence {
+        let pivots = self.optimise(level).ok_or(Error::NoConvergence {
             method: "quantile regression",
             mend: "remove regressors that nearly repeat others",
         })?;

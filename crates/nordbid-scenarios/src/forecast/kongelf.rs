@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::marginal::{TAIL_LEVELS, levels_with_tails};
 use super::{Forecast, Forecaster, LEVELS, Marginal, days_from, require_auction_price};
-use crate::error::{ScenarioError, require, require_days};
+use crate::error::{Error, require, require_days};
 use crate::estimate::{OrderSelection, QuantileFit, QuantileRegression};
 use crate::panel::{Panel, slots_per_day};
 use crate::stats::{mean, quantile, sorted};
@@ -36,9 +36,9 @@ const MEDIAN: usize = LEVELS.len() / 2;
 ///
 /// let forecast = Kongelf::new().forecast(&history, &Column::DayAhead, first.plus_days(40), Resolution::Hour)?;
 /// assert!((forecast.quantiles(0.5)[8] - 40.0).abs() < 1e-6);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Kongelf {
     window_days: usize,
     refit_days: usize,
@@ -66,33 +66,33 @@ impl Kongelf {
 
     /// Fits to this many days, at least 21.
     #[must_use]
-    pub fn window_days(mut self, days: usize) -> Self {
+    pub fn with_window_days(mut self, days: usize) -> Self {
         self.window_days = days;
         self
     }
 
     /// In [`Forecaster::forecast_days`], keeps the coefficients for this many days before fitting again. Default 1.
     #[must_use]
-    pub fn refit_days(mut self, days: usize) -> Self {
+    pub fn with_refit_days(mut self, days: usize) -> Self {
         self.refit_days = days;
         self
     }
 
     /// Uses this many daily lags, at most 6, besides the weekly one.
     #[must_use]
-    pub fn order(mut self, order: usize) -> Self {
+    pub fn with_order(mut self, order: usize) -> Self {
         self.order = Some(order);
         self
     }
 
     /// Chooses the order at each fit: the median over the periods of the order with the least BIC.
     #[must_use]
-    pub fn order_by_bic(mut self) -> Self {
+    pub fn with_order_by_bic(mut self) -> Self {
         self.order = None;
         self
     }
 
-    fn check(&self, column: &Column) -> Result<(), ScenarioError> {
+    fn check(&self, column: &Column) -> Result<(), Error> {
         require_auction_price(column)?;
         require((LEAST_ROWS..=36_500).contains(&self.window_days), "window", || {
             format!("{} days is out of range; give {LEAST_ROWS} to 36500", self.window_days)
@@ -108,12 +108,7 @@ impl Kongelf {
         end.saturating_sub(self.window_days).max(WEEK).min(end)..end
     }
 
-    fn fit(
-        &self,
-        panel: &Panel,
-        rows: Range<usize>,
-        bases: &mut [Vec<usize>],
-    ) -> Result<Vec<SlotModel>, ScenarioError> {
+    fn fit(&self, panel: &Panel, rows: Range<usize>, bases: &mut [Vec<usize>]) -> Result<Vec<SlotModel>, Error> {
         let order = match self.order {
             Some(order) => order,
             None => {
@@ -121,7 +116,7 @@ impl Kongelf {
                     let series: Vec<f64> = rows.clone().map(|row| panel.filled(row)[slot]).collect();
                     Ok(OrderSelection::of(&series, WEEK - 1)?.by_bic)
                 };
-                let mut orders = (0..bases.len()).map(select).collect::<Result<Vec<_>, ScenarioError>>()?;
+                let mut orders = (0..bases.len()).map(select).collect::<Result<Vec<_>, Error>>()?;
                 orders.sort_unstable();
                 orders[orders.len() / 2]
             }
@@ -148,7 +143,7 @@ impl SlotModel {
         slot: usize,
         order: usize,
         basis: &mut Vec<usize>,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         let mut rows: Vec<usize> = window.clone().filter(|&row| !panel.observed(row)[slot].is_nan()).collect();
         if rows.len() < LEAST_ROWS / 2 {
             rows = window.collect();
@@ -166,7 +161,7 @@ impl SlotModel {
     }
 
     /// The tails are shifted to join the outermost fitted quantiles.
-    fn marginal(&self, panel: &Panel, row: usize, slot: usize) -> Result<Marginal, ScenarioError> {
+    fn marginal(&self, panel: &Panel, row: usize, slot: usize) -> Result<Marginal, Error> {
         let input = regressors(panel, row, slot, self.order);
         let body = sorted(self.quantiles.iter().map(|fit| fit.predict(&input)));
         let tail =
@@ -184,7 +179,7 @@ impl Forecaster for Kongelf {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         self.forecast_days(history, column, day, 1, resolution).swap_remove(0)
     }
 
@@ -195,7 +190,7 @@ impl Forecaster for Kongelf {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Vec<Result<Forecast, ScenarioError>> {
+    ) -> Vec<Result<Forecast, Error>> {
         let panel = self.check(column).and_then(|()| {
             let from = first.plus_days(-((self.window_days + WEEK) as i64));
             Ok(Panel::read(history, column, from, first.plus_days(days as i64 - 1), resolution)?)

@@ -1,6 +1,6 @@
 //! The distribution of one price in one period.
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats::{normal_quantile, quantile, sorted};
 
 /// The 19 levels 0.05, 0.10, …, 0.95 that forecasts are fitted and scored at.
@@ -26,7 +26,7 @@ pub(crate) fn levels_with_tails() -> impl Iterator<Item = f64> {
 /// // The last two quantiles cross, and are put in order.
 /// let price = Marginal::from_quantiles([(0.1, 20.0), (0.5, 40.0), (0.9, 30.0)])?;
 /// assert!((price.quantile(0.7) - 35.0).abs() < 1e-12);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Marginal {
@@ -40,7 +40,7 @@ impl Marginal {
     ///
     /// # Errors
     /// If there is no pair, a value is not finite, or the levels do not rise within 0 to 1.
-    pub fn from_quantiles(quantiles: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, ScenarioError> {
+    pub fn from_quantiles(quantiles: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, Error> {
         let (levels, values): (Vec<f64>, Vec<f64>) = quantiles.into_iter().unzip();
         let in_range = levels.iter().all(|level| (0.0..=1.0).contains(level));
         require(
@@ -59,7 +59,7 @@ impl Marginal {
     ///
     /// # Errors
     /// If the sample is empty or a value is not finite.
-    pub fn from_sample(sample: &[f64]) -> Result<Self, ScenarioError> {
+    pub fn from_sample(sample: &[f64]) -> Result<Self, Error> {
         require(!sample.is_empty(), "sample", || "it is empty; give at least one value".into())?;
         require_finite("sample", sample)?;
         let sample = sorted(sample.iter().copied());
@@ -70,7 +70,7 @@ impl Marginal {
     ///
     /// # Errors
     /// If a value is not finite or the deviation is negative.
-    pub fn normal(mean: f64, deviation: f64) -> Result<Self, ScenarioError> {
+    pub fn normal(mean: f64, deviation: f64) -> Result<Self, Error> {
         require(deviation >= 0.0, "standard deviation", || format!("{deviation} is not zero or more"))?;
         Self::from_quantiles(levels_with_tails().map(|level| (level, mean + deviation * normal_quantile(level))))
     }

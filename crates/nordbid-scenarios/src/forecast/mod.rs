@@ -17,7 +17,7 @@ pub use marginal::{LEVELS, Marginal};
 pub use point::ForecastErrors;
 pub(crate) use point::{own_forecast, own_forecast_column};
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::panel::slots_per_day;
 
 /// Forecasts the distribution of a price in each period of a delivery day.
@@ -35,7 +35,7 @@ pub trait Forecaster: Debug + Send + Sync {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError>;
+    ) -> Result<Forecast, Error>;
 
     /// Forecasts `days` days in a row, each from what was known at its own gate closure. Override it if days can
     /// share work.
@@ -46,7 +46,7 @@ pub trait Forecaster: Debug + Send + Sync {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Vec<Result<Forecast, ScenarioError>> {
+    ) -> Vec<Result<Forecast, Error>> {
         let forecast = |day: DeliveryDay| self.forecast(&history.known_at(day.gate_closure()), column, day, resolution);
         days_from(first, days).map(forecast).collect()
     }
@@ -59,7 +59,7 @@ impl<T: Forecaster + ?Sized> Forecaster for Arc<T> {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         (**self).forecast(history, column, day, resolution)
     }
 
@@ -70,7 +70,7 @@ impl<T: Forecaster + ?Sized> Forecaster for Arc<T> {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Vec<Result<Forecast, ScenarioError>> {
+    ) -> Vec<Result<Forecast, Error>> {
         (**self).forecast_days(history, column, first, days, resolution)
     }
 }
@@ -88,7 +88,7 @@ pub(crate) fn days_from(first: DeliveryDay, days: usize) -> impl Iterator<Item =
 /// let day = DeliveryDay::new(2025, 3, 30)?;
 /// let forecast = Forecast::new(day, Resolution::Hour, vec![Marginal::normal(40.0, 5.0)?; 23])?;
 /// assert_eq!(forecast.quantiles(0.5), [40.0; 23]);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
@@ -103,7 +103,7 @@ impl Forecast {
     ///
     /// # Errors
     /// If there is not exactly one distribution for each period of the day.
-    pub fn new(day: DeliveryDay, resolution: Resolution, marginals: Vec<Marginal>) -> Result<Self, ScenarioError> {
+    pub fn new(day: DeliveryDay, resolution: Resolution, marginals: Vec<Marginal>) -> Result<Self, Error> {
         let horizon = day.horizon(resolution);
         require(marginals.len() == horizon.len(), "forecast", || {
             format!(
@@ -123,7 +123,7 @@ impl Forecast {
     pub fn with_past(
         mut self,
         days: impl IntoIterator<Item = (DeliveryDay, impl Into<Arc<[f64]>>)>,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         let slots = slots_per_day(self.horizon.resolution());
         for (day, values) in days {
             let values: Arc<[f64]> = values.into();
@@ -165,17 +165,13 @@ impl Forecast {
     }
 
     /// A forecast from one distribution per clock slot.
-    pub(crate) fn by_clock(
-        day: DeliveryDay,
-        resolution: Resolution,
-        slots: &[Marginal],
-    ) -> Result<Self, ScenarioError> {
+    pub(crate) fn by_clock(day: DeliveryDay, resolution: Resolution, slots: &[Marginal]) -> Result<Self, Error> {
         let marginals = day.horizon(resolution).periods().map(|period| slots[period.clock_slot()].clone());
         Self::new(day, resolution, marginals.collect())
     }
 
     /// Checks that a forecaster answered the question that it was asked.
-    pub(crate) fn checked(self, day: DeliveryDay, resolution: Resolution) -> Result<Self, ScenarioError> {
+    pub(crate) fn checked(self, day: DeliveryDay, resolution: Resolution) -> Result<Self, Error> {
         let asked = day.horizon(resolution);
         require(self.horizon == asked, "forecast", || {
             format!("it covers {}; the forecaster must cover {asked}", self.horizon)
@@ -185,7 +181,7 @@ impl Forecast {
 }
 
 /// Other columns are published later than the forecasters assume, so forecasting them would look ahead.
-pub(crate) fn require_auction_price(column: &Column) -> Result<(), ScenarioError> {
+pub(crate) fn require_auction_price(column: &Column) -> Result<(), Error> {
     require(matches!(column, Column::DayAhead | Column::Reserve), "column", || {
         format!("{column} cannot be forecast; choose {} or {}", Column::DayAhead, Column::Reserve)
     })

@@ -3,7 +3,7 @@
 use nordbid_core::{Column, DeliveryDay, History, Resolution};
 
 use super::{Forecast, Forecaster, Marginal, require_auction_price};
-use crate::error::{ScenarioError, require_days};
+use crate::error::{Error, require_days};
 use crate::panel::{Panel, by_clock, mended, series, slots_per_day};
 
 const WINDOW_DAYS: i64 = 182;
@@ -23,7 +23,7 @@ pub(crate) fn own_forecast(
     column: &Column,
     day: DeliveryDay,
     resolution: Resolution,
-) -> Result<Option<Vec<f64>>, ScenarioError> {
+) -> Result<Option<Vec<f64>>, Error> {
     let (own, horizon) = (own_forecast_column(column), day.horizon(resolution));
     if history.series(&own).is_none() {
         return Ok(None);
@@ -49,9 +49,9 @@ pub(crate) fn own_forecast(
 /// // The forecast has always been 3 too low.
 /// let forecast = ForecastErrors::new().forecast(&history, &Column::DayAhead, first.plus_days(20), Resolution::Hour)?;
 /// assert_eq!(forecast.quantiles(0.5), [33.0; 24]);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ForecastErrors;
 
@@ -69,7 +69,7 @@ impl Forecaster for ForecastErrors {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         require_auction_price(column)?;
         let own = own_forecast_column(column);
         series(history, &own)?;

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 
 use super::polish::{Equations, TOLERANCE};
 use super::{Moments, cubic};
-use crate::error::{ScenarioError, require, require_count};
+use crate::error::{Error, require, require_count};
 use crate::random::{Stream, generator, normal};
 
 const ATTEMPTS: usize = 12;
@@ -22,7 +22,7 @@ const ROUNDS: usize = 25;
 /// let scenarios = MomentTargets::new(vec![price, load])?.with_correlation(0, 1, 0.4)?.generate(50, 1)?;
 /// let found = Moments::of(&scenarios.column(0).to_vec())?;
 /// assert!((found.kurtosis() - 4.0).abs() < 1e-6);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct MomentTargets {
@@ -35,7 +35,7 @@ impl MomentTargets {
     ///
     /// # Errors
     /// If there is no variable.
-    pub fn new(moments: Vec<Moments>) -> Result<Self, ScenarioError> {
+    pub fn new(moments: Vec<Moments>) -> Result<Self, Error> {
         require(!moments.is_empty(), "moments", || "there are none; give at least one variable".into())?;
         Ok(Self { correlations: DMatrix::identity(moments.len(), moments.len()), moments })
     }
@@ -44,7 +44,7 @@ impl MomentTargets {
     ///
     /// # Errors
     /// If there is no row or no column, or a value is not finite.
-    pub fn of(observed: ArrayView2<'_, f64>) -> Result<Self, ScenarioError> {
+    pub fn of(observed: ArrayView2<'_, f64>) -> Result<Self, Error> {
         let moments = observed.columns().into_iter().map(|column| Moments::of(&column.to_vec()));
         let mut targets = Self::new(moments.collect::<Result<_, _>>()?)?;
         let varying = targets.varying();
@@ -64,7 +64,7 @@ impl MomentTargets {
     ///
     /// # Errors
     /// If the variables are the same or do not exist, or the correlation is not between −1 and 1.
-    pub fn with_correlation(mut self, first: usize, second: usize, correlation: f64) -> Result<Self, ScenarioError> {
+    pub fn with_correlation(mut self, first: usize, second: usize, correlation: f64) -> Result<Self, Error> {
         require(first != second && first.max(second) < self.moments.len(), "correlation", || {
             format!("variables {first} and {second} are not two different ones under {}", self.moments.len())
         })?;
@@ -93,13 +93,13 @@ impl MomentTargets {
     /// targets by under 10⁻⁹ (relative, for skewness and kurtosis).
     ///
     /// # Errors
-    /// [`ScenarioError::SampleTooSmall`] if no sample of this size can meet the targets;
-    /// [`ScenarioError::NoConvergence`] if none was found; an error too if the correlations contradict each other.
-    pub fn generate(&self, count: usize, seed: u64) -> Result<Array2<f64>, ScenarioError> {
+    /// [`Error::SampleTooSmall`] if no sample of this size can meet the targets;
+    /// [`Error::NoConvergence`] if none was found; an error too if the correlations contradict each other.
+    pub fn generate(&self, count: usize, seed: u64) -> Result<Array2<f64>, Error> {
         require_count("scenarios", count)?;
         let needed = self.least_sample_size();
         if count < needed {
-            return Err(ScenarioError::SampleTooSmall { given: count, needed });
+            return Err(Error::SampleTooSmall { given: count, needed });
         }
         let varying = self.varying();
         let mut scenarios =
@@ -122,11 +122,13 @@ impl MomentTargets {
         (0..self.moments.len()).filter(|&variable| self.moments[variable].deviation() > 0.0).collect()
     }
 
-    fn standardised_sample(&self, varying: &[usize], count: usize, seed: u64) -> Result<DMatrix<f64>, ScenarioError> {
+    fn standardised_sample(&self, varying: &[usize], count: usize, seed: u64) -> Result<DMatrix<f64>, Error> {
         let correlations = self.correlations.select_rows(varying).select_columns(varying);
-        let wanted = correlations.clone().cholesky().map(|factor| factor.l()).ok_or_else(|| ScenarioError::Invalid {
+        let wanted = correlations.clone().cholesky().map(|factor| factor.l()).ok_or_else(|| Error::Invalid {
             what: "correlations",
-            problem: "their matrix is not positive definite; move them towards zero, or drop a variable that repeats others".into(),
+            problem:
+                "their matrix is not positive definite; move them towards zero, or drop a variable that repeats others"
+                    .into(),
         })?;
         let moments: Vec<[f64; 4]> = varying.iter().map(|&variable| self.moments[variable].standardised()).collect();
         let equations = Equations::new(&moments, &correlations);
@@ -168,10 +170,7 @@ impl MomentTargets {
                 return Ok(sample);
             }
         }
-        Err(ScenarioError::NoConvergence {
-            method: "moment matching",
-            mend: "ask for more scenarios or weaker correlations",
-        })
+        Err(Error::NoConvergence { method: "moment matching", mend: "ask for more scenarios or weaker correlations" })
     }
 }
 

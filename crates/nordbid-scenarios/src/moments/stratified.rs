@@ -4,7 +4,7 @@ use ndarray::Array2;
 use nordbid_core::{EurPerMwh, Mw};
 
 use super::{MomentTargets, Moments};
-use crate::error::{ScenarioError, require, require_count, require_finite};
+use crate::error::{Error, require, require_count, require_finite};
 use crate::estimate::Regulation;
 use crate::random::derive;
 
@@ -35,7 +35,7 @@ impl Stratum {
         day_ahead: Moments,
         premium: Option<Moments>,
         correlation: f64,
-    ) -> Result<Self, ScenarioError> {
+    ) -> Result<Self, Error> {
         require(probability > 0.0 && probability <= 1.0, "probability", || {
             format!("{probability} is not above 0 and at most 1")
         })?;
@@ -62,7 +62,7 @@ impl Stratum {
     }
 
     /// Rows of day-ahead price, premium and load error.
-    fn generate(&self, load_error: Moments, usual: usize, seed: u64) -> Result<Array2<f64>, ScenarioError> {
+    fn generate(&self, load_error: Moments, usual: usize, seed: u64) -> Result<Array2<f64>, Error> {
         let correlation = self.targets.correlation(0, 1).unwrap_or(0.0);
         let targets = MomentTargets::new([self.targets.moments(), &[load_error]].concat())?.with_correlation(
             0,
@@ -79,7 +79,7 @@ impl Stratum {
             return self.observations_with(load_error, usual, seed);
         }
         for _ in 0..ENLARGEMENTS {
-            if matches!(result, Err(ScenarioError::NoConvergence { .. })) {
+            if matches!(result, Err(Error::NoConvergence { .. })) {
                 count += count.div_ceil(2);
                 result = targets.generate(count, seed);
             }
@@ -88,7 +88,7 @@ impl Stratum {
     }
 
     /// The observations, each as often as the others, beside load errors with the right moments.
-    fn observations_with(&self, load_error: Moments, usual: usize, seed: u64) -> Result<Array2<f64>, ScenarioError> {
+    fn observations_with(&self, load_error: Moments, usual: usize, seed: u64) -> Result<Array2<f64>, Error> {
         let count = usual.max(2 * load_error.least_sample_size()).next_multiple_of(self.observed.len());
         let errors = MomentTargets::new(vec![load_error])?.generate(count, seed)?;
         let value = |(row, variable): (usize, usize)| {
@@ -128,7 +128,7 @@ pub struct StratifiedScenario {
 ///
 /// let premium: f64 = scenarios.iter().map(|scenario| scenario.probability * scenario.premium.0).sum();
 /// assert!((premium - 0.4 * 3.0).abs() < 1e-6);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stratified {
@@ -141,7 +141,7 @@ impl Stratified {
     ///
     /// # Errors
     /// If the probabilities miss 1 by more than 0.005.
-    pub fn new(mut strata: Vec<Stratum>) -> Result<Self, ScenarioError> {
+    pub fn new(mut strata: Vec<Stratum>) -> Result<Self, Error> {
         let total: f64 = strata.iter().map(Stratum::probability).sum();
         require((total - 1.0).abs() <= 0.005, "strata", || {
             format!("their probabilities sum to {total:.4}; make them sum to 1")
@@ -155,7 +155,7 @@ impl Stratified {
     ///
     /// # Errors
     /// If there is no pair, or a value is not finite.
-    pub fn from_observations(pairs: &[(EurPerMwh, EurPerMwh)]) -> Result<Self, ScenarioError> {
+    pub fn from_observations(pairs: &[(EurPerMwh, EurPerMwh)]) -> Result<Self, Error> {
         require(!pairs.is_empty(), "observations", || "there are none; give at least one price and premium".into())?;
         let mut pairs: Vec<[f64; 2]> = pairs.iter().map(|(price, premium)| [price.0, premium.0]).collect();
         require_finite("observations", pairs.as_flattened())?;
@@ -183,7 +183,7 @@ impl Stratified {
     /// The scenarios for each stratum that has no count of its own, 100 by default. A stratum gets more if its moments
     /// need more.
     #[must_use]
-    pub fn scenarios_per_stratum(mut self, count: usize) -> Self {
+    pub fn with_scenarios_per_stratum(mut self, count: usize) -> Self {
         self.scenarios = count;
         self
     }
@@ -198,13 +198,12 @@ impl Stratified {
     ///
     /// # Errors
     /// If a stratum cannot be matched, as for [`MomentTargets::generate`]. The message names the stratum.
-    pub fn generate(&self, load_error: Moments, seed: u64) -> Result<Vec<StratifiedScenario>, ScenarioError> {
+    pub fn generate(&self, load_error: Moments, seed: u64) -> Result<Vec<StratifiedScenario>, Error> {
         require_count("scenarios", self.scenarios)?;
         let mut scenarios = Vec::new();
         for (index, stratum) in self.strata.iter().enumerate() {
             let rows = stratum.generate(load_error, self.scenarios, derive(seed, index as i64));
-            let rows =
-                rows.map_err(|error| ScenarioError::invalid("strata", format!("number {}: {error}", index + 1)))?;
+            let rows = rows.map_err(|error| Error::invalid("strata", format!("number {}: {error}", index + 1)))?;
             scenarios.extend(rows.rows().into_iter().map(|row| StratifiedScenario {
                 probability: stratum.probability / rows.nrows() as f64,
                 day_ahead: EurPerMwh(row[0]),

@@ -1,6 +1,6 @@
 //! The first four moments of one variable.
 
-use crate::error::{ScenarioError, require, require_finite};
+use crate::error::{Error, require, require_finite};
 use crate::stats;
 
 /// Mean, standard deviation, skewness and raw kurtosis (3 for a normal distribution), all with divisor n.
@@ -10,7 +10,7 @@ use crate::stats;
 ///
 /// // Table III of Fleten and Pettersen: the subset for which they needed 600 scenarios.
 /// assert_eq!(Moments::new(3.23, 5.15, 17.3, 429.0)?.least_sample_size(), 581);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moments {
@@ -27,7 +27,7 @@ impl Moments {
     /// # Errors
     /// If a value is not finite, the deviation is negative, or the kurtosis is under the squared skewness plus one,
     /// which no distribution's is.
-    pub fn new(mean: f64, deviation: f64, skewness: f64, kurtosis: f64) -> Result<Self, ScenarioError> {
+    pub fn new(mean: f64, deviation: f64, skewness: f64, kurtosis: f64) -> Result<Self, Error> {
         require_finite("moments", &[mean, deviation, skewness, kurtosis])?;
         require(deviation >= 0.0, "standard deviation", || format!("{deviation} is negative; give zero or more"))?;
         if deviation == 0.0 {
@@ -46,7 +46,7 @@ impl Moments {
     ///
     /// # Errors
     /// If there is no value, or one is not finite.
-    pub fn of(values: &[f64]) -> Result<Self, ScenarioError> {
+    pub fn of(values: &[f64]) -> Result<Self, Error> {
         require(!values.is_empty(), "values", || "there are none; give at least one".into())?;
         require_finite("values", values)?;
         let (mean, deviation) = (stats::mean(values), stats::deviation(values));

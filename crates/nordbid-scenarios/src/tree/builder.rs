@@ -7,7 +7,7 @@ use nordbid_core::{Branch, Column, DeliveryDay, EurPerMwh, History, Resolution, 
 use super::look_ahead::extend;
 use super::{CopulaScenarios, PathRequest, PriceModel};
 use crate::balancing::{BalancingModel, BalancingPath};
-use crate::error::{ScenarioError, require, require_count};
+use crate::error::{Error, require, require_count};
 use crate::forecast::{Forecast, Forecaster};
 use crate::random::derive;
 
@@ -30,7 +30,7 @@ const MAX_VALUES: usize = 50_000_000;
 ///
 /// let tree = TreeBuilder::new().scenarios(20).seed(7).build(&history, "2025-10-26".parse()?, Resolution::QuarterHour)?;
 /// assert_eq!(tree.day_ahead_eur_mwh().dim(), (20, 100));
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct TreeBuilder {
@@ -133,12 +133,7 @@ impl TreeBuilder {
     /// # Errors
     /// If a setting is out of range, or the history lacks a column, is too short or has a gap in the day-ahead prices
     /// of the day before.
-    pub fn build(
-        &self,
-        history: &History,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<ScenarioTree, ScenarioError> {
+    pub fn build(&self, history: &History, day: DeliveryDay, resolution: Resolution) -> Result<ScenarioTree, Error> {
         let request = self.request(day, resolution, self.scenarios)?;
         let known = history.known_at(day.gate_closure());
         self.finish(&known, &request, &self.prices.paths(&known, &request)?)
@@ -154,7 +149,7 @@ impl TreeBuilder {
         history: &History,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<ScenarioTree, ScenarioError> {
+    ) -> Result<ScenarioTree, Error> {
         let request = self.request(day, resolution, 1)?;
         let known = history.known_at(day.gate_closure());
         let mut markets = Vec::new();
@@ -174,23 +169,13 @@ impl TreeBuilder {
     ///
     /// # Errors
     /// As [`Self::build`].
-    pub fn forecast(
-        &self,
-        history: &History,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    pub fn forecast(&self, history: &History, day: DeliveryDay, resolution: Resolution) -> Result<Forecast, Error> {
         self.prices
             .forecast(&history.known_at(day.gate_closure()), &Column::DayAhead, day, resolution)?
             .checked(day, resolution)
     }
 
-    fn request(
-        &self,
-        day: DeliveryDay,
-        resolution: Resolution,
-        scenarios: usize,
-    ) -> Result<PathRequest, ScenarioError> {
+    fn request(&self, day: DeliveryDay, resolution: Resolution, scenarios: usize) -> Result<PathRequest, Error> {
         let seed = derive(self.seed, day.start().as_second());
         let request = PathRequest {
             day,
@@ -217,12 +202,7 @@ impl TreeBuilder {
     }
 
     /// Applies the price limits and adds the balancing branches.
-    fn finish(
-        &self,
-        known: &History,
-        request: &PathRequest,
-        paths: &ScenarioTree,
-    ) -> Result<ScenarioTree, ScenarioError> {
+    fn finish(&self, known: &History, request: &PathRequest, paths: &ScenarioTree) -> Result<ScenarioTree, Error> {
         let horizon = request.horizon();
         require(paths.horizon() == horizon && paths.has_reserve() == request.reserve, "price model", || {
             format!("its paths must cover {horizon}, with FCR-N prices if and only if they are asked for")

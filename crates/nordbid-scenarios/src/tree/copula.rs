@@ -9,7 +9,7 @@ use nordbid_core::{Column, DeliveryDay, History, Resolution, ScenarioTree};
 use super::look_ahead::extend;
 use super::{PathRequest, PriceModel, require_pull};
 use crate::dependence::{CopulaHeuristic, Dependence, TargetCopula, check_ranks};
-use crate::error::{ScenarioError, require_days};
+use crate::error::{Error, require_days};
 use crate::forecast::{Ensemble, Forecast, Forecaster};
 use crate::panel::{Panel, clock_slots, mended};
 
@@ -31,10 +31,10 @@ const LEAST_DAYS: usize = 7;
 /// let horizon = first.horizon_of_days(30, Resolution::Hour);
 /// let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, [30.0; 720])?);
 ///
-/// let model = CopulaScenarios::new(Kongelf::new()).dependence(RandomSample::new());
+/// let model = CopulaScenarios::new(Kongelf::new()).with_dependence(RandomSample::new());
 /// let tree = model.paths(&history, &PathRequest::new(first.plus_days(30), Resolution::Hour, 5))?;
 /// assert!((tree.mean_day_ahead_eur_mwh()[0] - 30.0).abs() < 1e-9);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct CopulaScenarios {
@@ -57,14 +57,14 @@ impl CopulaScenarios {
 
     /// Ranks the scenarios by another method.
     #[must_use]
-    pub fn dependence(mut self, dependence: impl Dependence + 'static) -> Self {
+    pub fn with_dependence(mut self, dependence: impl Dependence + 'static) -> Self {
         self.dependence = Arc::new(dependence);
         self
     }
 
     /// The share, from 0 to 1, of a path's deviation from the expected price that each look-ahead day loses.
     #[must_use]
-    pub fn pull(mut self, pull: f64) -> Self {
+    pub fn with_pull(mut self, pull: f64) -> Self {
         self.pull = pull;
         self
     }
@@ -77,7 +77,7 @@ impl Forecaster for CopulaScenarios {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         self.forecaster.forecast(history, column, day, resolution)
     }
 
@@ -88,13 +88,13 @@ impl Forecaster for CopulaScenarios {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Vec<Result<Forecast, ScenarioError>> {
+    ) -> Vec<Result<Forecast, Error>> {
         self.forecaster.forecast_days(history, column, first, days, resolution)
     }
 }
 
 impl PriceModel for CopulaScenarios {
-    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, ScenarioError> {
+    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, Error> {
         request.check()?;
         require_pull(self.pull)?;
         let &PathRequest { day, resolution, scenarios, .. } = request;
@@ -132,7 +132,7 @@ impl PriceModel for CopulaScenarios {
 }
 
 /// Gives a forecast that has no past days the errors of the forecast "as yesterday".
-fn with_some_past(forecast: Forecast, history: &History, column: &Column) -> Result<Forecast, ScenarioError> {
+fn with_some_past(forecast: Forecast, history: &History, column: &Column) -> Result<Forecast, Error> {
     if forecast.past().len() > 0 {
         return Ok(forecast);
     }

@@ -4,7 +4,7 @@ use nordbid_core::{Column, DeliveryDay, History, Resolution, ScenarioTree};
 
 use super::look_ahead::WeekendScaling;
 use super::{PathRequest, PriceModel, require_pull};
-use crate::error::{ScenarioError, require_days};
+use crate::error::{Error, require_days};
 use crate::forecast::{Forecast, Forecaster, Marginal, days_from, own_forecast, require_auction_price};
 use crate::panel::{Panel, clock_slots, slots_per_day};
 use crate::random::{Stream, generator, normal};
@@ -34,7 +34,7 @@ const LEAST_DAYS: usize = 14;
 /// let builder = TreeBuilder::new().price_model(NormalFan::new()).look_ahead_days(1);
 /// let tree = builder.build(&history, first.plus_days(14), Resolution::Hour)?;
 /// assert_eq!(tree.scenarios()[0].day_ahead_eur_mwh(), [30.0; 48]);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct NormalFan {
@@ -62,17 +62,12 @@ impl NormalFan {
     /// The weight that the forecast gains with each look-ahead day, from 0 (a pure random walk) to 1. On the k-th such
     /// day, (1 − pull)ᵏ of the walk is left.
     #[must_use]
-    pub fn pull(mut self, pull: f64) -> Self {
+    pub fn with_pull(mut self, pull: f64) -> Self {
         self.pull = pull;
         self
     }
 
-    fn shape(
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Shape, ScenarioError> {
+    fn shape(history: &History, column: &Column, day: DeliveryDay, resolution: Resolution) -> Result<Shape, Error> {
         require_auction_price(column)?;
         let panel = Panel::read(history, column, day.plus_days(-SEARCH_DAYS), day, resolution)?;
         require_days("the normal fan", column, day, panel.usable_days(0..panel.len()), LEAST_DAYS)?;
@@ -104,7 +99,7 @@ impl Forecaster for NormalFan {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         let shape = Self::shape(history, column, day, resolution)?;
         let marginal = |(step, slot): (usize, usize)| {
             let walked = ((step + 1) as f64 * resolution.hours().0).sqrt();
@@ -116,7 +111,7 @@ impl Forecaster for NormalFan {
 }
 
 impl PriceModel for NormalFan {
-    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, ScenarioError> {
+    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, Error> {
         request.check()?;
         require_pull(self.pull)?;
         let mut generator = generator(request.seed, Stream::Fan);

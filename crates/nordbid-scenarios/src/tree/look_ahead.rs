@@ -3,7 +3,7 @@
 use nordbid_core::{Column, DeliveryDay, History, Resolution};
 
 use super::PathRequest;
-use crate::error::ScenarioError;
+use crate::error::Error;
 use crate::panel::{Panel, by_clock, clock_slots};
 use crate::stats::mean;
 
@@ -16,7 +16,7 @@ pub(super) struct WeekendScaling {
 }
 
 impl WeekendScaling {
-    pub(super) fn measure(history: &History, column: &Column, day: DeliveryDay) -> Result<Self, ScenarioError> {
+    pub(super) fn measure(history: &History, column: &Column, day: DeliveryDay) -> Result<Self, Error> {
         let panel = Panel::read(history, column, day.plus_days(-RATIO_DAYS), day, Resolution::Hour)?;
         let means = |weekend: bool| -> Vec<f64> {
             let rows = (0..panel.len()).filter(|&row| panel.is_usable(row) && panel.day(row).is_weekend() == weekend);
@@ -47,7 +47,7 @@ pub(super) fn extend(
     centre: &[f64],
     pull: f64,
     paths: &mut [Vec<f64>],
-) -> Result<(), ScenarioError> {
+) -> Result<(), Error> {
     if request.look_ahead_days == 0 {
         return Ok(());
     }

@@ -13,7 +13,7 @@ pub use copula::CopulaScenarios;
 pub use fan::NormalFan;
 pub use reduction::reduce;
 
-use crate::error::{ScenarioError, require, require_count};
+use crate::error::{Error, require, require_count};
 use crate::forecast::Forecaster;
 
 const MAX_LOOK_AHEAD_DAYS: usize = 366;
@@ -26,11 +26,11 @@ pub trait PriceModel: Forecaster {
     ///
     /// # Errors
     /// If the history lacks a column or is too short.
-    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, ScenarioError>;
+    fn paths(&self, history: &History, request: &PathRequest) -> Result<ScenarioTree, Error>;
 }
 
 /// What a [`TreeBuilder`] asks of a [`PriceModel`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PathRequest {
     /// The delivery day.
@@ -62,7 +62,7 @@ impl PathRequest {
         if self.reserve { &[Column::DayAhead, Column::Reserve] } else { &[Column::DayAhead] }
     }
 
-    fn check(&self) -> Result<(), ScenarioError> {
+    fn check(&self) -> Result<(), Error> {
         require_count("scenarios", self.scenarios)?;
         require(self.look_ahead_days <= MAX_LOOK_AHEAD_DAYS, "look-ahead", || {
             format!("{} days is too long; give at most {MAX_LOOK_AHEAD_DAYS}", self.look_ahead_days)
@@ -70,7 +70,7 @@ impl PathRequest {
     }
 
     /// Equally likely scenarios from the paths of each of [`Self::columns`].
-    fn tree(&self, markets: Vec<Vec<Vec<f64>>>) -> Result<ScenarioTree, ScenarioError> {
+    fn tree(&self, markets: Vec<Vec<Vec<f64>>>) -> Result<ScenarioTree, Error> {
         let mut markets = markets.into_iter();
         let (day_ahead, mut reserve) = (markets.next().unwrap_or_default(), markets.flatten());
         let scenario = |prices| {
@@ -84,6 +84,6 @@ impl PathRequest {
     }
 }
 
-fn require_pull(pull: f64) -> Result<(), ScenarioError> {
+fn require_pull(pull: f64) -> Result<(), Error> {
     require((0.0..=1.0).contains(&pull), "pull", || format!("{pull} is not between 0 and 1"))
 }

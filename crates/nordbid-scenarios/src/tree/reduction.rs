@@ -3,7 +3,7 @@
 use nordbid_core::{Branch, Scenario, ScenarioTree};
 use rayon::prelude::*;
 
-use crate::error::{ScenarioError, require, require_count};
+use crate::error::{Error, require, require_count};
 
 /// The table of distances for this many scenarios takes 1.6 GB.
 const MAX_SCENARIOS: usize = 20_000;
@@ -28,7 +28,7 @@ const MAX_SCENARIOS: usize = 20_000;
 ///
 /// # Errors
 /// If `count` is zero, or the tree has more than 20,000 scenarios.
-pub fn reduce(tree: &ScenarioTree, count: usize) -> Result<ScenarioTree, ScenarioError> {
+pub fn reduce(tree: &ScenarioTree, count: usize) -> Result<ScenarioTree, Error> {
     require_count("scenarios", count)?;
     let scenarios = tree.scenarios();
     if count >= scenarios.len() {

@@ -1,6 +1,6 @@
 use nordbid_core::{Column, History, Resolution, ScenarioTree};
 use nordbid_scenarios::balancing::{MarkovArma, NetworkForecast, PerfectForecast, ZeroForecast};
-use nordbid_scenarios::{BalancingModel, ScenarioError, TreeBuilder};
+use nordbid_scenarios::{BalancingModel, Error, TreeBuilder};
 
 use crate::made_up::{assert_near, correlation, day, edited, market, mean};
 
@@ -30,9 +30,10 @@ fn column(outcomes: &[[f64; 3]], sign: f64, index: usize) -> Vec<f64> {
 #[test]
 fn branches_have_the_markets_shares_volumes_and_premiums() {
     let history = market(day(DAY), 200, 1);
-    for tree in
-        [tree(MarkovArma::new().window_days(190), &history), tree(ZeroForecast::new().window_days(190), &history)]
-    {
+    for tree in [
+        tree(MarkovArma::new().with_window_days(190), &history),
+        tree(ZeroForecast::new().with_window_days(190), &history),
+    ] {
         let all = outcomes(&tree, 0..24);
         assert_near(column(&all, 1.0, 1).len() as f64 / all.len() as f64, 0.5, 0.05);
         assert_near(column(&all, -1.0, 1).len() as f64 / all.len() as f64, 0.25, 0.05);
@@ -100,8 +101,5 @@ fn a_short_balancing_column_is_named() {
     });
     let error =
         TreeBuilder::new().balancing(MarkovArma::new()).build(&history, day(DAY), Resolution::Hour).unwrap_err();
-    assert!(
-        matches!(error, ScenarioError::ShortHistory { column: Column::DownVolume, found: 5, needed: 14, .. }),
-        "{error}"
-    );
+    assert!(matches!(error, Error::ShortHistory { column: Column::DownVolume, found: 5, needed: 14, .. }), "{error}");
 }

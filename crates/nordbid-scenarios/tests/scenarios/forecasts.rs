@@ -2,7 +2,7 @@ use nordbid_core::{Column, History, Resolution};
 use nordbid_scenarios::diagnostics::Evaluation;
 use nordbid_scenarios::forecast::{Ensemble, ForecastErrors, Kongelf, Marginal};
 use nordbid_scenarios::tree::NormalFan;
-use nordbid_scenarios::{Forecaster, ScenarioError};
+use nordbid_scenarios::{Error, Forecaster};
 
 use crate::made_up::{Noise, assert_near, day, edited, market, mean, prices};
 
@@ -39,9 +39,11 @@ fn kongelf_recovers_the_quantiles_of_an_autoregression() {
         *price = 12.0 + 0.7 * *price + 4.0 * noise.normal();
         *price
     });
-    for model in [Kongelf::new(), Kongelf::new().order_by_bic()] {
-        let forecast =
-            model.window_days(990).forecast(&history, &Column::DayAhead, day("2025-02-01"), Resolution::Hour).unwrap();
+    for model in [Kongelf::new(), Kongelf::new().with_order_by_bic()] {
+        let forecast = model
+            .with_window_days(990)
+            .forecast(&history, &Column::DayAhead, day("2025-02-01"), Resolution::Hour)
+            .unwrap();
         for (level, normal) in [(0.01, -2.326), (0.1, -1.282), (0.5, 0.0), (0.925, 1.44), (0.99, 2.326)] {
             let misses: Vec<f64> = forecast
                 .quantiles(level)
@@ -82,7 +84,7 @@ fn a_users_point_forecast_or_regressor_sharpens_the_default() {
     assert!(score(&Ensemble::new(), &hint(OWN, 1.0)).pinball < 0.3 * plain);
     let with_wind = hint("wind_forecast_mw", -100.0);
     assert!(score(&Ensemble::new(), &with_wind).pinball < 0.5 * plain);
-    assert!(score(&Ensemble::new().regressors([]), &with_wind).pinball > 0.9 * plain);
+    assert!(score(&Ensemble::new().with_regressors([]), &with_wind).pinball > 0.9 * plain);
 }
 
 #[test]
@@ -90,9 +92,12 @@ fn a_regressor_that_lacks_the_day_is_left_out() {
     let target = day("2025-03-01");
     let history = market(target, 60, 5);
     let forecast = |model: Ensemble| model.forecast(&history, &Column::DayAhead, target, Resolution::Hour);
-    assert_eq!(forecast(Ensemble::new()).unwrap(), forecast(Ensemble::new().regressors([])).unwrap());
+    assert_eq!(forecast(Ensemble::new()).unwrap(), forecast(Ensemble::new().with_regressors([])).unwrap());
     assert!(
-        forecast(Ensemble::new().regressors(["snow_mm".into()])).unwrap_err().to_string().contains("no column snow_mm")
+        forecast(Ensemble::new().with_regressors(["snow_mm".into()]))
+            .unwrap_err()
+            .to_string()
+            .contains("no column snow_mm")
     );
 }
 
@@ -103,7 +108,7 @@ fn a_run_of_days_gives_the_same_bytes_as_each_day_from_its_own_gate() {
     });
     let regressors = [Column::WindForecast, Column::Temperature, Column::Reserve, Column::DayAhead];
     for column in [Column::DayAhead, Column::Reserve] {
-        let model = Ensemble::new().regressors(regressors.clone());
+        let model = Ensemble::new().with_regressors(regressors.clone());
         for forecast in model.forecast_days(&history, &column, day("2024-12-30"), 6, Resolution::Hour) {
             let forecast = forecast.unwrap();
             let known = history.known_at(forecast.day().gate_closure());
@@ -115,7 +120,7 @@ fn a_run_of_days_gives_the_same_bytes_as_each_day_from_its_own_gate() {
 #[test]
 fn kongelf_warm_started_across_days_agrees_with_a_cold_start() {
     let history = market(day("2025-01-10"), 100, 7);
-    for warm in Kongelf::new().window_days(60).forecast_days(
+    for warm in Kongelf::new().with_window_days(60).forecast_days(
         &history,
         &Column::DayAhead,
         day("2025-01-05"),
@@ -124,8 +129,10 @@ fn kongelf_warm_started_across_days_agrees_with_a_cold_start() {
     ) {
         let warm = warm.unwrap();
         let known = history.known_at(warm.day().gate_closure());
-        let cold =
-            Kongelf::new().window_days(60).forecast(&known, &Column::DayAhead, warm.day(), Resolution::Hour).unwrap();
+        let cold = Kongelf::new()
+            .with_window_days(60)
+            .forecast(&known, &Column::DayAhead, warm.day(), Resolution::Hour)
+            .unwrap();
         warm.means().into_iter().zip(cold.means()).for_each(|(warm, cold)| assert_near(warm, cold, 1e-6));
     }
 }
@@ -148,7 +155,7 @@ fn too_little_history_says_how_much_is_needed_and_that_much_is_enough() {
     let models: [&dyn Forecaster; 3] = [&Ensemble::new(), &Kongelf::new(), &NormalFan::new()];
     for model in models {
         let forecast = |days| model.forecast(&market(target, days, 1), &Column::DayAhead, target, Resolution::Hour);
-        let Err(ScenarioError::ShortHistory { found: 5, needed, .. }) = forecast(5) else { panic!("{model:?}") };
+        let Err(Error::ShortHistory { found: 5, needed, .. }) = forecast(5) else { panic!("{model:?}") };
         assert!(forecast(needed - 1).is_err() && forecast(needed).is_ok(), "{model:?}");
     }
 }

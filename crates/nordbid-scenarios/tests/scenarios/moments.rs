@@ -1,5 +1,5 @@
 use nordbid_core::EurPerMwh;
-use nordbid_scenarios::ScenarioError;
+use nordbid_scenarios::Error;
 use nordbid_scenarios::moments::{MomentTargets, Moments, Stratified, StratifiedScenario, Stratum};
 
 use crate::made_up::{Noise, assert_near, correlation, covariance, mean};
@@ -92,7 +92,7 @@ fn the_tables_of_fleten_and_pettersen_are_matched_with_their_counts_and_with_cou
 fn a_sample_too_small_for_its_kurtosis_is_refused_with_a_size_that_works() {
     for premium in [SUBSETS[4].2, SUBSETS[6].2, [0.0, 1.0, 0.0, 80.3]] {
         let targets = MomentTargets::new(vec![moments(premium)]).unwrap();
-        let Err(ScenarioError::SampleTooSmall { needed, .. }) = targets.generate(100, 1) else { panic!("not refused") };
+        let Err(Error::SampleTooSmall { needed, .. }) = targets.generate(100, 1) else { panic!("not refused") };
         assert_moments(
             &targets.generate(needed, 1).unwrap_or_else(|error| panic!("{premium:?}: {error}")).column(0).to_vec(),
             premium,

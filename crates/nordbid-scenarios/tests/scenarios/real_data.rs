@@ -61,7 +61,7 @@ fn kongelf_scores_as_computed_independently_and_the_default_a_fifth_better() {
         let score = |model: &dyn Forecaster| {
             Evaluation::run(model, &history, &Column::DayAhead, day(first), days, Resolution::Hour).unwrap()
         };
-        let (kongelf, default) = (score(&Kongelf::new().refit_days(56)), score(&Ensemble::new()));
+        let (kongelf, default) = (score(&Kongelf::new().with_refit_days(56)), score(&Ensemble::new()));
         assert_near(kongelf.pinball, pinball, 5e-4);
         assert_near(kongelf.coverage_90, coverage, 5e-4);
         assert_eq!(default.days.len(), days);

@@ -3,7 +3,7 @@ use nordbid_scenarios::balancing::ZeroForecast;
 use nordbid_scenarios::forecast::{Forecast, Marginal};
 use nordbid_scenarios::ndarray::Array2;
 use nordbid_scenarios::tree::{NormalFan, reduce};
-use nordbid_scenarios::{Forecaster, ScenarioError, TreeBuilder};
+use nordbid_scenarios::{Error, Forecaster, TreeBuilder};
 
 use crate::made_up::{Noise, assert_near, builders, correlation, covariance, day, edited, market, mean, prices};
 
@@ -70,7 +70,7 @@ fn two_levels(until: DeliveryDay) -> History {
 fn the_fan_walks_around_the_users_forecast_scales_weekends_and_is_pulled_back() {
     let friday = day("2025-02-21");
     let history = edited(&two_levels(friday.next()), &"day_ahead_forecast_eur_mwh".into(), |_, _| Some(100.0));
-    let builder = TreeBuilder::new().price_model(NormalFan::new().pull(0.5)).scenarios(4000).look_ahead_days(3);
+    let builder = TreeBuilder::new().price_model(NormalFan::new().with_pull(0.5)).scenarios(4000).look_ahead_days(3);
     let paths = builder.build(&history, friday, Resolution::Hour).unwrap().day_ahead_eur_mwh();
     // By (4.26)–(4.28), hour h has the deviation σ √h.
     let (weekday, weekend) = (2.0 * (40.0_f64 / 39.0).sqrt(), 2.0 * (16.0_f64 / 15.0).sqrt());
@@ -90,13 +90,7 @@ fn the_fan_walks_around_the_users_forecast_scales_weekends_and_is_pulled_back() 
 struct Fixed(Resolution);
 
 impl Forecaster for Fixed {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        _: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    fn forecast(&self, history: &History, column: &Column, day: DeliveryDay, _: Resolution) -> Result<Forecast, Error> {
         assert_eq!(history.at(column, day.start()), None, "the forecaster was shown the answer");
         Forecast::new(
             day,
@@ -158,8 +152,8 @@ fn settings_out_of_range_are_refused_by_name() {
         (new().look_ahead_days(usize::MAX), "look-ahead"),
         (new().scenarios(9000).branches(9000).balancing(ZeroForecast::new()), "tree"),
         (new().price_limits(EurPerMwh(f64::NAN), EurPerMwh(1.0)), "price limits"),
-        (new().price_model(NormalFan::new().pull(2.0)), "pull"),
-        (new().balancing(ZeroForecast::new().window_days(0)), "window"),
+        (new().price_model(NormalFan::new().with_pull(2.0)), "pull"),
+        (new().balancing(ZeroForecast::new().with_window_days(0)), "window"),
     ] {
         let error = builder.build(&history, target, Resolution::Hour).unwrap_err().to_string();
         assert!(error.starts_with(name), "{error}");

@@ -156,7 +156,7 @@ impl IntradayCase {
             .map_err(self.at("market.imbalance_fee_eur_mwh"))?;
         if let Some(minutes) = market.gate_closure_minutes {
             let notice = SignedDuration::from_mins(minutes.into());
-            problem = problem.with_gate_closure(notice).map_err(self.at("market.gate_closure_minutes"))?;
+            problem = problem.with_gate_lead(notice).map_err(self.at("market.gate_closure_minutes"))?;
         }
         if let Some(minutes) = market.update_minutes {
             problem = problem.with_update_time(horizon.start() + SignedDuration::from_mins(minutes.into()));

@@ -73,10 +73,10 @@ impl IntradayResults {
             files.add("marginal_costs.csv", marginal_csv(last, costs)).add("ladder.csv", ladder_csv(last, costs));
         }
         let page = match &self.days[..] {
-            [day] => nordbid_report::intraday::day_page(&day.problem, &day.comparison, self.marginal_costs()),
+            [day] => nordbid_report::intraday_report(&day.problem, &day.comparison, self.marginal_costs()),
             days => {
                 let comparisons: Vec<_> = days.iter().map(|day| &day.comparison).collect();
-                nordbid_report::intraday::days_page(&comparisons, &self.saving(Approach::CommonOptimised))
+                nordbid_report::intraday_days_report(&comparisons, &self.saving(Approach::CommonOptimised))
             }
         };
         files.add("report.html", page.to_html());

@@ -68,7 +68,7 @@ impl Run {
     /// If a file is missing or faulty, or as [`Backtest::new`].
     pub fn load(&self) -> Result<Backtest, Error> {
         let system = nordbid_io::system::read(&self.system)?;
-        let history = self.area.iter().fold(Reader::new(), Reader::area).read(&self.history)?.history;
+        let history = self.area.iter().fold(Reader::new(), Reader::with_area).read(&self.history)?.history;
         let backtest = Backtest::new(system, history, self.from, self.days, self.settings.clone())?;
         Ok(self.strategies.iter().copied().fold(backtest, Backtest::with_strategy))
     }

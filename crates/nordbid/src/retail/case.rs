@@ -44,10 +44,10 @@ impl RetailCase {
         };
         let mut problem = RetailProblem::new(file.horizon, file.rules, periods).map_err(at(&file, key))?;
         if let Some(points) = &file.day_ahead.price_points_eur_mwh {
-            problem = problem.with_points(points.clone()).map_err(at(&file, "day_ahead.price_points_eur_mwh"))?;
+            problem = problem.with_price_points(points.clone()).map_err(at(&file, "day_ahead.price_points_eur_mwh"))?;
         }
         if let Some(count) = file.day_ahead.price_point_count {
-            problem = problem.with_point_count(count).map_err(at(&file, "day_ahead.price_point_count"))?;
+            problem = problem.with_price_point_count(count).map_err(at(&file, "day_ahead.price_point_count"))?;
         }
         if let Some(volume) = file.day_ahead.max_volume_mw {
             problem = problem.with_max_volume(volume).map_err(at(&file, "day_ahead.max_volume_mw"))?;
@@ -129,7 +129,7 @@ fn from_history(file: &RetailFile, section: &HistorySection, loads: &[ElasticLoa
     if section.files.is_empty() {
         return Err(file.error_at("history.files", "no history file is named; add one"));
     }
-    let reader = section.area.iter().fold(Reader::new(), Reader::area);
+    let reader = section.area.iter().fold(Reader::new(), Reader::with_area);
     let history = reader.read(&section.files)?.history.resample(file.horizon.resolution());
     let day = DeliveryDay::containing(file.horizon.start()).map_err(at(file, "start"))?;
     let history = RetailHistory::new(&history, day, section.days.unwrap_or(HISTORY_DAYS));

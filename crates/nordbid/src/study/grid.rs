@@ -68,9 +68,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Cell>, Error> {
         }
         let (system, area, dates) = (&grid.systems[place[0]], &grid.area[place[1]], &grid.dates[place[2]]);
         let (scenarios, seed) = (scenarios[place[3]], seeds[place[4]]);
-        let run = Run::new(folder.join(system), area.history.iter().map(|file| folder.join(file)), dates.from, dates.days)
-            .with_strategies(grid.strategies.iter().copied())
-            .with_settings(grid.settings.clone().with_scenarios(scenarios).with_seed(seed));
+        let run =
+            Run::new(folder.join(system), area.history.iter().map(|file| folder.join(file)), dates.from, dates.days)
+                .with_strategies(grid.strategies.iter().copied())
+                .with_settings(grid.settings.clone().with_scenarios(scenarios).with_seed(seed));
         Cell {
             name: place.iter().zip(&axes).map(|(&index, (_, labels))| &*labels[index]).collect::<Vec<_>>().join("_"),
             system: system.display().to_string(),

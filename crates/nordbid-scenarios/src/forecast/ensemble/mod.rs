@@ -9,7 +9,7 @@ mod ridge;
 use nordbid_core::{Column, DeliveryDay, History, Resolution};
 
 use super::{Forecast, Forecaster, days_from, own_forecast_column, require_auction_price};
-use crate::error::{ScenarioError, require_days};
+use crate::error::{Error, require_days};
 use crate::panel::{Panel, series};
 use inputs::Regressor;
 use replay::Replay;
@@ -34,9 +34,9 @@ const LEAST_DAYS: usize = 21;
 ///
 /// let forecast = Ensemble::new().forecast(&history, &Column::DayAhead, first.plus_days(60), Resolution::Hour)?;
 /// assert!((forecast.quantiles(0.5)[18] - 50.0).abs() < 0.5);
-/// # Ok::<(), nordbid_scenarios::ScenarioError>(())
+/// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ensemble {
     regressors: Option<Vec<Column>>,
 }
@@ -51,7 +51,7 @@ impl Ensemble {
     /// delivery day for forecasts, the day before for auction prices, and the 24 hours up to 11:00 for measurements. A
     /// regressor that lacks its day is left out of that day's forecast.
     #[must_use]
-    pub fn regressors(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
+    pub fn with_regressors(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
         self.regressors = Some(columns.into_iter().collect());
         self
     }
@@ -69,7 +69,7 @@ impl Ensemble {
         column: &Column,
         days: &[DeliveryDay],
         resolution: Resolution,
-    ) -> Result<Vec<Result<Forecast, ScenarioError>>, ScenarioError> {
+    ) -> Result<Vec<Result<Forecast, Error>>, Error> {
         require_auction_price(column)?;
         let last = days[days.len() - 1];
         let from = DeliveryDay::new((last.date().year() - 1).max(1980), 1, 1)?;
@@ -117,7 +117,7 @@ impl Forecaster for Ensemble {
         column: &Column,
         day: DeliveryDay,
         resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
+    ) -> Result<Forecast, Error> {
         self.replay(history, column, &[day], resolution)?.swap_remove(0)
     }
 
@@ -128,7 +128,7 @@ impl Forecaster for Ensemble {
         first: DeliveryDay,
         days: usize,
         resolution: Resolution,
-    ) -> Vec<Result<Forecast, ScenarioError>> {
+    ) -> Vec<Result<Forecast, Error>> {
         let days: Vec<DeliveryDay> = days_from(first, days).collect();
         let replay = |run: &[DeliveryDay]| {
             self.replay(history, column, run, resolution).unwrap_or_else(|error| vec![Err(error); run.len()])

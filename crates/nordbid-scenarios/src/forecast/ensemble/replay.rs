@@ -7,7 +7,7 @@ use nordbid_core::{DeliveryDay, Resolution};
 use super::LEAST_DAYS;
 use super::inputs::{Inputs, Regressor};
 use super::learner::{Learner, Prediction};
-use crate::error::ScenarioError;
+use crate::error::Error;
 use crate::forecast::marginal::levels_with_tails;
 use crate::forecast::{Forecast, Marginal};
 use crate::panel::{Panel, mended, slots_per_day, smoothed};
@@ -79,14 +79,14 @@ impl<'a> Replay<'a> {
         (learner, prediction)
     }
 
-    pub(super) fn forecast(&mut self, row: usize) -> Result<Forecast, ScenarioError> {
+    pub(super) fn forecast(&mut self, row: usize) -> Result<Forecast, Error> {
         while self.row < row {
             self.state = Some(self.step());
         }
         let first = self.errors.len().saturating_sub(ERROR_DAYS);
         let past = &self.smooth_errors[first..];
         let Some((_, prediction)) = self.state.as_ref().filter(|_| past.len() >= WARM_UP_DAYS) else {
-            return Err(ScenarioError::invalid(
+            return Err(Error::invalid(
                 "history",
                 format!("it has too few days in a row; give {LEAST_DAYS} without a gap"),
             ));
