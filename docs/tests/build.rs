@@ -8,8 +8,12 @@ const GO_TO_ROOT: &str = "# std::env::set_current_dir(\"../..\").unwrap();\n";
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=..\ncargo::rerun-if-changed=../../README.md");
-    let mut pages = vec![PathBuf::from("../../README.md")];
-    find_pages(Path::new(".."), &mut pages)?;
+    let mut pages = Vec::new();
+    // `cargo package` builds a copy that has no manual around it, and marks the copy with this file.
+    if !Path::new("Cargo.toml.orig").exists() {
+        pages.push(PathBuf::from("../../README.md"));
+        find_pages(Path::new(".."), &mut pages)?;
+    }
     pages.sort();
     let mut modules = String::new();
     for page in pages {
