@@ -1,6 +1,6 @@
 //! A column of the history as a table of days by clock time.
 
-use nordbid_core::{Column, DeliveryDay, Error, History, Horizon, Resolution, TimeSeries};
+use nordbid_core::{Column, DeliveryDay, History, Horizon, Resolution, TimeSeries};
 
 use crate::error::Error;
 
@@ -15,8 +15,8 @@ pub(crate) fn clock_slots(horizon: Horizon) -> Vec<usize> {
     horizon.periods().map(|period| period.clock_slot()).collect()
 }
 
-pub(crate) fn series<'a>(history: &'a History, column: &Column) -> Result<&'a TimeSeries, Error> {
-    history.series(column).ok_or_else(|| Error::MissingColumn(column.clone()))
+pub(crate) fn series<'a>(history: &'a History, column: &Column) -> Result<&'a TimeSeries, nordbid_core::Error> {
+    history.series(column).ok_or_else(|| nordbid_core::Error::MissingColumn(column.clone()))
 }
 
 /// One day's values by clock time. The autumn's double hour is averaged, and the spring's lost hour repeats the one

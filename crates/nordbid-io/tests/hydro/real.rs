@@ -158,7 +158,7 @@ fn the_two_cut_formats_agree() {
     ];
     for (yaml, text, count) in pairs {
         let numbers = |files: &[&str]| {
-            let system = import(Importer::new().cuts_per_eur(1.0), files).system;
+            let system = import(Importer::new().with_cuts_per_eur(1.0), files).system;
             assert_eq!(system.cuts().len(), count);
             let terms = |cut: &nordbid_hydro::WaterValueCut| {
                 cut.terms().iter().flat_map(|term| [term.slope.0, term.reference.0]).collect()

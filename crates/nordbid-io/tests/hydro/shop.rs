@@ -93,7 +93,10 @@ fn a_missing_start_level_has_a_default_a_warning_and_an_override() {
     let default = with(&[]);
     assert_eq!(lake(&default.system, "Tjern").volume(), Mm3(2.0));
     assert!(warns(&default, "reservoir \"Tjern\" has no start level; it starts 50 % full (--start-percent)"));
-    assert_eq!(lake(&import(Importer::new().start_percent(25.0), &[]).unwrap().system, "Tjern").volume(), Mm3(1.0));
+    assert_eq!(
+        lake(&import(Importer::new().with_start_percent(25.0), &[]).unwrap().system, "Tjern").volume(),
+        Mm3(1.0)
+    );
 }
 
 #[test]
@@ -102,10 +105,13 @@ fn series_hold_their_nearest_value_unless_moved_or_averaged() {
     assert_eq!(inflow(Importer::new(), "2020-01-01T00:00Z"), M3s(7.0));
     assert_eq!(inflow(Importer::new(), "2030-01-01T00:00Z"), M3s(12.0));
     assert!(warns(&with(&[]), "each series holds its nearest value"));
-    assert_eq!(inflow(Importer::new().mean_series(true), "2030-01-01T00:00Z"), M3s((7.0 + 11.0 + 12.0 + 12.0) / 4.0));
-    assert_eq!(inflow(Importer::new().start_day("2025-07-01".parse().ok()), "2025-07-01T12:00+02"), M3s(11.0));
     assert_eq!(
-        [false, true].map(|local| inflow(Importer::new().local_time(local), "2025-03-03T10:30Z")),
+        inflow(Importer::new().with_mean_series(true), "2030-01-01T00:00Z"),
+        M3s((7.0 + 11.0 + 12.0 + 12.0) / 4.0)
+    );
+    assert_eq!(inflow(Importer::new().with_start_day("2025-07-01".parse().ok()), "2025-07-01T12:00+02"), M3s(11.0));
+    assert_eq!(
+        [false, true].map(|local| inflow(Importer::new().with_local_time(local), "2025-03-03T10:30Z")),
         [M3s(7.0), M3s(11.0)]
     );
 }
@@ -136,7 +142,7 @@ fn cuts_win_over_constants_unless_told_otherwise() {
     let cuts = with(&[YAML_CUTS]);
     assert!(cuts.system.reservoirs().iter().all(|lake| lake.water_value().is_none()));
     assert!(warns(&cuts, "3 reservoirs have both cuts and a value of their own"));
-    assert_eq!(import(Importer::new().prefer_constants(true), &[YAML_CUTS]).unwrap().system, with(&[]).system);
+    assert_eq!(import(Importer::new().with_prefer_constants(true), &[YAML_CUTS]).unwrap().system, with(&[]).system);
 }
 
 #[test]
@@ -146,7 +152,7 @@ fn cuts_far_above_the_market_are_taken_for_kroner() {
     let guessed = with_cuts(Importer::new(), &kroner);
     assert_eq!(slope(&guessed), EurPerMm3(11_000.0));
     assert!(warns(&guessed, "taken to be in kroner"));
-    let told = with_cuts(Importer::new().cuts_per_eur(11.0), &kroner);
+    let told = with_cuts(Importer::new().with_cuts_per_eur(11.0), &kroner);
     assert_eq!(slope(&told), EurPerMm3(10_000.0));
     assert!(!warns(&told, "kroner") && !warns(&with(&[YAML_CUTS]), "kroner"));
 }
@@ -154,7 +160,7 @@ fn cuts_far_above_the_market_are_taken_for_kroner() {
 #[test]
 fn a_case_in_other_money_is_converted_throughout() {
     let more = "model: {plant: {Heia: {feeding_fee: 4}}, reservoir: {Tjern: {overflow_cost: 70, water_value_input: [{x: [0, 2], y: [9e5, 5e5]}]}}}";
-    let system = import(Importer::new().per_eur(10.0), &[more]).unwrap().system;
+    let system = import(Importer::new().with_per_eur(10.0), &[more]).unwrap().system;
     assert_eq!((system.unit(0).start_cost(), system.stations()[0].fixed_fee()), (Eur(30.0), EurPerMwh(0.4)));
     let table = WaterValue::Table(vec![(Mm3(0.0), EurPerMm3(9e4)), (Mm3(2.0), EurPerMm3(5e4))]);
     assert_eq!(
@@ -171,7 +177,7 @@ model:
   reservoir: {Dalvatn: {water_value_input: [{ref: 20, x: [5], y: [5000]}, {ref: 60, x: [5], y: [15000]}]}}
 connections: [{from: G, to: Dalvatn}]";
     let slope = |importer| import(importer, &[more]).unwrap().system.cuts()[0].terms()[0].slope.0;
-    assert_eq!([slope(Importer::new()), slope(Importer::new().cut_price(30.0))], [15_000.0, 5000.0]);
+    assert_eq!([slope(Importer::new()), slope(Importer::new().with_cut_price(30.0))], [15_000.0, 5000.0]);
 }
 
 #[test]
@@ -223,7 +229,7 @@ connections:
         (lake(&system, "Tjern").inflow().as_constant(), system.pq(3).max().discharge),
         (Some(M3s(2.0)), M3s(4.0))
     );
-    let in_hours = import(Importer::new().delays_in_hours(true), &[more]).unwrap().system;
+    let in_hours = import(Importer::new().with_delays_in_hours(true), &[more]).unwrap().system;
     assert_eq!(in_hours.stations()[2].delay(), SignedDuration::from_mins(690));
 }
 

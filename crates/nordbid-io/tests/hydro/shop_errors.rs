@@ -61,9 +61,11 @@ fn yaml_that_would_exhaust_memory_or_the_stack_is_refused() {
 
 #[test]
 fn settings_out_of_range_are_refused() {
-    for importer in
-        [Importer::new().per_eur(0.0), Importer::new().cuts_per_eur(f64::NAN), Importer::new().start_percent(101.0)]
-    {
+    for importer in [
+        Importer::new().with_per_eur(0.0),
+        Importer::new().with_cuts_per_eur(f64::NAN),
+        Importer::new().with_start_percent(101.0),
+    ] {
         assert!(import(importer, &[]).unwrap_err().to_string().starts_with("--"));
     }
 }

@@ -29,8 +29,10 @@ struct Tiny {
     value_below: f64,
     min_trade: i32,
     /// For each scenario, the price's place in each of two periods, and each branch's (premium, demand in tens of MW).
-    scenarios: Vec<([usize; 2], [[(i8, i32); 2]; 2])>,
+    scenarios: Vec<([usize; 2], [TinyBranch; 2])>,
 }
+
+type TinyBranch = [(i8, i32); 2];
 
 fn tiny() -> impl Strategy<Value = Tiny> {
     let machine = (1..=2usize, [10..25u8, 6..16, 6..16], 0..200u16, any::<bool>())

@@ -20,16 +20,15 @@ fn random_problem() -> impl Strategy<Value = Problem> {
     (vec(scenario, 2..=3), 0.0..300.0, 0..90i64, any::<[bool; 2]>()).prop_map(
         |(scenarios, start_cost, delay, [reserve, curves])| {
             let probability = 0.5 / scenarios.len() as f64;
-            let scenarios =
-                scenarios.into_iter().map(|(prices, reserve, branches): (Vec<f64>, _, Vec<(Vec<f64>, Vec<f64>)>)| {
-                    let branch = |(premiums, demand): (Vec<f64>, Vec<f64>)| {
-                        let balancing =
-                            (0..PERIODS).map(|period| prices[period] + premiums[period] * demand[period].signum());
-                        Branch::new(probability, balancing.collect(), demand)
-                    };
-                    let branches = branches.into_iter().map(branch).collect();
-                    Scenario::branching(prices, branches).with_reserve(reserve)
-                });
+            let scenarios = scenarios.into_iter().map(|(prices, reserve, branches): (Vec<f64>, _, Vec<_>)| {
+                let branch = |(premiums, demand): (Vec<f64>, Vec<f64>)| {
+                    let balancing =
+                        (0..PERIODS).map(|period| prices[period] + premiums[period] * demand[period].signum());
+                    Branch::new(probability, balancing.collect(), demand)
+                };
+                let branches = branches.into_iter().map(branch).collect();
+                Scenario::branching(prices, branches).with_reserve(reserve)
+            });
             let upper = falls(reserve_unit().with_start_cost(Eur(start_cost)))
                 .with_to("Pond")
                 .with_delay(SignedDuration::from_mins(delay));

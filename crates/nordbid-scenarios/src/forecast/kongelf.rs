@@ -193,7 +193,7 @@ impl Forecaster for Kongelf {
     ) -> Vec<Result<Forecast, Error>> {
         let panel = self.check(column).and_then(|()| {
             let from = first.plus_days(-((self.window_days + WEEK) as i64));
-            Ok(Panel::read(history, column, from, first.plus_days(days as i64 - 1), resolution)?)
+            Panel::read(history, column, from, first.plus_days(days as i64 - 1), resolution)
         });
         let panel = match panel {
             Ok(panel) => panel,

@@ -1,6 +1,7 @@
 //! The cases with known optima, and `case.toml` in both directions.
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+#![allow(clippy::print_stdout, reason = "the comparison with SHOP prints the figures that the manual quotes")]
 
 mod files;
 mod optima;
