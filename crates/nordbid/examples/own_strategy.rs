@@ -7,7 +7,7 @@ use nordbid::core::{Column, DeliveryDay, EurPerMwh, History, Mw, Resolution, Tim
 use nordbid::market::BidMatrix;
 use nordbid::optim::marginal_cost_offer;
 use nordbid::scenarios::forecast::{Forecast, Marginal};
-use nordbid::scenarios::{Forecaster, ScenarioError};
+use nordbid::scenarios::{Error as ScenarioError, Forecaster};
 
 /// Expects each period's price of a week ago, give or take 5 EUR/MWh.
 #[derive(Debug)]

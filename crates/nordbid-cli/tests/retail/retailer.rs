@@ -132,7 +132,8 @@ fn bad_input_names_the_file_the_place_and_the_mend() {
         given_scenarios().edit(file, old, new).assert_refused("case.toml", expected);
     }
     let edits = [
-        ("paper.toml", "scenarios = 600", "scenarios = 100", &["paper.toml", "number 5", "560"][..]),
+        // At a skewness of 17.3, 580 points with one outlier on each side fall short of the kurtosis of 429.
+        ("paper.toml", "scenarios = 600", "scenarios = 100", &["paper.toml", "number 5", "581"][..]),
         ("paper.toml", "3.00412", "0.00412", &["paper.toml:16", "add 3"]),
         ("day.toml", "days = 180", "days = 5", &["day.toml:5", "100 are needed"]),
         ("day.toml", "212, ", "", &["day.toml:14", "23 values for 24 periods"]),

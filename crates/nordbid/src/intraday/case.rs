@@ -88,10 +88,7 @@ impl IntradayCase {
         if self.file.water_value != WaterValueSource::Trailing {
             return Ok(system);
         }
-        let before =
-            day.plus_days(-i64::from(TRAILING_DAYS)).horizon_of_days(TRAILING_DAYS.into(), self.file.resolution);
-        let prices = self.series("water_value", Column::DayAhead.name(), before, EurPerMwh)?;
-        let price = prices.iter().copied().sum::<EurPerMwh>() / prices.len() as f64;
+        let price = nordbid_backtest::trailing_price(&self.file.history, day).map_err(self.at("water_value"))?;
         system.with_energy_value(price).map_err(self.at("water_value"))
     }
 
