@@ -93,6 +93,9 @@ impl Ladders<'_> {
         let least_band = data.reserve_band_mw.filter(|_| self.gate.reserve().is_some()).map_or(0.0, |band| band.0);
         let held = if running { self.plan.band_mw()[[period, unit]] } else { 0.0 };
         let (low, high) = (pq.min().power.0 + held.max(least_band), pq.max().power.0 - held.max(least_band));
+        if low > high {
+            return Vec::new();
+        }
         let mut levels: Vec<f64> = pq.points().map(|point| point.power.0.max(low).min(high)).collect();
         // A unit that holds a sold band may not stop.
         levels.extend((held < 1e-6).then_some(0.0));
@@ -110,7 +113,7 @@ impl Ladders<'_> {
         };
 
         let (sign, mut at, mut steps) = (direction.sign(), output, Vec::new());
-        while low <= high {
+        loop {
             let slope = |to: f64| (cost(to) - cost(at)) / (to - at);
             let ahead = levels.iter().copied().filter(|to| (to - at) * sign > 1e-6);
             let Some(to) = ahead.min_by(|&a, &b| (slope(a) * sign).total_cmp(&(slope(b) * sign))) else { break };

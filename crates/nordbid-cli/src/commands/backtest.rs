@@ -1,10 +1,10 @@
 //! `nordbid backtest`.
 
-use super::bid::Inputs;
+use super::bid::{Inputs, warn_of_stale_series};
 use crate::failure::{Failure, print};
 use indicatif::{ProgressBar, ProgressStyle};
 use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Results, Settings};
-use nordbid::core::{DeliveryDay, EurPerMwh};
+use nordbid::core::{DeliveryDay, EurPerMwh, Resolution};
 use nordbid::replay::{Error, Replay};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -85,6 +85,10 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (system, history) = args.inputs.load()?;
     let backtest = Backtest::new(system, history, args.from, args.days, args.settings());
     let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
+    for warning in backtest.system().warnings() {
+        eprintln!("warning: {}", warning.message);
+    }
+    warn_of_stale_series(backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
     let backtest = args.strategy.iter().copied().fold(backtest, Backtest::with_strategy);
     let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };
     let results = replay.and_then(|replay| with_progress(replay, args.days)).map_err(|error| args.failure(error))?;

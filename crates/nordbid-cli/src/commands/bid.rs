@@ -8,7 +8,7 @@ use nordbid::backtest::{
 };
 use nordbid::bid::DayBids;
 use nordbid::case::Case;
-use nordbid::core::{DeliveryDay, History, Mw, Resolution};
+use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
 use nordbid::hydro::HydroSystem;
 use nordbid::io::output::{FileSet, check_folder, exists};
 use nordbid::market::Rules;
@@ -131,6 +131,12 @@ impl Inputs {
     }
 }
 
+pub(super) fn warn_of_stale_series(system: &HydroSystem, horizon: Horizon) {
+    for stale in system.stale_series(horizon) {
+        eprintln!("warning: {}", stale.message);
+    }
+}
+
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (inputs, settings) = (&args.inputs, args.inputs.settings());
     check_folder(&args.out)?;
@@ -143,6 +149,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let failure = |error| inputs.failure(error);
     let mut files = FileSet::new();
     let gate = Gate::new(&system, &history, args.day, &settings).map_err(failure)?;
+    warn_of_stale_series(&system, gate.tree().horizon());
     let Some(problem) = args.strategy.problem(&gate).map_err(failure)? else {
         let made = DayBids::new(&system, &history, args.day, args.strategy, &settings).map_err(failure)?;
         made.case().add_files(&mut files)?;

@@ -83,3 +83,24 @@ fn a_damaged_day_is_named_and_replayed_once_deleted() {
     fs::remove_file(&day).unwrap();
     assert_eq!(Replay::open(&backtest, folder.path()).unwrap().finish().unwrap(), results);
 }
+
+#[test]
+fn a_run_saved_in_format_1_opens_whole() {
+    let (root, folder) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures"), tempfile::tempdir().unwrap());
+    fs::create_dir(folder.path().join("saved")).unwrap();
+    for file in nordbid::io::output::list(format!("{root}/formats/backtest/saved")).unwrap() {
+        fs::copy(&file, folder.path().join("saved").join(file.file_name().unwrap())).unwrap();
+    }
+    let (system, history) = (format!("{root}/river/system.toml"), format!("{root}/history.csv"));
+    let run = Run::new(system, [history], "2024-02-12".parse().unwrap(), 2);
+    let backtest = run.with_settings(Settings::new().with_scenarios(4)).load().unwrap();
+    let replay = Replay::open(&backtest, folder.path()).unwrap();
+    assert_eq!(replay.results().days().len(), 2);
+
+    let saved = fs::read_to_string(format!("{root}/formats/backtest/summary.json")).unwrap();
+    let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
+    for name in ["marginal-cost", "coordinated"] {
+        let profit = replay.results().totals(name).unwrap().ledger.profit();
+        assert_near(profit.0, saved["strategies"][name]["profit_eur"].as_f64().unwrap());
+    }
+}
