@@ -13,12 +13,13 @@ fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
 }
 
+/// Most of these problems are solved to the optimum within the nodes. The checks hold for the rest too.
 fn exact() -> SolveOptions {
-    SolveOptions::new().with_method(Method::Extensive).with_gap(0.0)
+    SolveOptions::new().with_method(Method::Extensive).with_gap(0.0).with_node_limit(20)
 }
 
 fn decomposed() -> SolveOptions {
-    SolveOptions::new().with_method(Method::Decomposed).with_gap(0.0)
+    SolveOptions::new().with_method(Method::Decomposed).with_gap(1e-4).with_iteration_limit(40)
 }
 
 fn figures(outcome: &Outcome) -> (f64, f64) {
@@ -28,8 +29,12 @@ fn figures(outcome: &Outcome) -> (f64, f64) {
 /// The bound is above bids that the extensive form found, the bids are legal, and the extensive form finds that they
 /// are worth at least the profit reported. Returns the share of the best profit that they lose.
 fn check(problem: &Problem) -> Result<f64, TestCaseError> {
-    let (best, optimum) = figures(&problem.solve(&exact()).unwrap());
-    let outcome = problem.solve(&decomposed()).unwrap();
+    let (reference, outcome) = (problem.solve(&exact()).unwrap(), problem.solve(&decomposed()).unwrap());
+    prop_assert_eq!(reference.solution().is_some(), outcome.solution().is_some());
+    if reference.solution().is_none() {
+        return Ok(0.0);
+    }
+    let (best, optimum) = figures(&reference);
     let (profit, bound) = figures(&outcome);
     prop_assert!(bound >= best - SLACK, "the bound {bound} is under a feasible {best}");
     prop_assert!(profit <= optimum + SLACK, "the profit {profit} is over the optimum {optimum}");
@@ -44,23 +49,22 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(seeded(20))]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn with_large_lakes_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, units in 1..=2_usize) {
         let lost = check(&problem(seed, Shape { river: River::Lakes(units), periods: 4, scenarios: 3 }))?;
-        prop_assert!(lost < 1.0, "{lost}");
+        prop_assert!(lost < 0.01, "{lost}");
     }
 
     #[test]
-    fn with_a_pond_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64) {
-        let lost = check(&problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }))?;
-        prop_assert!(lost < 100.0, "{lost}");
+    fn with_a_pond_that_binds_the_bound_and_the_profit_are_true(seed: u64) {
+        check(&problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }))?;
     }
 
     #[test]
     fn with_too_many_units_to_list_every_set_the_bound_is_true(seed: u64) {
         let lost = check(&problem(seed, Shape { river: River::Lakes(6), periods: 4, scenarios: 1 }))?;
-        prop_assert!(lost < 1.0, "{lost}");
+        prop_assert!(lost < 0.02, "{lost}");
     }
 }

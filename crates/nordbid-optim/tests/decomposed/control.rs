@@ -73,8 +73,22 @@ fn a_feature_that_is_not_covered_is_named() {
 }
 
 #[test]
+fn auto_closes_a_small_problem_to_within_one_per_cent() {
+    let outcomes = (0..8).map(|seed| {
+        problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }).solve(&SolveOptions::new())
+    });
+    let solved: Vec<_> =
+        outcomes.map(Result::unwrap).filter(|outcome| outcome.status() != Status::Infeasible).collect();
+    for outcome in solved.iter().filter(|outcome| outcome.method() == Method::Decomposed) {
+        let (profit, bound) = (outcome.profit().unwrap().0, outcome.bound().unwrap().0);
+        assert!(bound - profit <= 0.01 * profit.abs().max(100.0) + 1e-6, "{profit} {bound}");
+    }
+    assert!(solved.iter().any(|outcome| outcome.method() == Method::Extensive));
+}
+
+#[test]
 fn a_block_is_offered_where_no_curve_can_tell_the_scenarios_apart() {
-    // The unit gives 50 MW at 30 EUR/MWh and starts for 400 EUR. The first scenario earns 50 × (10 − 2 + 10) − 400.
+    // The unit gives 40 to 50 MW at 30 EUR/MWh and starts for 400 EUR. The first scenario earns 2 × 50 × 10 − 40 × 2 − 400.
     // A curve that runs through its middle hour at 28 also runs in the second, which has 28 there and 10 around it.
     let unit = Unit::new("G1", PqCurve::from_m3s_mw([[40.0, 40.0], [50.0, 50.0]]).unwrap()).with_start_cost(Eur(400.0));
     let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(30.0 / 0.0036).into());
@@ -89,5 +103,5 @@ fn a_block_is_offered_where_no_curve_can_tell_the_scenarios_apart() {
     let solution =
         problem.build().unwrap().solve(&options().with_method(Method::Decomposed)).unwrap().into_solution().unwrap();
     assert_eq!(solution.bids().blocks().len(), 1);
-    assert!((solution.profit().0 - 250.0).abs() < 1e-6, "{}", solution.profit());
+    assert!((solution.profit().0 - 260.0).abs() < 1e-6, "{}", solution.profit());
 }

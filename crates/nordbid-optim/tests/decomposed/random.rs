@@ -176,6 +176,7 @@ pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
     if draw.one_in(6) {
         day_ahead = day_ahead.with_obligation(vec![Mw(7.25); shape.periods]);
     }
-    let reserve = draw.one_in(2).then(Reserve::fcr_n);
+    let has_droop = system.stations().iter().flat_map(Station::units).any(|unit| unit.droop().is_some());
+    let reserve = (draw.one_in(2) && has_droop).then(Reserve::fcr_n);
     Problem::builder(system, tree, RULES).day_ahead(day_ahead).reserve(reserve).balancing(balancing).build().unwrap()
 }

@@ -49,16 +49,28 @@ pub(in super::super) struct Decision {
     pub rewards: Vec<Vec<Offer>>,
 }
 
+/// How much of what a leaf does is worked out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Detail {
+    Estimate,
+    Reward,
+    Units,
+}
+
 /// The best choice by the node's value, in which the leaves may disagree.
 struct Relaxed {
     cell: usize,
     /// By ladder, the volumes and their box.
     volumes: Vec<(Vec<f64>, usize)>,
     runs: Vec<Run>,
+    /// By leaf, within the cell.
+    bands: Vec<f64>,
 }
 
-fn spread(runs: &[Run]) -> [f64; 2] {
-    runs.iter().map(Run::band).fold([f64::INFINITY, 0.0], |[low, high], band| [low.min(band), high.max(band)])
+impl Relaxed {
+    fn spread(&self) -> [f64; 2] {
+        self.bands.iter().fold([f64::INFINITY, 0.0], |[low, high], &band| [low.min(band), high.max(band)])
+    }
 }
 
 impl Node {
@@ -89,7 +101,9 @@ impl Node {
                 leg.costs(on, duty, None, &mut self.memory).map(|costs| leg.share(on, &costs, leg.meet(&costs, due).0));
             Run { on, trade, units: units.unwrap_or_default() }
         });
-        Relaxed { cell, runs: runs.collect(), volumes }
+        let runs: Vec<Run> = runs.collect();
+        let [least, most] = if let Duty::Sell(band) = duty { band.range } else { [0.0, f64::INFINITY] };
+        Relaxed { cell, bands: runs.iter().map(|run| run.band().max(least).min(most)).collect(), runs, volumes }
     }
 
     /// Splits the cell and the boxes that let the leaves disagree. Returns whether the value needs a refresh.
@@ -102,17 +116,17 @@ impl Node {
             }
         }
         let Duty::Sell(band) = self.cells[relaxed.cell].duty else { return changed };
-        if self.cells.len() >= MOST_CELLS || self.many {
+        if self.cells.len() >= MOST_CELLS || self.legs[0].menu.loose != 0 {
             return changed;
         }
-        let [low, high] = spread(&relaxed.runs);
+        let [low, high] = relaxed.spread();
         let ranges = relaxed.runs.iter().map(|run| self.legs[0].supply.band_range(run.on));
         let [least, most] = ranges.fold([0.0, f64::INFINITY], |a, b| [b[0].max(a[0]), b[1].min(a[1])]);
         let ends = if most < high - SLACK_MW {
             [most, most + OPEN_END]
         } else if least > low + SLACK_MW {
             [least - OPEN_END, least]
-        } else if high - low > NARROWEST_CELL {
+        } else if high - low > NARROWEST_CELL && !self.legs[0].many {
             [f64::midpoint(low, high); 2]
         } else {
             return changed;
@@ -136,6 +150,10 @@ impl Node {
         if up { self.range[1] - commitment } else { commitment - self.range[0] }
     }
 
+    fn sells_band(&self) -> bool {
+        matches!(self.cells[0].duty, Duty::Sell(_))
+    }
+
     fn duty(&self, sold: f64) -> Duty {
         match self.cells[0].duty {
             Duty::Sell(band) => Duty::Sell(Band { range: [sold; 2], ..band }),
@@ -143,15 +161,18 @@ impl Node {
         }
     }
 
-    /// Each leaf's offers; of many, those that are best if the band is free, and the first and the last.
-    fn shortlists(&mut self, choice: &Choice) -> Vec<Vec<Offer>> {
+    /// Each leaf's offers; of many, those that look best under a duty, and the first and the last.
+    fn shortlists(&mut self, choice: &Choice, duty: Duty) -> Vec<Vec<Offer>> {
         let shortlist = |leg: usize| {
             let offers = self.legs[leg].menu.offers.clone();
-            if !self.many || offers.len() <= SHORTLIST + 2 {
+            if !self.legs[leg].many || offers.len() <= SHORTLIST + 2 {
                 return offers;
             }
             let mut worth = |offer: &Offer| {
-                offer.bonus + self.follow(choice, Duty::None, leg, offer.on, false).map_or(0.0, |found| found.0)
+                offer.bonus
+                    + self
+                        .follow(choice, duty, leg, offer.on, Detail::Estimate)
+                        .map_or(f64::NEG_INFINITY, |found| found.0)
             };
             let mut ranked: Vec<(f64, usize)> =
                 (1..offers.len() - 1).map(|index| (-worth(&offers[index]), index)).collect();
@@ -172,7 +193,7 @@ impl Node {
         for (leg, offers) in offers.iter().enumerate() {
             let (mut best, mut earned) = (f64::NEG_INFINITY, Vec::with_capacity(offers.len()));
             for offer in offers {
-                if let Some((reward, _)) = self.follow(&choice, self.duty(choice.band), leg, offer.on, false) {
+                if let Some((reward, _)) = self.follow(&choice, self.duty(choice.band), leg, offer.on, Detail::Reward) {
                     best = best.max(reward + offer.bonus);
                     earned.push(Offer { on: offer.on, bonus: reward });
                 }
@@ -185,7 +206,7 @@ impl Node {
 
     /// The balancing curves that are best with a band.
     fn best_trades(&mut self, commitment: f64, band: f64, scratch: &mut Scratch) -> Vec<f64> {
-        let duty = if self.many { self.cells[0].duty } else { self.duty(band) };
+        let duty = self.duty(band);
         let mut rungs = Vec::new();
         let volumes: Vec<Vec<f64>> = (0..self.ladders.len())
             .map(|index| {
@@ -209,10 +230,10 @@ impl Node {
         scratch: &mut Scratch,
     ) -> ((f64, Decision), bool) {
         let relaxed = self.relaxed(commitment);
-        let [low, high] = spread(&relaxed.runs);
+        let [low, high] = relaxed.spread();
         let choice = Choice { commitment, band: low, trades: relaxed.runs.iter().map(|run| run.trade).collect() };
-        let offers = self.shortlists(&choice);
-        let sold = matches!(self.cells[0].duty, Duty::Sell(_));
+        let offers = self.shortlists(&choice, self.cells[relaxed.cell].duty);
+        let sold = self.sells_band();
         let fits = |run: &Run| run.trade == 0.0 || run.trade.abs() <= self.room(run.trade > 0.0, commitment) + 1e-9;
         let rising = relaxed.volumes.iter().all(|(volumes, _)| Ladder::first_fall(volumes).is_none());
         if (!sold || high - low < 1e-9) && rising && relaxed.runs.iter().all(fits) {
@@ -220,7 +241,7 @@ impl Node {
         }
         let mut bands = vec![0.0];
         if sold {
-            bands.extend(relaxed.runs.iter().map(Run::band).chain(known));
+            bands.extend(relaxed.bands.iter().copied().chain(known));
             // Every leaf's menu ends with all the units that can run, so these can always hold their least band.
             bands.extend(self.legs[0].menu.offers.last().map(|offer| self.legs[0].supply.band_range(offer.on)[0]));
             bands.sort_by(f64::total_cmp);
@@ -236,19 +257,20 @@ impl Node {
 
     /// The EUR that a leaf earns in the period under a choice with the units `on`; minus infinity if they cannot do it.
     pub(in super::super) fn reward(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> f64 {
-        self.follow(choice, self.duty(choice.band), leg, on, false).map_or(f64::NEG_INFINITY, |(reward, _)| reward)
+        self.follow(choice, self.duty(choice.band), leg, on, Detail::Reward)
+            .map_or(f64::NEG_INFINITY, |(reward, _)| reward)
     }
 
     /// What a leaf does under a choice with the units `on`.
     pub(in super::super) fn run(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> Run {
-        self.follow(choice, self.duty(choice.band), leg, on, true).map(|(_, run)| run).unwrap_or_default()
+        self.follow(choice, self.duty(choice.band), leg, on, Detail::Units).map(|(_, run)| run).unwrap_or_default()
     }
 
-    fn follow(&mut self, choice: &Choice, duty: Duty, index: usize, on: UnitSet, in_full: bool) -> Option<(f64, Run)> {
+    fn follow(&mut self, choice: &Choice, duty: Duty, index: usize, on: UnitSet, detail: Detail) -> Option<(f64, Run)> {
         let leg = &self.legs[index];
         let room = leg.quote.trade.map_or(0.0, |trade| self.room(trade.up, choice.commitment).min(trade.limit));
         let due = choice.commitment + self.owed;
-        let focus = self.many.then(|| match leg.quote.trade {
+        let focus = (leg.many && detail != Detail::Estimate).then(|| match leg.quote.trade {
             Some(trade) if trade.step.is_none() => {
                 [0.0, self.min_trade, room].map(|volume| due + if trade.up { volume } else { -volume })
             }
@@ -269,7 +291,7 @@ impl Node {
             }
             _ => with(0.0),
         };
-        let units = if in_full { leg.share(on, &costs, power) } else { Vec::new() };
+        let units = if detail == Detail::Units { leg.share(on, &costs, power) } else { Vec::new() };
         Some((worth + leg.hours * self.price * choice.commitment, Run { on, trade, units }))
     }
 }

@@ -37,6 +37,8 @@ pub(super) enum Duty {
 pub(super) struct Leg {
     pub probability: f64,
     pub hours: f64,
+    /// Whether there are too many units to list every set.
+    pub many: bool,
     pub quote: Quote,
     /// The prices of water that the supply was built for, and whether it had targets too.
     pub water: Vec<f64>,
@@ -73,7 +75,7 @@ pub(super) struct Costs<'a> {
 
 impl Leg {
     /// `None` if the units cannot hold the band. With a `focus`, the curve need only be exact at those outputs and
-    /// at the price of the leaf's trade.
+    /// at the price of the leaf's trade. Without one, many units get an estimate: their free band, cut to the range.
     pub(super) fn costs<'a>(
         &self,
         on: UnitSet,
@@ -88,7 +90,11 @@ impl Leg {
                 if range[0] > range[1] + SLACK_MW {
                     return None;
                 }
-                ((range[0] > least + SLACK_MW || range[1] < most - SLACK_MW).then_some(Band { range, ..band }), 0.0)
+                if self.many && focus.is_none() {
+                    (None, band.price.max(0.0) * (most - range[1]))
+                } else {
+                    ((range[0] > least + SLACK_MW || range[1] < most - SLACK_MW).then_some(Band { range, ..band }), 0.0)
+                }
             }
             Duty::Keep(band) if self.menu.loose == 0 => (Some(band), band.price * band.range[1]),
             _ => (None, 0.0),

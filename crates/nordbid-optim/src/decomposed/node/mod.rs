@@ -50,8 +50,6 @@ pub(super) struct Node {
     range: [f64; 2],
     domain: [f64; 2],
     min_trade: f64,
-    /// Whether there are too many units to list every set. The band's range then stays one cell.
-    many: bool,
     value: Polyline,
     table: Table,
 }
@@ -93,6 +91,7 @@ impl Node {
             .map(|leaf| Leg {
                 probability: leaf.probability,
                 hours,
+                many: instance.periods[period].has_many_units(),
                 quote: leaf.quotes[period],
                 water: Vec::new(),
                 pulled: false,
@@ -121,7 +120,6 @@ impl Node {
             range,
             domain: [range[0].min(base), range[1].max(base).max(range[0] + instance.tick)],
             min_trade: instance.min_trade,
-            many: instance.periods[period].has_many_units(),
             legs,
             value: Polyline::default(),
             table: Table::default(),

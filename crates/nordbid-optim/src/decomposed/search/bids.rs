@@ -9,9 +9,9 @@ use super::Search;
 
 /// The rounds of the reconciliation that gives the first bids which suit the ponds.
 const EARLY_ROUNDS: usize = 8;
-/// Stiffnesses, as multiples of the mean price: where the early and the last reconciliation start, and where both end.
-const EARLY_PULL: f64 = 2.0;
-const WEAKEST_PULL: f64 = 0.8;
+/// Stiffnesses, as multiples of the mean price: where the early and the last reconciliations start, and where all end.
+const EARLY_PULL: f64 = 1.0;
+const LAST_PULLS: [f64; 2] = [0.2, 0.8];
 const STRONGEST_PULL: f64 = 8.0;
 /// A reconciliation's bids are dispatched after every so many rounds of its second half.
 const DISPATCH_INTERVAL: usize = 10;
@@ -75,8 +75,12 @@ impl Search<'_> {
                 self.bid_at_prices(blocks, 6);
             }
         }
-        if self.ending().is_none() && self.binding && self.loss > 0.05 * self.open(self.bound).min(self.bound.abs()) {
-            self.reconcile(self.effort.rounds(), WEAKEST_PULL);
+        let (attempts, rounds) = self.effort.reconciliations();
+        for first_pull in LAST_PULLS.into_iter().take(attempts) {
+            if self.ending().is_none() && self.binding && self.loss > 0.05 * self.open(self.bound).min(self.bound.abs())
+            {
+                self.reconcile(rounds, first_pull);
+            }
         }
     }
 

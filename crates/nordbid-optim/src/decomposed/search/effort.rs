@@ -4,7 +4,7 @@ use super::super::instance::Instance;
 use super::super::water::River;
 
 /// Operations, of about a nanosecond each, for lowering the bound, and as many for reconciling bids and river.
-const BUDGET: usize = 30_000_000_000;
+const BUDGET: u64 = 22_000_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
@@ -15,6 +15,10 @@ pub(super) struct Effort {
     river: usize,
     /// Water is repriced in one iteration of so many.
     pub river_interval: usize,
+}
+
+fn affordable(operations: usize) -> usize {
+    (BUDGET / operations.max(1) as u64).min(1 << 20) as usize
 }
 
 impl Effort {
@@ -34,11 +38,13 @@ impl Effort {
 
     pub(super) fn iterations(self, binding: bool) -> usize {
         let each = self.periods + if binding { self.river / self.river_interval } else { 0 };
-        self.limit.unwrap_or_else(|| (BUDGET / each.max(1)).clamp(40, 200))
+        self.limit.unwrap_or_else(|| affordable(each).clamp(40, if binding { 120 } else { 200 }))
     }
 
-    /// The rounds of the last reconciliation.
-    pub(super) fn rounds(self) -> usize {
-        (BUDGET / (self.sweep + self.river).max(1)).min(self.limit.unwrap_or(usize::MAX)).clamp(12, 80)
+    /// How many reconciliations end the search, and the rounds of each.
+    pub(super) fn reconciliations(self) -> (usize, usize) {
+        let affordable = affordable(self.sweep + self.river);
+        let rounds = affordable.min(self.limit.unwrap_or(usize::MAX).saturating_mul(2)).clamp(12, 80);
+        ((affordable / (2 * rounds)).max(1), rounds)
     }
 }

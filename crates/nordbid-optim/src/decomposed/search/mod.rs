@@ -21,8 +21,8 @@ const FIRST_REACH: f64 = 0.5;
 /// After this many steps with no lower bound, the steps shrink by the factor.
 const PATIENCE: usize = 3;
 const SHRINK: f64 = 0.6;
-/// After a step that lowers the bound, they grow by this one.
-const GROWTH: f64 = 1.03;
+/// After a step that lowers the bound they grow: fast until the first one that does not, and then slowly.
+const GROWTH: [f64; 2] = [1.15, 1.03];
 /// The search ends when the bound falls by less than this share of the gap from one round of bids to the next.
 const STANDSTILL: f64 = 0.06;
 
@@ -110,13 +110,15 @@ impl<'a> Search<'a> {
         let mut lowest: Option<(f64, Prices)> = None;
         let (mut stalled, mut next_bids, mut next_proof, mut at_last_bids) = (0, 0, 0, f64::INFINITY);
         let mut reach = FIRST_REACH * self.instance.units.iter().map(|unit| unit.start_cost).sum::<f64>();
+        let mut has_stalled = false;
         for iteration in 0.. {
             let estimate = self.dual.evaluate(self.river.ponds(), iteration);
             let low = lowest.as_ref().map_or(estimate, |lowest| estimate.min(lowest.0));
             stalled = if lowest.as_ref().is_none_or(|lowest| estimate < lowest.0) { 0 } else { stalled + 1 };
+            has_stalled |= stalled > 0;
             if stalled == 0 {
                 lowest = Some((estimate, self.dual.prices.clone()));
-                reach *= GROWTH;
+                reach *= GROWTH[usize::from(has_stalled)];
             }
             let mut is_still = false;
             if iteration >= next_bids {
@@ -133,7 +135,7 @@ impl<'a> Search<'a> {
             }
             if iteration == 0 {
                 // Starts may be free, and then the gap is the only measure.
-                reach = reach.max(0.02 * self.open(estimate).min(0.1 * estimate.abs() + 100.0));
+                reach = reach.max(0.05 * self.open(estimate).min(0.1 * estimate.abs() + 100.0));
             }
             let fall = reach.min(self.open(estimate).max(1e-6));
             if stalled > 0 && stalled % PATIENCE == 0 {

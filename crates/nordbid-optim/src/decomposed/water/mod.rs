@@ -174,7 +174,9 @@ impl<'a> River<'a> {
     /// A rough count of the operations in one leaf's program.
     pub(super) fn work(&self) -> usize {
         let columns = 3 * self.day_cells() + 2 * self.network.spill.len();
-        15 * (self.network.pattern.work() + 40 * columns)
+        let mut sets = self.instance.plant.cut_sets.iter().zip(&self.network.cut_rows);
+        let solves = if sets.any(|(cuts, rows)| cuts.len() > rows.len()) { 3 } else { 1 };
+        solves * 15 * (self.network.pattern.work() + 40 * columns)
     }
 
     fn flow_range(&self, cell: usize) -> [f64; 2] {
