@@ -50,7 +50,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            scenarios: 40,
+            scenarios: 100,
             branches: 4,
             seed: 0,
             water_value: WaterValueSource::default(),
@@ -94,7 +94,7 @@ impl Settings {
     }
 
     setters! {
-        /// The number of day-ahead scenarios, 40 by default.
+        /// The number of day-ahead scenarios, 100 by default. With fewer, the curves are fitted to the sample.
         with_scenarios(count: usize) => scenarios = count;
         /// The number of balancing branches in each scenario, 4 by default.
         with_branches(count: usize) => branches = count;

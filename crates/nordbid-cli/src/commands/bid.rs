@@ -44,7 +44,7 @@ pub(super) struct Inputs {
     /// system for the river's own water values, or trailing for the mean price of the last 28 days
     #[arg(long, value_name = "SOURCE", default_value_t, display_order = 5)]
     water_value: WaterValueSource,
-    /// The number of day-ahead scenarios [default: 40]
+    /// The number of day-ahead scenarios [default: 100]
     #[arg(long, value_name = "COUNT", help_heading = MODELS)]
     scenarios: Option<usize>,
     /// The number of balancing branches in each scenario [default: 4]
