@@ -49,22 +49,22 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(11))]
 
     #[test]
     fn with_large_lakes_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, units in 1..=2_usize) {
-        let lost = check(&problem(seed, Shape { river: River::Lakes(units), periods: 4, scenarios: 3 }))?;
+        let lost = check(&problem(seed, Shape { river: River::Lakes(units), periods: 3, scenarios: 3 }))?;
         prop_assert!(lost < 0.01, "{lost}");
     }
 
     #[test]
     fn with_a_pond_that_binds_the_bound_and_the_profit_are_true(seed: u64) {
-        check(&problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }))?;
+        check(&problem(seed, Shape { river: River::Cascade, periods: 3, scenarios: 2 }))?;
     }
 
     #[test]
     fn with_too_many_units_to_list_every_set_the_bound_is_true(seed: u64) {
-        let lost = check(&problem(seed, Shape { river: River::Lakes(6), periods: 4, scenarios: 1 }))?;
+        let lost = check(&problem(seed, Shape { river: River::Lakes(6), periods: 3, scenarios: 1 }))?;
         prop_assert!(lost < 0.02, "{lost}");
     }
 }

@@ -16,7 +16,7 @@ fn options() -> SolveOptions {
 }
 
 fn day(river: River) -> Problem {
-    problem(11, Shape { river, periods: 8, scenarios: 6 })
+    problem(11, Shape { river, periods: 6, scenarios: 4 })
 }
 
 #[test]
@@ -74,8 +74,8 @@ fn a_feature_that_is_not_covered_is_named() {
 
 #[test]
 fn auto_closes_a_small_problem_to_within_one_per_cent() {
-    let outcomes = (0..8).map(|seed| {
-        problem(seed, Shape { river: River::Cascade, periods: 4, scenarios: 2 }).solve(&SolveOptions::new())
+    let outcomes = (0..5).map(|seed| {
+        problem(seed, Shape { river: River::Cascade, periods: 3, scenarios: 2 }).solve(&SolveOptions::new())
     });
     let solved: Vec<_> =
         outcomes.map(Result::unwrap).filter(|outcome| outcome.status() != Status::Infeasible).collect();

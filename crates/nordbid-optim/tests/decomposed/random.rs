@@ -171,7 +171,7 @@ pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
     let mut day_ahead =
         DayAhead::new(price_points::given([20.0, 28.0, 36.0].map(EurPerMwh), RULES)).with_periods(shape.periods);
     if draw.one_in(3) {
-        day_ahead = day_ahead.with_blocks([0..3, 1..shape.periods]);
+        day_ahead = day_ahead.with_blocks((3..=shape.periods).map(|end| end - 3..end));
     }
     if draw.one_in(6) {
         day_ahead = day_ahead.with_obligation(vec![Mw(7.25); shape.periods]);
