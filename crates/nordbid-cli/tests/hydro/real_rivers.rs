@@ -5,7 +5,7 @@ use nordbid::hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit};
 
 use crate::{nordbid, stderr};
 
-/// Legality does not depend on the gap, and the default gap takes minutes on the two large rivers.
+/// Legality does not depend on the gap, and an unoptimised build takes minutes for a full search on the large rivers.
 const EARLY_STOP: &str = "--gap=0.25";
 
 fn data(name: &str) -> String {
