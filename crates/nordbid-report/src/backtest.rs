@@ -8,6 +8,7 @@ use nordbid_core::{DeliveryDay, Eur};
 const EXTREME_DAYS: usize = 5;
 const CALIBRATION_BINS: usize = 10;
 const DURATION_POINTS: usize = 200;
+pub(crate) const NOISE: &str = "A gain is inside the noise if its interval holds zero, or it rests on fewer than 14 days.";
 
 /// The report of a backtest: gains over the first strategy with their intervals, profit by market, production levels,
 /// forecast calibration, and the best and worst days.
@@ -31,7 +32,7 @@ pub fn backtest_report(results: &Results) -> Page {
 /// Gains with their intervals and solver gaps, each judged against the noise.
 pub(crate) fn gain_table<'a>(first_column: &str, gains: impl IntoIterator<Item = (String, &'a Gain)>) -> Table {
     let header = [first_column, "Gain, EUR", "Gain", "95 % interval, EUR", "Solver gaps, EUR", "Verdict"];
-    Table::new("Gains", header).rows(gains.into_iter().map(|(label, gain)| {
+    Table::new("Sums of paired daily differences", header).rows(gains.into_iter().map(|(label, gain)| {
         let estimate = gain.estimate;
         let verdict = match (estimate.within_noise, estimate.total_eur > Eur::ZERO) {
             (true, _) => "inside the noise",
@@ -73,7 +74,7 @@ fn with_gains(mut page: Page, results: &Results) -> Page {
     };
     let gains = results.gains();
     let labelled = gains.iter().map(|gain| (format!("{} over {}", gain.strategy, gain.baseline), gain));
-    page = page.heading("Gains").table(gain_table("Comparison", labelled));
+    page = page.heading("Gains").paragraph(NOISE).table(gain_table("Comparison", labelled));
     for name in others {
         let path = results.cumulative_gain(name, baseline).unwrap_or_default();
         let x = |day: &DeliveryDay| day.days_since(first.day) as f64;

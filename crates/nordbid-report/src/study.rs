@@ -1,6 +1,6 @@
 //! The report of a grid of backtests.
 
-use crate::backtest::gain_table;
+use crate::backtest::{NOISE, gain_table};
 use crate::{Axis, Chart, Page, Table, grouped};
 use nordbid_backtest::{Gain, Results};
 
@@ -31,6 +31,7 @@ pub fn study_report<'a>(runs: impl IntoIterator<Item = (&'a str, &'a Results)>) 
         let gains: Vec<(usize, Gain)> = runs.iter().enumerate().filter_map(gain).collect();
         page = page
             .heading(format!("{name} over {}", strategies[0]))
+            .paragraph(NOISE)
             .chart(gain_chart(&gains, axis()))
             .table(gain_table("Run", gains.iter().map(|(index, gain)| (label(*index), gain))));
     }

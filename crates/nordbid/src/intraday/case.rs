@@ -9,7 +9,6 @@ use nordbid_optim::intraday::{IntradayError, IntradayProblem, SyntheticPrices, W
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-const TRAILING_DAYS: u8 = 28;
 const BID: &str = "bid_eur_mwh";
 const ASK: &str = "ask_eur_mwh";
 

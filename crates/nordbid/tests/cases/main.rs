@@ -4,8 +4,10 @@
 #![allow(clippy::print_stdout, reason = "the comparison with SHOP prints the figures that the manual quotes")]
 
 mod files;
+mod formats;
 mod optima;
 mod shop;
+mod threads;
 
 use std::path::PathBuf;
 
