@@ -8,7 +8,8 @@ use nordbid_core::{DeliveryDay, Eur};
 const EXTREME_DAYS: usize = 5;
 const CALIBRATION_BINS: usize = 10;
 const DURATION_POINTS: usize = 200;
-pub(crate) const NOISE: &str = "A gain is inside the noise if its interval holds zero, or it rests on fewer than 14 days.";
+pub(crate) const NOISE: &str =
+    "A gain is inside the noise if its interval holds zero, or it rests on fewer than 14 days.";
 
 /// The report of a backtest: gains over the first strategy with their intervals, profit by market, production levels,
 /// forecast calibration, and the best and worst days.
