@@ -42,7 +42,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<ScenarioTree> {
 ///
 /// # Errors
 /// When a column or value is missing, a leaf lacks a period or has it twice, rows that must agree do not, the
-/// probabilities do not sum to 1, or the tree is over the [limits](crate::limits).
+/// probabilities do not sum to 1, or the tree is over the [limits].
 pub fn parse(csv: &str) -> Result<ScenarioTree> {
     let table = Table::parse(csv, SCENARIO)?;
     let columns = Columns::find(&table)?;
