@@ -24,7 +24,7 @@ fn matrix(day: Horizon, rng: &mut ChaCha8Rng) -> BidMatrix {
     };
     let rows: Vec<_> = day.periods().map(|_| row()).collect();
     let matrix = MatrixDraft::new(day, prices, rows).round(RULES).unwrap();
-    assert_eq!((matrix.horizon().len(), matrix.prices().len()), (96, 200));
+    assert_eq!((matrix.horizon().len(), matrix.price_points().len()), (96, 200));
     matrix
 }
 

@@ -11,10 +11,34 @@ use nordbid_scenarios::{BalancingModel, Forecaster, PriceModel};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// Strategies to replay on a stretch of history. The [crate's example](crate) runs one.
+/// Strategies to replay on a stretch of history.
 ///
 /// Each strategy has its own copy of the river, which it carries from day to day. All get the same scenarios and the
 /// same water values.
+///
+/// ```
+/// use nordbid_backtest::{Backtest, BuiltIn, Settings};
+///
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+/// # let day = DeliveryDay::new(2025, 1, 31)?;
+/// # let horizon = day.plus_days(-30).horizon_of_days(32, Resolution::Hour);
+/// # let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, [30.0; 32 * 24])?);
+/// // 72 MW whose water costs 20 EUR/MWh, and a month in which the price is always 30.
+/// let backtest = Backtest::new(system, history, day, 2, Settings::new().with_scenarios(4))?;
+/// let backtest = backtest.with_strategy(BuiltIn::MarginalCost);
+///
+/// let mut results = backtest.resume([])?;
+/// while let Some(record) = backtest.step(&mut results)? {
+///     assert_eq!(record.strategies[0].ledger.profit().0.round(), 24.0 * 72.0 * 10.0);
+/// }
+/// assert_eq!(results, backtest.run()?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Backtest {
     system: HydroSystem,
@@ -24,7 +48,9 @@ pub struct Backtest {
     settings: Settings,
     strategies: Vec<Arc<dyn Strategy>>,
     models: Models,
-    methods: Vec<String>,
+    /// The signatures of the models that replace those of the settings.
+    own_prices: Option<String>,
+    own_balancing: Option<String>,
 }
 
 impl Backtest {
@@ -42,21 +68,30 @@ impl Backtest {
         let history = history.into();
         settings.check(first_day)?;
         if days == 0 {
-            return Err(Error::setting("days", "there is nothing to replay; give at least 1"));
+            return Err(Error::invalid("days", "there is nothing to replay; give at least 1"));
         }
         if settings.shrinking_horizon && days > MAX_LOOK_AHEAD_DAYS + 1 {
             let problem = format!("{days} days is too long for a shrinking horizon; give at most 31");
-            return Err(Error::setting("days", problem));
+            return Err(Error::invalid("days", problem));
         }
         check_span(&history, first_day, days)?;
         let models = Models::new(&settings, Some(&history))?;
-        Ok(Self { system, history, first_day, days, settings, strategies: Vec::new(), models, methods: Vec::new() })
+        Ok(Self {
+            system,
+            history,
+            first_day,
+            days,
+            settings,
+            strategies: Vec::new(),
+            models,
+            own_prices: None,
+            own_balancing: None,
+        })
     }
 
     /// Adds a strategy. Gains are measured against the first. With none, `marginal-cost` and the default are run.
     #[must_use]
     pub fn with_strategy(mut self, strategy: impl Strategy + 'static) -> Self {
-        self.methods.push(format!("{strategy:?}"));
         self.strategies.push(Arc::new(strategy));
         self
     }
@@ -64,7 +99,7 @@ impl Backtest {
     /// Makes the day-ahead and FCR-N scenarios from your own forecaster, in place of the settings' price forecast.
     #[must_use]
     pub fn with_forecaster(mut self, forecaster: impl Forecaster + 'static) -> Self {
-        self.methods.push(format!("{forecaster:?}"));
+        self.own_prices = Some(format!("forecaster {}", forecaster.signature()));
         self.models.prices = self.models.prices.forecaster(forecaster);
         self
     }
@@ -72,7 +107,7 @@ impl Backtest {
     /// Takes the day-ahead and FCR-N paths from your own model, in place of the settings' price forecast.
     #[must_use]
     pub fn with_price_model(mut self, model: impl PriceModel + 'static) -> Self {
-        self.methods.push(format!("{model:?}"));
+        self.own_prices = Some(format!("price model {}", model.signature()));
         self.models.prices = self.models.prices.price_model(model);
         self
     }
@@ -80,7 +115,7 @@ impl Backtest {
     /// Takes the balancing branches from your own model, in place of the settings' balancing forecast.
     #[must_use]
     pub fn with_balancing_model(mut self, model: impl BalancingModel + 'static) -> Self {
-        self.methods.push(format!("{model:?}"));
+        self.own_balancing = Some(format!("balancing model {}", model.signature()));
         self.models.balancing = Arc::new(model);
         self
     }
@@ -110,9 +145,11 @@ impl Backtest {
         &self.settings
     }
 
-    /// The `Debug` text of each strategy and model that was added, by which a saved run is told from another.
-    pub fn methods(&self) -> &[String] {
-        &self.methods
+    /// The [signature](Strategy::signature) of each strategy, and then of the price model and the balancing model if
+    /// they were given, each after its role. A saved run is told from another by these.
+    pub fn signatures(&self) -> Vec<String> {
+        let strategies = self.strategies().into_iter().map(|strategy| format!("strategy {}", strategy.signature()));
+        strategies.chain(self.own_prices.clone()).chain(self.own_balancing.clone()).collect()
     }
 
     fn strategies(&self) -> Vec<&dyn Strategy> {
@@ -139,7 +176,7 @@ impl Backtest {
     pub fn resume(&self, days: impl IntoIterator<Item = DayRecord>) -> Result<Results, Error> {
         let strategies: Vec<String> = self.strategies().iter().map(|strategy| strategy.name().to_owned()).collect();
         if let Some((_, name)) = strategies.iter().enumerate().find(|&(at, name)| strategies[..at].contains(name)) {
-            return Err(Error::setting("strategy", format!("\"{name}\" is given twice; name each once")));
+            return Err(Error::invalid("strategy", format!("\"{name}\" is given twice; name each once")));
         }
         let results = Results { strategies, days: days.into_iter().collect() };
         self.check(&results).map(|()| results)
@@ -155,7 +192,7 @@ impl Backtest {
         if same_names && results.days.len() <= self.days && results.days.iter().enumerate().all(fits) {
             return Ok(());
         }
-        Err(Error::setting("saved days", "they are not the first days of this backtest; start it afresh"))
+        Err(Error::invalid("saved days", "they are not the first days of this backtest; start it afresh"))
     }
 
     /// Replays the next day and adds it to `results`. It gives `None` when all days are done.

@@ -54,4 +54,8 @@ impl Strategy for BuiltIn {
             _ => later::offer(gate, sales),
         }
     }
+
+    fn signature(&self) -> String {
+        self.as_str().into()
+    }
 }

@@ -46,7 +46,7 @@ macro_rules! choice {
 fn unknown(what: &'static str, text: &str, names: &[&str]) -> Error {
     let nearest = nordbid_core::nearest_name(text, names.iter().copied());
     let hint = nearest.map_or(String::new(), |name| format!(" (did you mean {name}?)"));
-    Error::setting(what, format!("\"{text}\" is unknown{hint}; choose among {}", names.join(", ")))
+    Error::invalid(what, format!("\"{text}\" is unknown{hint}; choose among {}", names.join(", ")))
 }
 
 choice! {

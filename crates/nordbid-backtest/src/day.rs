@@ -26,7 +26,7 @@ pub(crate) fn play(
     let offer = strategy.day_ahead(noon)?;
     if offer.bids().horizon() != horizon {
         let problem = format!("they are for {}; bid for {horizon}", offer.bids().horizon());
-        return Err(Error::setting("day-ahead bids", problem));
+        return Err(Error::invalid("day-ahead bids", problem));
     }
     let commitment = offer.bids().to_draft().build(noon.rules())?.clear(&realised.day_ahead)?.rounded();
     let mut sales = commitment.sales();
@@ -50,7 +50,7 @@ pub(crate) fn play(
     if noon.reserve().is_some() && !later.reserve.is_empty() {
         if later.reserve.len() != horizon.len() || later.reserve.iter().any(|mw| !(mw.is_finite() && mw.0 >= 0.0)) {
             let problem = format!("give a band of 0 MW or more for each of the {} periods", horizon.len());
-            return Err(Error::setting("FCR-N bids", problem));
+            return Err(Error::invalid("FCR-N bids", problem));
         }
         band.clone_from(&later.reserve);
     }
@@ -85,7 +85,7 @@ pub(crate) fn play(
         gap_eur: offer.gap,
         commitment_mw: sales,
         output_mw: (0..horizon.len()).map(|period| simulation.net_power(period)).collect(),
-        stored_water_eur: noon.system().value_function(horizon.start()).value(simulation.closing_volumes()),
+        stored_water_eur: noon.system().value_function(horizon.start()).value(simulation.end_volumes()),
         violations: violations.map(|broken| broken.describe(noon.system())).collect(),
         end_state: simulation.end_state().clone(),
     })

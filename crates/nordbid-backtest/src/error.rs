@@ -3,19 +3,20 @@
 use nordbid_core::DeliveryDay;
 use nordbid_hydro::{ScheduleError, SystemError};
 use nordbid_scenarios::Error as ScenarioError;
+use std::sync::Arc;
 
 /// Why a day could not be bid for or replayed.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A setting is out of range, or does not fit the others.
-    #[error("{name}: {problem}")]
+    /// A setting or a strategy's bids are out of range, or do not fit the rest.
+    #[error("{what}: {message}")]
     #[non_exhaustive]
-    Setting {
-        /// The setting.
-        name: &'static str,
+    Invalid {
+        /// The setting or the bids.
+        what: &'static str,
         /// What is wrong with it, and the mend.
-        problem: String,
+        message: String,
     },
     /// The history lacks something that is needed.
     #[error("{0}")]
@@ -49,9 +50,9 @@ pub enum Error {
         /// How it failed.
         cause: Box<Error>,
     },
-    /// An error of your own [`Strategy`](crate::Strategy).
+    /// An error of your own [`Strategy`](crate::Strategy). [`Error::other`] makes one.
     #[error(transparent)]
-    Other(Box<dyn std::error::Error + Send + Sync>),
+    Other(Arc<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
@@ -59,14 +60,21 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Optim(error) => error.is_bad_input(),
+            Self::Scenarios(error) => error.is_bad_input(),
             Self::Strategy { cause, .. } => cause.is_bad_input(),
             Self::Schedule(_) | Self::Other(_) => false,
             _ => true,
         }
     }
 
-    pub(crate) fn setting(name: &'static str, problem: impl Into<String>) -> Self {
-        Self::Setting { name, problem: problem.into() }
+    /// Bad input that your own [`Strategy`](crate::Strategy) has found.
+    pub fn invalid(what: &'static str, message: impl Into<String>) -> Self {
+        Self::Invalid { what, message: message.into() }
+    }
+
+    /// Any other failure of your own strategy, which stays there to be downcast.
+    pub fn other(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Other(error.into().into())
     }
 }
 

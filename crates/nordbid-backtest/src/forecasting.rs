@@ -46,7 +46,7 @@ impl Models {
 }
 
 pub(crate) fn only_in_a_backtest(setting: &'static str) -> Error {
-    Error::setting(setting, "perfect needs the day's outcome, which only a backtest has; choose another")
+    Error::invalid(setting, "perfect needs the day's outcome, which only a backtest has; choose another")
 }
 
 fn trailing_days(known: &History, day: DeliveryDay) -> Horizon {
@@ -92,7 +92,7 @@ pub(crate) fn is_open(
     let can_hold_band = system.units().any(|unit| unit.reserve_band().is_some());
     match (market, settings.markets.as_ref().map(|markets| markets.contains(&market))) {
         (Market::DayAhead, _) => Ok(true),
-        (Market::Reserve, Some(true)) if !can_hold_band => Err(Error::setting(
+        (Market::Reserve, Some(true)) if !can_hold_band => Err(Error::invalid(
             "markets",
             "no unit can hold FCR-N; give one nominal_mw and droop_percent, or leave out the reserve market",
         )),

@@ -46,7 +46,7 @@ impl Briefing {
         if resolution < rules.shortest_period() {
             let shortest = rules.shortest_period();
             let problem = format!("the rules for {day} allow no period under {shortest}; use those, or other rules");
-            return Err(Error::setting("minutes", problem));
+            return Err(Error::invalid("minutes", problem));
         }
         let system = match settings.water_value {
             WaterValueSource::Trailing => {
@@ -86,6 +86,28 @@ impl Briefing {
 ///
 /// The day-ahead gate is at noon on the day before delivery. That of the later markets is at 18:00, when the
 /// auction's prices are known.
+///
+/// ```
+/// use nordbid_backtest::{Gate, Settings};
+///
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+/// # let day = DeliveryDay::new(2025, 1, 31)?;
+/// # let horizon = day.plus_days(-30).horizon_of_days(32, Resolution::Hour);
+/// # let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, [30.0; 32 * 24])?);
+/// // 72 MW whose water costs 20 EUR/MWh, and a month in which the price is always 30.
+/// let gate = Gate::new(&system, &history, day, &Settings::new().with_scenarios(4))?;
+/// assert_eq!(gate.tree().day_ahead_eur_mwh().dim(), (4, 24));
+///
+/// // The day's own prices are not published yet.
+/// assert_eq!(history.at(&Column::DayAhead, day.start()), Some(30.0));
+/// assert_eq!(gate.history().at(&Column::DayAhead, day.start()), None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Gate {
     pub(crate) briefing: Arc<Briefing>,

@@ -22,7 +22,7 @@ pub(crate) fn bids(gate: &Gate) -> Result<BidMatrix, Error> {
         })
     });
     let draft = MatrixDraft::from_steps(rules, horizon, sales)?;
-    if draft.prices().len() <= rules.max_price_points() {
+    if draft.price_points().len() <= rules.max_price_points() {
         return Ok(draft.round(rules)?);
     }
     let scenarios = gate.tree().scenarios();

@@ -8,6 +8,28 @@ use serde::Serialize;
 const BOOTSTRAP_SEED: u64 = 1;
 
 /// The days that a backtest has replayed. Methods that take a strategy's name give `None` for an unknown one.
+///
+/// ```
+/// use nordbid_backtest::{Backtest, BuiltIn, Settings};
+///
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+/// # let day = DeliveryDay::new(2025, 1, 31)?;
+/// # let horizon = day.plus_days(-30).horizon_of_days(32, Resolution::Hour);
+/// # let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, [30.0; 32 * 24])?);
+/// // 72 MW whose water costs 20 EUR/MWh, and a month in which the price is always 30.
+/// let backtest = Backtest::new(system, history, day, 2, Settings::new().with_scenarios(4))?;
+/// let results = backtest.with_strategy(BuiltIn::MarginalCost).with_strategy(BuiltIn::Perfect).run()?;
+///
+/// assert_eq!(results.totals("perfect").unwrap().ledger.profit().0.round(), 48.0 * 72.0 * 10.0);
+/// assert_eq!(results.gain("perfect", "marginal-cost").unwrap().estimate.total_eur.0.round(), 0.0);
+/// assert!(results.totals("coordinated").is_none());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Results {
     pub(crate) strategies: Vec<String>,

@@ -175,14 +175,14 @@ impl Settings {
     pub(crate) fn check(&self, day: DeliveryDay) -> Result<(), Error> {
         if self.look_ahead_days > MAX_LOOK_AHEAD_DAYS {
             let problem = format!("{} days is too long; give 0 to {MAX_LOOK_AHEAD_DAYS}", self.look_ahead_days);
-            return Err(Error::setting("look-ahead", problem));
+            return Err(Error::invalid("look-ahead", problem));
         }
         if let Some(gap) = self.gap.filter(|gap| !(gap.is_finite() && *gap >= 0.0)) {
-            return Err(Error::setting("gap", format!("{gap} is not a share; give 0 or more, such as 0.001")));
+            return Err(Error::invalid("gap", format!("{gap} is not a share; give 0 or more, such as 0.001")));
         }
         if !(0.0..=1.0).contains(&self.premium_weight()) {
             let problem = format!("{} is not a share; give 0 to 1", self.premium_weight());
-            return Err(Error::setting("premium weight", problem));
+            return Err(Error::invalid("premium weight", problem));
         }
         self.balancing_rules(day).and(self.trading_fees()).map(drop)
     }

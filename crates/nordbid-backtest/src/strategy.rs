@@ -31,6 +31,11 @@ pub trait Strategy: Debug + Send + Sync {
     fn later_markets(&self, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
         later::offer(gate, sales)
     }
+
+    /// Text that tells it from any other, as [`Forecaster::signature`](nordbid_scenarios::Forecaster::signature) does.
+    fn signature(&self) -> String {
+        format!("{self:?}")
+    }
 }
 
 /// Day-ahead bids, with what their model expected of them. Make one from bids, or from the outcome of a solve.

@@ -1,7 +1,7 @@
 //! A study's runs as a Slurm job array.
 
 use crate::failure::Failure;
-use nordbid::io::output::{absolute, write_file};
+use nordbid::io::output::write_file;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -36,6 +36,10 @@ impl JobArray<'_> {
         let cannot =
             |error| Failure::other(format!("cannot run sbatch: {error}; use a login node, or leave out --slurm"));
         let program = std::env::current_exe().map_err(Failure::other)?;
+        let absolute = |path: &Path| {
+            std::path::absolute(path)
+                .map_err(|error| Failure::other(format!("{}: cannot find: {error}", path.display())))
+        };
         let out = absolute(self.out)?;
         let logs = out.join("slurm");
         write_file(logs.join("job.sh"), SCRIPT)?;

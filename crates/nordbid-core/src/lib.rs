@@ -20,6 +20,7 @@ mod error;
 mod history;
 mod horizon;
 mod period;
+mod quantile;
 mod resolution;
 mod scenario;
 mod series;
@@ -37,7 +38,11 @@ pub use ndarray;
 pub use period::Period;
 pub use resolution::Resolution;
 pub use scenario::{Branch, Scenario};
+pub use serde;
 pub use series::{Aggregation, TimeSeries};
-pub use suggest::nearest_name;
 pub use tree::{Leaf, ScenarioTree};
 pub use units::{Eur, EurPerMm3, EurPerMwHour, EurPerMwh, Hours, M3s, Metres, Mm3, Mw, Mwh};
+
+// These serve the other nordbid crates, which need this one at their own exact version. They are not public API.
+#[doc(hidden)]
+pub use {quantile::weighted_quantile, suggest::nearest_name};

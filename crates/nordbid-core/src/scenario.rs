@@ -5,6 +5,14 @@ use std::ops::Range;
 ///
 /// Paths are plain floats with one value for each period, ready for numerical loops; their names give their units.
 /// [`ScenarioTree::new`](crate::ScenarioTree::new) checks them.
+///
+/// ```
+/// use nordbid_core::{Branch, Scenario};
+///
+/// // One hour at 30 EUR/MWh, in which the system wants 80 MW more at 36, or nothing.
+/// let branches = vec![Branch::new(0.125, vec![36.0], vec![80.0]), Branch::new(0.375, vec![30.0], vec![0.0])];
+/// assert_eq!(Scenario::branching(vec![30.0], branches).probability(), 0.5);
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scenario {

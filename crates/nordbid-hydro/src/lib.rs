@@ -19,7 +19,7 @@
 //! schedule.set_discharge(0, 8, M3s(30.0));
 //! let run = system.simulate(&schedule)?;
 //! assert_eq!(run.net_power(8), Mw(63.0));
-//! assert!((run.closing_volumes()[0] - Mm3(180.0 - 0.108)).abs() < Mm3(1e-9));
+//! assert!((run.end_volumes()[0] - Mm3(180.0 - 0.108)).abs() < Mm3(1e-9));
 //! assert!(run.violations().is_empty());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -30,3 +30,5 @@ pub mod toml_file;
 
 pub use error::{Diagnostic, Error, Result};
 pub use nordbid_core as core;
+pub use nordbid_hydro as hydro;
+pub use nordbid_market as market;

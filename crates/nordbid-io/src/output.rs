@@ -1,4 +1,4 @@
-//! Output that appears whole or not at all, and the few other things that programs need from the file system.
+//! Output that appears whole or not at all.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -14,13 +14,13 @@ use crate::text;
 /// Files that are written to a folder together. Other files in the folder stay as they are.
 ///
 /// ```
-/// use nordbid_io::{output::FileSet, text};
+/// use nordbid_io::output::FileSet;
 ///
 /// let folder = tempfile::tempdir()?;
 /// let mut files = FileSet::new();
 /// files.add("bids.csv", "start,0,100\n").remove_stale("blocks.csv");
 /// files.write(folder.path().join("out"))?;
-/// assert_eq!(text::read(folder.path().join("out/bids.csv"))?, "start,0,100\n");
+/// assert_eq!(std::fs::read_to_string(folder.path().join("out/bids.csv"))?, "start,0,100\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -47,9 +47,25 @@ impl FileSet {
         self
     }
 
+    /// Adds all of `other`, as [`add`](Self::add) and [`remove_stale`](Self::remove_stale) would.
+    pub fn append(&mut self, other: Self) -> &mut Self {
+        for (name, content) in other.files {
+            match content {
+                Some(content) => self.add(name, content),
+                None => self.remove_stale(name),
+            };
+        }
+        self
+    }
+
     /// The content of a file in the set.
     pub fn get(&self, name: &str) -> Option<&[u8]> {
         self.files.get(name)?.as_deref()
+    }
+
+    /// The content of a file in the set, if it is UTF-8, as all that nordbid writes is.
+    pub fn text(&self, name: &str) -> Option<&str> {
+        str::from_utf8(self.get(name)?).ok()
     }
 
     /// The names of the files, in alphabetical order.
@@ -145,6 +161,7 @@ pub fn write_file(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<(
 ///
 /// # Errors
 /// When the value is not a struct or a map with string keys.
+#[doc(hidden)]
 pub fn to_json(value: &impl Serialize) -> Result<String> {
     #[derive(Serialize)]
     struct Versioned<T> {
@@ -160,6 +177,7 @@ pub fn to_json(value: &impl Serialize) -> Result<String> {
 ///
 /// # Errors
 /// When the file cannot be read, `format` is not 1, or the content does not fit `T`.
+#[doc(hidden)]
 pub fn read_json<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
     let path = path.as_ref();
     let bad = |error: serde_json::Error| Error::input(format!("not the expected JSON: {error}")).in_file(path);
@@ -171,23 +189,13 @@ pub fn read_json<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
 }
 
 /// Whether a file or folder is there.
+#[doc(hidden)]
 pub fn exists(path: impl AsRef<Path>) -> bool {
     path.as_ref().exists()
 }
 
-/// The full path of a file or folder, which need not exist.
-///
-/// # Errors
-/// When the path is empty or the working folder is gone.
-pub fn absolute(path: impl AsRef<Path>) -> Result<PathBuf> {
-    std::path::absolute(&path).map_err(|error| Error::os("find", path.as_ref(), &error))
-}
-
 /// What a folder holds, sorted, without names that begin with a dot. A missing folder holds nothing.
-///
-/// # Errors
-/// When the path is a file, or the system refuses.
-pub fn list(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+pub(crate) fn list(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     let folder = or_current(folder.as_ref());
     let entries = match fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),

@@ -12,7 +12,7 @@ use std::error::Error;
 
 /// The function under test. It walks along each curve, and rounds to 0.1 MW.
 fn own_clearing(matrix: &BidMatrix, prices: &[EurPerMwh]) -> Vec<Mw> {
-    let points = matrix.prices();
+    let points = matrix.price_points();
     let volume = |(row, &price): (&[Mw], &EurPerMwh)| {
         let to = (1..points.len()).find(|&point| price <= points[point]).unwrap_or(points.len() - 1);
         let share = (price - points[to - 1]) / (points[to] - points[to - 1]);

@@ -15,12 +15,22 @@ pub enum Error {
     /// No rule set has this name.
     #[error("there is no rule set \"{0}\"; use nordpool-2011, nordpool-2017 or nordpool-2026")]
     UnknownRules(String),
-    /// A setting or a value is out of range, or does not fit the others. The text names it and the mend.
-    #[error("{0}")]
-    Invalid(String),
+    /// A setting or a value is out of range, or does not fit the others.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong, and the mend.
+        message: String,
+    },
     /// Periods could not be made, or a series has a gap.
     #[error(transparent)]
     Core(#[from] nordbid_core::Error),
+}
+
+impl Error {
+    pub(crate) fn invalid(message: String) -> Self {
+        Self::Invalid { message }
+    }
 }
 
 fn list(violations: &[Violation]) -> String {
@@ -38,7 +48,7 @@ fn list(violations: &[Violation]) -> String {
 }
 
 pub(crate) fn ensure(holds: bool, message: impl FnOnce() -> String) -> Result<(), Error> {
-    if holds { Ok(()) } else { Err(Error::Invalid(message())) }
+    if holds { Ok(()) } else { Err(Error::invalid(message())) }
 }
 
 pub(crate) fn legal(violations: Vec<Violation>) -> Result<(), Error> {
@@ -65,7 +75,7 @@ fn check_series(what: &str, horizon: Horizon, mut values: impl ExactSizeIterator
     let (found, periods) = (values.len(), horizon.len());
     ensure(found == periods, || format!("there are {found} {what}s for {periods} periods; give one for each period"))?;
     match values.position(|value| !value.is_finite()).and_then(|index| horizon.period(index)) {
-        Some(period) => Err(Error::Invalid(format!("the {what} at {period} is not a finite number; give a number"))),
+        Some(period) => Err(Error::invalid(format!("the {what} at {period} is not a finite number; give a number"))),
         None => Ok(()),
     }
 }

@@ -75,7 +75,7 @@ impl Order {
     /// Unless the price is whole cents and the volume is positive whole kilowatts, each up to a million.
     pub fn new(side: Side, price: EurPerMwh, volume: Mw) -> Result<Self, Error> {
         let cents = whole(price.0, 0.01).filter(|_| price.0.abs() <= 1e6);
-        let cents = cents.ok_or_else(|| Error::Invalid(format!("an order has the price {price}; use whole cents")))?;
+        let cents = cents.ok_or_else(|| Error::invalid(format!("an order has the price {price}; use whole cents")))?;
         let kilowatts = whole(volume.0, 0.001).unwrap_or(0);
         ensure(kilowatts > 0 && volume.0 <= LARGEST_VOLUME_MW, || {
             format!("an order has the volume {volume}; use a positive multiple of 0.001 MW on either side")

@@ -11,11 +11,11 @@ use crate::Status;
 #[non_exhaustive]
 pub enum Error {
     /// A setting is out of range, or does not fit the river, the tree or the rules.
-    #[error("{key}: {message}")]
+    #[error("{what}: {message}")]
     #[non_exhaustive]
-    Setting {
+    Invalid {
         /// The setting, spelled as in `case.toml` where it has a key there.
-        key: &'static str,
+        what: &'static str,
         /// What is wrong, and the mend.
         message: String,
     },
@@ -65,13 +65,13 @@ fn no_solution(status: Status) -> &'static str {
 }
 
 impl Error {
-    pub(crate) fn setting(key: &'static str, message: impl Into<String>) -> Self {
-        Self::Setting { key, message: message.into() }
+    pub(crate) fn setting(what: &'static str, message: impl Into<String>) -> Self {
+        Self::Invalid { what, message: message.into() }
     }
 
     /// Whether changing the input mends it.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Setting { .. } | Self::NotCovered { .. } | Self::TooLarge { .. } | Self::Infeasible(_))
+        matches!(self, Self::Invalid { .. } | Self::NotCovered { .. } | Self::TooLarge { .. } | Self::Infeasible(_))
     }
 }
 

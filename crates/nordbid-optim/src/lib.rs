@@ -62,6 +62,8 @@ pub use measures::Stability;
 pub use model::Model;
 pub use ndarray;
 pub use nordbid_core as core;
+pub use nordbid_hydro as hydro;
+pub use nordbid_market as market;
 pub use offer::marginal_cost_offer;
 pub use options::{Backend, Method, SolveOptions};
 pub use outcome::{Outcome, Solution};

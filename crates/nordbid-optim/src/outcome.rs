@@ -9,7 +9,27 @@ use crate::{Error, Infeasibility, Method, Plan, ProgramSolution, Status};
 
 /// Why a solve stopped, what it proved, and its solution if it found a feasible one.
 ///
-/// The [crate's example](crate) shows one.
+/// ```
+/// use nordbid_optim::{SolveOptions, Status};
+///
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Horizon, Resolution, Scenario, ScenarioTree};
+/// # let hour = Horizon::new("2017-11-14T07:00:00Z".parse()?, Resolution::Hour, 1)?;
+/// # let tree = ScenarioTree::new(hour, vec![Scenario::new(0.5, vec![15.0]), Scenario::new(0.5, vec![30.0])])?;
+/// # let points = nordbid_optim::DayAhead::new([-500.0, 15.0, 30.0, 3000.0].map(nordbid_core::EurPerMwh));
+/// # let rules = nordbid_market::Rules::nordpool_2017();
+/// # let problem = nordbid_optim::Problem::builder(system, tree, rules).day_ahead(points).build()?;
+/// // 72 MW whose water costs 20 EUR/MWh, and one hour whose price is 15 or 30 with equal probability.
+/// let outcome = problem.solve(&SolveOptions::new().with_gap(0.001))?;
+/// assert_eq!(outcome.status(), Status::Optimal);
+/// assert_eq!(outcome.require_solution()?.profit().0.round(), 360.0);
+/// assert!(outcome.gap().is_some_and(|gap| gap <= 0.001));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Outcome {
     pub(crate) status: Status,

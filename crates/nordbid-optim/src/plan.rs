@@ -8,6 +8,27 @@ use crate::draft::LeafDecisions;
 use crate::{Problem, Profit};
 
 /// The operation that meets a set of bids, leaf by leaf.
+///
+/// ```
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Horizon, Resolution, Scenario, ScenarioTree};
+/// # let hour = Horizon::new("2017-11-14T07:00:00Z".parse()?, Resolution::Hour, 1)?;
+/// # let tree = ScenarioTree::new(hour, vec![Scenario::new(0.5, vec![15.0]), Scenario::new(0.5, vec![30.0])])?;
+/// # let points = nordbid_optim::DayAhead::new([-500.0, 15.0, 30.0, 3000.0].map(nordbid_core::EurPerMwh));
+/// # let rules = nordbid_market::Rules::nordpool_2017();
+/// # let problem = nordbid_optim::Problem::builder(system, tree, rules).day_ahead(points).build()?;
+/// // 72 MW whose water costs 20 EUR/MWh, and one hour whose price is 15 or 30 with equal probability.
+/// let solution = problem.solve(&nordbid_optim::SolveOptions::new())?.into_solution()?;
+/// let plan = solution.plan();
+/// assert_eq!(plan.output()[0].0.round(), 36.0);
+/// assert_eq!(plan.leaves()[1].profit().total().0.round(), 720.0);
+/// assert_eq!(plan.cvar(0.5).0.round(), 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Plan {
     pub(crate) horizon: Horizon,

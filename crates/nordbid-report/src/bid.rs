@@ -1,8 +1,9 @@
 //! The report of a day's bids.
 
 use crate::chart::extent;
+use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped, percent};
-use nordbid_core::{Period, ScenarioTree};
+use nordbid_core::{Period, ScenarioTree, weighted_quantile};
 use nordbid_market::{BidMatrix, BlockBid};
 use nordbid_optim::{LeafPlan, Outcome, Plan, Problem};
 
@@ -32,9 +33,9 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
     let (plan, bids) = (solution.plan(), solution.bids());
     let profits = plan.leaves().iter().map(|leaf| (leaf.profit().total().0, leaf.probability()));
     let mut page = page
-        .figure("Expected profit", format!("{} EUR", grouped(solution.profit().0, 0)))
+        .figure("Expected profit", euros(solution.profit(), 0))
         .figure("Gap to the bound", percent(outcome.gap().unwrap_or(f64::NAN), 2))
-        .figure("Mean of the worst 5 %", format!("{} EUR", grouped(plan.cvar(0.95).0, 0)))
+        .figure("Mean of the worst 5 %", euros(plan.cvar(0.95), 0))
         .figure("Expected imbalance", format!("{} MWh", grouped(plan.imbalance().0, 1)))
         .heading("Prices and bids")
         .chart(fan(tree))
@@ -53,16 +54,8 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
     (0..problem.system().reservoirs().len()).fold(page, |page, reservoir| page.chart(level(problem, plan, reservoir)))
 }
 
-/// The least value with at least `share` of the probability at or below it, of (value, probability) pairs.
 fn quantile(outcomes: impl Iterator<Item = (f64, f64)>, share: f64) -> f64 {
-    let mut outcomes: Vec<_> = outcomes.collect();
-    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut below = 0.0;
-    let reached = outcomes.iter().find(|(_, probability)| {
-        below += probability;
-        below >= share - 1e-9
-    });
-    reached.or(outcomes.last()).map_or(f64::NAN, |outcome| outcome.0)
+    weighted_quantile(outcomes, share).unwrap_or(f64::NAN)
 }
 
 fn fan(tree: &ScenarioTree) -> Chart {
@@ -88,7 +81,7 @@ fn curves(matrix: &BidMatrix, tree: &ScenarioTree) -> Chart {
     let (low, high) = extent(tree.scenarios().iter().flat_map(|s| &s.day_ahead_eur_mwh()[..periods]).copied());
     let margin = (0.15 * (high - low)).max(5.0);
     let (low, high) = (low - margin, high + margin);
-    let inside = matrix.prices().iter().map(|price| price.0).filter(|&price| low < price && price < high);
+    let inside = matrix.price_points().iter().map(|price| price.0).filter(|&price| low < price && price < high);
     let prices: Vec<f64> = [low].into_iter().chain(inside).chain([high]).collect();
     let shown = matrix.horizon().periods().enumerate().skip(periods / (2 * CURVES)).step_by(periods.div_ceil(CURVES));
     let chart = shown.fold(Chart::new("Bid curves", Axis::numbers("EUR/MWh"), "Sale, MW"), |chart, (index, period)| {

@@ -1,5 +1,6 @@
 //! The reports of internal balancing (Riddervold et al. 2021): one day in detail, or many days.
 
+use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped};
 use nordbid_backtest::Estimate;
 use nordbid_core::{Eur, EurPerMwh, Mw, Mwh};
@@ -32,10 +33,14 @@ pub fn intraday_report(problem: &IntradayProblem, comparison: &Comparison, costs
         .fold(chart("Hydropower", "MW").steps("Day-ahead plan", megawatts(&planned)), |chart, approach| {
             chart.steps(label(approach), megawatts(&output(approach)))
         });
-    let trades = Approach::all().skip(1).fold(chart("Volume traded or settled", "MW"), |chart, approach| {
-        let trades = comparison.of(approach).trades.iter();
-        chart.steps(label(approach), trades.map(|trade| (trade.sold + trade.bought + trade.surplus + trade.deficit).0))
-    });
+    let trades =
+        Approach::ALL.iter().copied().skip(1).fold(chart("Volume traded or settled", "MW"), |chart, approach| {
+            let trades = comparison.of(approach).trades.iter();
+            chart.steps(
+                label(approach),
+                trades.map(|trade| (trade.sold + trade.bought + trade.surplus + trade.deficit).0),
+            )
+        });
 
     let page = overview(&[comparison]).subtitle(problem.horizon().to_string()).heading("The day");
     let page = [prices, deviations, schedules, trades].into_iter().fold(page, Page::chart);
@@ -47,7 +52,7 @@ pub fn intraday_report(problem: &IntradayProblem, comparison: &Comparison, costs
 
 /// The page for days in a row. `saving` is that of the optimised common commitment against the base case.
 pub fn intraday_days_report(days: &[&Comparison], saving: &Estimate) -> Page {
-    let interval = format!("{} to {}", grouped(saving.low_eur.0, 0), euros(saving.high_eur));
+    let interval = format!("{} to {}", grouped(saving.low_eur.0, 0), euros(saving.high_eur, 0));
     let page = overview(days).figure("95 % interval of the saving", interval);
     let Some(first) = days.first().and_then(|day| day.plan.schedule.horizon().period(0)).map(|period| period.day())
     else {
@@ -78,7 +83,7 @@ fn overview(days: &[&Comparison]) -> Page {
     let cost = |approach| total(approach, |day| day.cost);
     let base = cost(Approach::IndividualOptimised);
     let header = ["Approach", "Cost, EUR", "Price loss", "Fees", "Rescheduling", "EUR/MWh", "Saving, EUR"];
-    let rows = Approach::all().map(|approach| {
+    let rows = Approach::ALL.iter().map(|&approach| {
         let parts: [fn(&Balanced) -> Eur; 4] = [|d| d.cost, |d| d.price_loss, |d| d.fees, |d| d.rescheduling_cost];
         let production: Mwh = days.iter().map(|day| day.of(approach).production).sum();
         let last = [grouped((cost(approach) / production).0, 3), grouped((base - cost(approach)).0, 0)];
@@ -88,9 +93,9 @@ fn overview(days: &[&Comparison]) -> Page {
             .chain(last)
     });
     Page::new(TITLE)
-        .figure("Cost of the base case", euros(base))
-        .figure("Cost with a common commitment", euros(cost(Approach::CommonOptimised)))
-        .figure("Saving", euros(base - cost(Approach::CommonOptimised)))
+        .figure("Cost of the base case", euros(base, 0))
+        .figure("Cost with a common commitment", euros(cost(Approach::CommonOptimised), 0))
+        .figure("Saving", euros(base - cost(Approach::CommonOptimised), 0))
         .table(Table::new("Imbalance cost, and the saving against the base case", header).rows(rows))
         .paragraph(MEANING)
 }
@@ -122,10 +127,6 @@ fn label(approach: Approach) -> &'static str {
         Approach::CommonReactive => "Common, reactive",
         _ => "Common, optimised",
     }
-}
-
-fn euros(amount: Eur) -> String {
-    format!("{} EUR", grouped(amount.0, 0))
 }
 
 fn or_gap(price: Option<EurPerMwh>) -> f64 {

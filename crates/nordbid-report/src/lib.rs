@@ -12,24 +12,27 @@
 //! ```
 
 mod axis;
-mod backtest;
 mod bid;
 mod chart;
 mod drawing;
 mod intraday;
 mod number;
 mod page;
+mod replay;
 mod retail;
 mod study;
 mod table;
 
 pub use axis::Axis;
-pub use backtest::backtest_report;
 pub use bid::bid_report;
 pub use chart::Chart;
 pub use intraday::{intraday_days_report, intraday_report};
+pub use nordbid_backtest as backtest;
+pub use nordbid_core as core;
+pub use nordbid_optim as optim;
 pub use number::{grouped, percent};
 pub use page::Page;
+pub use replay::backtest_report;
 pub use retail::retail_report;
 pub use study::study_report;
 pub use table::Table;

@@ -1,3 +1,5 @@
+use nordbid_core::Eur;
+
 /// A number with commas between the thousands, or a dash if it is not finite.
 ///
 /// ```
@@ -28,4 +30,9 @@ pub fn grouped(value: f64, decimals: usize) -> String {
 pub fn percent(fraction: f64, decimals: usize) -> String {
     let number = grouped(100.0 * fraction, decimals);
     if fraction.is_finite() { number + " %" } else { number }
+}
+
+/// An amount with its currency.
+pub(crate) fn euros(amount: Eur, decimals: usize) -> String {
+    format!("{} EUR", grouped(amount.0, decimals))
 }

@@ -3,7 +3,15 @@ use askama::Template;
 
 /// A report: a title, headline figures, then headings, paragraphs, charts and tables in the order added.
 ///
-/// Charts stand two abreast where there is room. All text is escaped. See the [crate's example](crate).
+/// Charts stand two abreast where there is room. All text is escaped.
+///
+/// ```
+/// use nordbid_report::{Page, Table};
+///
+/// let units = Table::new("Units", ["Name", "MW"]).row(["<G1>", "72"]);
+/// let html = Page::new("Tomorrow").figure("Expected profit", "360 EUR").heading("The river").table(units).to_html();
+/// assert!(html.contains("360 EUR") && html.contains("G1") && !html.contains("<G1>"));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Page {
     title: String,

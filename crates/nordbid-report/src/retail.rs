@@ -1,5 +1,6 @@
 //! The report of a retailer's purchase curves: Figures 3 to 7 of Fleten and Pettersen (2005).
 
+use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped};
 use nordbid_core::EurPerMwh;
 use nordbid_market::BidMatrix;
@@ -15,10 +16,10 @@ pub fn retail_report(problem: &RetailProblem, solution: &RetailSolution, study: 
     let value = &solution.value;
     let mut page = Page::new("Purchase curves")
         .subtitle(problem.horizon().to_string())
-        .figure("Objective", euros(value.objective.0))
-        .figure("Expected profit", euros(value.profit.0))
-        .figure("Deviation penalty, unweighted", euros(value.deviation_penalty.0))
-        .figure("Price points", solution.bids.prices().len().to_string())
+        .figure("Objective", euros(value.objective, 2))
+        .figure("Expected profit", euros(value.profit, 2))
+        .figure("Deviation penalty, unweighted", euros(value.deviation_penalty, 2))
+        .figure("Price points", solution.bids.price_points().len().to_string())
         .paragraph(
             "Profit is the gain over buying exactly the load in the day-ahead auction. The objective is the profit \
              less the weighted penalties, which are never paid.",
@@ -46,10 +47,6 @@ pub fn retail_report(problem: &RetailProblem, solution: &RetailSolution, study: 
     page.table(periods_table(problem, solution))
 }
 
-fn euros(amount: f64) -> String {
-    format!("{} EUR", grouped(amount, 2))
-}
-
 /// The prices that are drawn: all but half a per cent at each end, where one spike would dwarf the rest.
 #[derive(Clone, Copy)]
 struct PriceRange {
@@ -74,7 +71,8 @@ impl PriceRange {
     }
 
     fn curve(self, bids: &BidMatrix, period: usize) -> Vec<(f64, f64)> {
-        let inside = bids.prices().iter().map(|price| price.0).filter(|&price| self.low < price && price < self.high);
+        let inside =
+            bids.price_points().iter().map(|price| price.0).filter(|&price| self.low < price && price < self.high);
         let prices = [self.low].into_iter().chain(inside).chain([self.high]);
         prices.filter_map(|price| Some((price, bids.volume_at(period, EurPerMwh(price))?.0))).collect()
     }
@@ -102,7 +100,7 @@ fn distribution_chart(value: &RetailPeriodValue) -> Chart {
     Chart::new("Distribution of profit", Axis::numbers("Profit, EUR"), "Probability of no more, %")
         .line("Profit", drawn.map(|&(profit, probability)| (profit.0, 100.0 * probability)))
         .guide("95 % value at risk", [(-at_risk.0, 0.0), (-at_risk.0, 100.0)])
-        .caption(format!("The 95 % value at risk is {}. Half a per cent is cut off each tail.", euros(at_risk.0)))
+        .caption(format!("The 95 % value at risk is {}. Half a per cent is cut off each tail.", euros(at_risk, 2)))
 }
 
 fn study_charts(study: &RetailStudy, prices: PriceRange) -> impl Iterator<Item = Chart> {

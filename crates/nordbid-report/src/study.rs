@@ -1,6 +1,6 @@
 //! The report of a grid of backtests.
 
-use crate::backtest::{NOISE, gain_table};
+use crate::replay::{NOISE, gain_table};
 use crate::{Axis, Chart, Page, Table, grouped};
 use nordbid_backtest::{Gain, Results};
 

@@ -1,12 +1,14 @@
 //! What can go wrong, and the checks on arguments that several modules share.
 
+use std::sync::Arc;
+
 use nordbid_core::{Column, DeliveryDay};
 
 /// More scenarios or branches than this is taken for a slip of the keyboard.
 const MAX_COUNT: usize = 100_000;
 
 /// Why a forecast or a set of scenarios could not be made.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The history is too short for the method.
@@ -46,23 +48,44 @@ pub enum Error {
         mend: &'static str,
     },
     /// An argument is out of range.
-    #[error("{what}: {problem}")]
+    #[error("{what}: {message}")]
     #[non_exhaustive]
     Invalid {
         /// The argument.
         what: &'static str,
         /// What is wrong with it, and the mend.
-        problem: String,
+        message: String,
     },
     /// A column is missing or has a gap that cannot be bridged, or a tree is not valid.
     #[error(transparent)]
     Core(#[from] nordbid_core::Error),
+    /// An error of your own implementation of one of this crate's traits. [`Error::other`] makes one.
+    #[error(transparent)]
+    Other(Arc<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
-    /// An error for your own implementation of one of this crate's traits to return.
-    pub fn invalid(what: &'static str, problem: impl Into<String>) -> Self {
-        Self::Invalid { what, problem: problem.into() }
+    /// Bad input that your own implementation of one of this crate's traits has found.
+    pub fn invalid(what: &'static str, message: impl Into<String>) -> Self {
+        Self::Invalid { what, message: message.into() }
+    }
+
+    /// Any other failure of your own implementation, which stays there to be downcast.
+    ///
+    /// ```
+    /// use nordbid_scenarios::Error;
+    ///
+    /// let error = Error::other(std::io::Error::other("the weather service is down"));
+    /// assert_eq!((error.to_string().as_str(), error.is_bad_input()), ("the weather service is down", false));
+    /// assert!(matches!(error, Error::Other(own) if own.is::<std::io::Error>()));
+    /// ```
+    pub fn other(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Other(error.into().into())
+    }
+
+    /// Whether changing the input mends it.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self, Self::Other(_))
     }
 }
 

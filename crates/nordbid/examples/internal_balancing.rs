@@ -24,7 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         week.push(problem(day, river.with_state(week.end_state())?)?, &options)?;
     }
 
-    for approach in Approach::all() {
+    for &approach in Approach::ALL {
         println!("{approach:<22}{:>8.0}", week.cost(approach));
     }
     assert!(week.saving(Approach::CommonOptimised).total_eur.0 > 100.0);

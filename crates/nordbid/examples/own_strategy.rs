@@ -6,7 +6,7 @@ use nordbid::backtest::{Backtest, BuiltIn, Error, Gate, Market, Offer, Settings,
 use nordbid::core::{Column, DeliveryDay, EurPerMwh, History, Mw, Resolution, TimeSeries};
 use nordbid::market::BidMatrix;
 use nordbid::optim::marginal_cost_offer;
-use nordbid::scenarios::forecast::{Forecast, Marginal};
+use nordbid::scenarios::forecast::{Forecast, ForecastRequest, Marginal};
 use nordbid::scenarios::{Error as ScenarioError, Forecaster};
 
 /// Expects each period's price of a week ago, give or take 5 EUR/MWh.
@@ -14,17 +14,12 @@ use nordbid::scenarios::{Error as ScenarioError, Forecaster};
 struct LastWeek;
 
 impl Forecaster for LastWeek {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, ScenarioError> {
-        let before = history.values(column, day.plus_days(-7).horizon(resolution))?;
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, ScenarioError> {
+        let (day, resolution) = (request.day, request.resolution);
+        let before = history.values(&request.column, day.plus_days(-7).horizon(resolution))?;
         // One of the two days may be an hour longer.
         let marginal = |period: usize| Marginal::normal(before[period.min(before.len() - 1)], 5.0);
-        Forecast::new(day, resolution, (0..day.horizon(resolution).len()).map(marginal).collect::<Result<_, _>>()?)
+        Forecast::new(day, resolution, (0..request.horizon().len()).map(marginal).collect::<Result<_, _>>()?)
     }
 }
 

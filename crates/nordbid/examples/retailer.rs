@@ -24,7 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let problem = RetailProblem::new(hour, Rules::nordpool_2026(), vec![scenarios])?.with_deviation(penalty);
     let solution = problem.with_price_point_count(5)?.solve(&SolveOptions::new())?;
 
-    for (price, volume) in solution.bids.prices().iter().zip(solution.bids.rows().flatten()) {
+    for (price, volume) in solution.bids.price_points().iter().zip(solution.bids.rows().flatten()) {
         println!("{price:>8.2}: buy {volume:.1}, expected load {:.1}", load.expected_at(*price));
     }
     let value = &solution.value.periods[0];

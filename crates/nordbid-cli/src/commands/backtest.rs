@@ -1,6 +1,7 @@
 //! `nordbid backtest`.
 
 use super::bid::{Inputs, warn_of_stale_series};
+use super::solve::warn_of_defects;
 use crate::failure::{Failure, print};
 use indicatif::{ProgressBar, ProgressStyle};
 use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Results, Settings};
@@ -85,9 +86,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (system, history) = args.inputs.load()?;
     let backtest = Backtest::new(system, history, args.from, args.days, args.settings());
     let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
-    for warning in backtest.system().warnings() {
-        eprintln!("warning: {}", warning.message);
-    }
+    warn_of_defects(backtest.system());
     warn_of_stale_series(backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
     let backtest = args.strategy.iter().copied().fold(backtest, Backtest::with_strategy);
     let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };

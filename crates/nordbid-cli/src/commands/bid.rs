@@ -1,16 +1,16 @@
 //! `nordbid bid`, and the arguments that `nordbid backtest` shares.
 
 use super::history_args::HistoryArgs;
-use super::solve::{SolveArgs, solve_and_write, write_and_print};
+use super::solve::{SolveArgs, warn_of_defects, write_and_print};
 use crate::failure::Failure;
+use crate::progress;
 use nordbid::backtest::{
     BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings, WaterValueSource,
 };
 use nordbid::bid::DayBids;
-use nordbid::case::Case;
 use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
 use nordbid::hydro::HydroSystem;
-use nordbid::io::output::{FileSet, check_folder, exists};
+use nordbid::io::output::check_folder;
 use nordbid::market::Rules;
 use std::path::PathBuf;
 
@@ -141,28 +141,16 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (inputs, settings) = (&args.inputs, args.inputs.settings());
     check_folder(&args.out)?;
     let written = args.out.join("system.toml");
-    if exists(&written) && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(&inputs.system).ok() {
+    if written.exists() && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(&inputs.system).ok() {
         let problem = "the case that bid writes would replace this file; choose another folder for --out";
         return Err(Failure::input(format!("{}: {problem}", inputs.system.display())));
     }
     let (system, history) = inputs.load()?;
     let failure = |error| inputs.failure(error);
-    let mut files = FileSet::new();
     let gate = Gate::new(&system, &history, args.day, &settings).map_err(failure)?;
     warn_of_stale_series(&system, gate.tree().horizon());
-    let Some(problem) = args.strategy.problem(&gate).map_err(failure)? else {
-        let made = DayBids::new(&system, &history, args.day, args.strategy, &settings).map_err(failure)?;
-        made.case().add_files(&mut files)?;
-        return write_and_print(
-            made.case().problem(),
-            made.outcome(),
-            made.elapsed(),
-            &inputs.system,
-            files,
-            &args.out,
-        );
-    };
-    let case = Case::new(problem, args.solve.apply(settings.solve_options()));
-    case.add_files(&mut files)?;
-    solve_and_write(&case, &inputs.system, files, &args.out)
+    warn_of_defects(gate.system());
+    let options = args.solve.apply(settings.solve_options());
+    let made = progress::watch(options, |options| DayBids::at_gate(&gate, args.strategy, options)).map_err(failure)?;
+    write_and_print(made.case(), made.outcome(), made.elapsed(), &made.to_files()?, &args.out)
 }

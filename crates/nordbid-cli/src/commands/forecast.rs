@@ -6,7 +6,7 @@ use nordbid::core::{Column, DeliveryDay, History, Resolution};
 use nordbid::io::output;
 use nordbid::scenarios::Forecaster;
 use nordbid::scenarios::diagnostics::{Christoffersen, Evaluation};
-use nordbid::scenarios::forecast::{Ensemble, ForecastErrors, Kongelf, LEVELS};
+use nordbid::scenarios::forecast::{Ensemble, ForecastErrors, ForecastRequest, Kongelf, LEVELS};
 use nordbid::scenarios::tree::NormalFan;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -59,7 +59,8 @@ enum Model {
     /// The quantile autoregression of Kongelf et al.
     Kongelf,
     /// The normal fan of Grøndahl and Alnæs
-    Fan,
+    #[value(alias = "fan")]
+    NormalFan,
     /// Your column day_ahead_forecast_eur_mwh, plus its past errors
     Errors,
 }
@@ -131,11 +132,11 @@ impl Args {
             }
             (Model::Ensemble, None) => Box::new(Ensemble::new()),
             (Model::Kongelf, _) => Box::new(Kongelf::new().with_refit_days(self.refit_days.into())),
-            (Model::Fan, _) => Box::new(NormalFan::new()),
+            (Model::NormalFan, _) => Box::new(NormalFan::new()),
             (Model::Errors, _) => Box::new(ForecastErrors::new()),
         };
         let column = if self.market == Market::Reserve { Column::Reserve } else { Column::DayAhead };
-        Evaluation::run(&*forecaster, history, &column, self.from, self.days.into(), resolution)
+        Evaluation::run(&*forecaster, history, &ForecastRequest::new(column, self.from, resolution), self.days.into())
             .map_err(|error| Failure::input(format!("{}: {error}", self.history.names())))
     }
 

@@ -1,7 +1,7 @@
 //! `nordbid init`.
 
 use crate::failure::{Failure, print};
-use nordbid::io::output::{FileSet, exists};
+use nordbid::io::output::FileSet;
 use nordbid::sample;
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ pub(crate) fn run(Args { folder }: Args) -> Result<(), Failure> {
     let mut files = FileSet::new();
     for (name, text) in [("system.toml", sample::SYSTEM_TOML), ("history.csv", &history)] {
         let path = folder.join(name);
-        if exists(&path) && !std::fs::read(&path).is_ok_and(|held| held == text.as_bytes()) {
+        if path.exists() && !std::fs::read(&path).is_ok_and(|held| held == text.as_bytes()) {
             let path = path.display();
             return Err(Failure::input(format!("{path}: this file would be lost; move it, or choose another folder")));
         }

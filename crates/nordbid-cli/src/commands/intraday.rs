@@ -35,7 +35,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let results = case.run(&SolveOptions::new().with_gap(args.gap), |_| bar.inc(1));
     bar.finish_and_clear();
     let results = results?;
-    results.files()?.write(&args.out)?;
+    results.to_files()?.write(&args.out)?;
     if results.status() != Status::Optimal {
         eprintln!("warning: a search stopped before its gap; tolerance_eur in summary.json says how far from it");
     }
@@ -44,7 +44,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 fn summary(results: &IntradayResults) -> String {
     let mut text = format!("{:<22}{:>20}\n", "Approach", "Imbalance cost, EUR");
-    for approach in Approach::all() {
+    for &approach in Approach::ALL {
         text += &format!("{approach:<22}{:>20}\n", grouped(results.cost(approach).0, 2));
     }
     let saving = results.saving(Approach::CommonOptimised);

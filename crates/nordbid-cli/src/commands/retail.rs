@@ -30,7 +30,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let results = case
         .solve(args.period.map(|number| number.get() - 1), &SolveOptions::new())
         .map_err(|error| Failure::new(error.is_bad_input(), format!("{}: {error}", args.case.display())))?;
-    results.files()?.write(&args.out)?;
+    results.to_files()?.write(&args.out)?;
     for warning in results.problem.warnings(&results.solution.bids) {
         eprintln!("warning: {warning}");
     }
@@ -43,7 +43,7 @@ fn summary(results: &RetailResults) -> String {
         "Objective {} EUR, expected profit {} EUR, {} price points\n\n{:<22}{:>14}{:>11}{:>16}\n",
         grouped(value.objective.0, 2),
         grouped(value.profit.0, 2),
-        results.solution.bids.prices().len(),
+        results.solution.bids.price_points().len(),
         "Expected in the period",
         "Purchase, MW",
         "Load, MW",

@@ -5,8 +5,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use nordbid::case::{Case, add_outcome_files};
+use nordbid::case::Case;
 use nordbid::core::EurPerMwh;
+use nordbid::hydro::HydroSystem;
 use nordbid::io::output::{FileSet, check_folder, write_file};
 use nordbid::optim::{Backend, Method, Model, Outcome, Problem, Solution, SolveOptions};
 
@@ -74,18 +75,14 @@ impl SolveArgs {
     }
 }
 
-fn file_failure(error: nordbid::io::Error) -> Failure {
-    Failure::new(error.is_bad_input(), error)
-}
-
 /// An error of the solve, under the name of the file that it concerns.
 fn solve_failure(source: &Path) -> impl Fn(nordbid::optim::Error) -> Failure + Copy {
     move |error| Failure::new(error.is_bad_input(), format!("{}: {error}", source.display()))
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let case = Case::read(&args.case).map_err(file_failure)?;
-    args.out.iter().try_for_each(check_folder).map_err(file_failure)?;
+    let case = Case::read(&args.case)?;
+    args.out.iter().try_for_each(check_folder)?;
     let (options, failure) = (args.solve.apply(case.options().clone()), solve_failure(&args.case));
     let mut problem = case.problem().clone();
     if args.calibrate_look_ahead {
@@ -94,40 +91,39 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         problem = problem.to_builder().look_ahead_weight(weight).build().map_err(failure)?;
     }
     if let Some(path) = &args.mps {
-        write_file(path, Model::new(&problem).and_then(|model| model.to_mps()).map_err(failure)?)
-            .map_err(file_failure)?;
+        write_file(path, Model::new(&problem).and_then(|model| model.to_mps()).map_err(failure)?)?;
         eprintln!("wrote {}", path.display());
     }
-    args.out.map_or(Ok(()), |out| solve_and_write(&Case::new(problem, options), &args.case, FileSet::new(), &out))
+    let Some(out) = &args.out else { return Ok(()) };
+    warn_of_defects(problem.system());
+    let (case, start) = (Case::new(problem, options.clone()), Instant::now());
+    let outcome = progress::watch(options, |options| case.problem().solve(options)).map_err(failure)?;
+    let elapsed = start.elapsed();
+    outcome.require_solution().map_err(failure)?;
+    write_and_print(&case, &outcome, elapsed, &case.outcome_to_files(&outcome, elapsed)?, out)
 }
 
-/// Solves a case, writes its results together with `files`, and prints a summary. Errors are put under `source`.
-pub(crate) fn solve_and_write(case: &Case, source: &Path, files: FileSet, out: &Path) -> Result<(), Failure> {
-    check_folder(out).map_err(file_failure)?;
-    let (problem, start) = (case.problem(), Instant::now());
-    for warning in problem.system().warnings() {
+pub(super) fn warn_of_defects(system: &HydroSystem) {
+    for warning in system.warnings() {
         eprintln!("warning: {}", warning.message);
     }
-    let outcome = progress::watch(case.options().clone(), |options| problem.solve(options));
-    write_and_print(problem, &outcome.map_err(solve_failure(source))?, start.elapsed(), source, files, out)
 }
 
-/// Writes an outcome's files together with `files`, and prints a summary.
-pub(crate) fn write_and_print(
-    problem: &Problem,
+/// Writes the files of an outcome that has a solution, and prints a summary.
+pub(super) fn write_and_print(
+    case: &Case,
     outcome: &Outcome,
     elapsed: Duration,
-    source: &Path,
-    mut files: FileSet,
+    files: &FileSet,
     out: &Path,
 ) -> Result<(), Failure> {
-    let solution = outcome.require_solution().map_err(solve_failure(source))?;
-    add_outcome_files(&mut files, problem, outcome, elapsed).and_then(|()| files.write(out)).map_err(file_failure)?;
+    let solution = outcome.require_solution().map_err(Failure::other)?;
+    files.write(out)?;
     for note in outcome.notes() {
         eprintln!("note: {note}");
     }
     let names: Vec<&str> = files.names().collect();
-    let (figures, table) = (figures(outcome, solution, elapsed), bid_table(problem, solution));
+    let (figures, table) = (figures(outcome, solution, elapsed), bid_table(case.problem(), solution));
     print(&format!("{figures}\n{table}\nWrote {} to {}\n", names.join(", "), out.display()))
 }
 

@@ -112,7 +112,7 @@ impl Simulation {
     }
 
     /// For each reservoir, its last volume with the water on its way there.
-    pub fn closing_volumes(&self) -> &[Mm3] {
+    pub fn end_volumes(&self) -> &[Mm3] {
         &self.water.closing
     }
 

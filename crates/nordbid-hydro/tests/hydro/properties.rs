@@ -80,7 +80,7 @@ proptest! {
         let minutes = (0..12 * 60).map(crate::minute);
         let inflow: f64 = minutes.flat_map(|now| system.reservoirs().iter().map(move |lake| lake.inflow().at(now).0 * 60.0 / 1e6)).sum();
         let opening: Mm3 = system.state().stored_volumes().into_iter().sum();
-        let closing: Mm3 = run.closing_volumes().iter().copied().sum();
+        let closing: Mm3 = run.end_volumes().iter().copied().sum();
         assert_near([(closing + run.volume_to_sea()).0], &[opening.0 + inflow]);
     }
 
@@ -105,7 +105,7 @@ proptest! {
         }
         for (index, net) in net.iter().enumerate() {
             let path = net.iter().scan(sampled.reservoirs[index].volume_mm3, |volume, flow| { *volume += flow * 0.0036; Some(*volume) });
-            assert_near(path, &numbers(&[run.volumes(index), &[run.closing_volumes()[index]]].concat()));
+            assert_near(path, &numbers(&[run.volumes(index), &[run.end_volumes()[index]]].concat()));
         }
     }
 
@@ -116,7 +116,7 @@ proptest! {
         copy((&system, &schedule), (&system, &mut quarters), |quarter| quarter / 4);
         let (coarse, fine) = (system.simulate(&schedule).unwrap(), system.simulate(&quarters).unwrap());
         assert_near(numbers(fine.end_state().volumes()), &numbers(coarse.end_state().volumes()));
-        assert_near(numbers(fine.closing_volumes()), &numbers(coarse.closing_volumes()));
+        assert_near(numbers(fine.end_volumes()), &numbers(coarse.end_volumes()));
     }
 
     #[test]
@@ -128,7 +128,7 @@ proptest! {
         copy((&system, &schedule), (&later, &mut rest), |period| period + cut);
         let (whole, second) = (system.simulate(&schedule).unwrap(), later.simulate(&rest).unwrap());
         assert_near(numbers(second.end_state().volumes()), &numbers(whole.end_state().volumes()));
-        assert_near(numbers(second.closing_volumes()), &numbers(whole.closing_volumes()));
+        assert_near(numbers(second.end_volumes()), &numbers(whole.end_volumes()));
         assert_near([(first.start_cost() + second.start_cost()).0], &[whole.start_cost().0]);
     }
 

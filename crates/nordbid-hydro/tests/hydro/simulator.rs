@@ -19,7 +19,7 @@ fn ninety_minutes_of_travel_split_an_hour_in_two() {
     let system = cascade().build().unwrap();
     let run = system.simulate(&schedule(&system, &[&[50.0, 0.0, 25.0]])).unwrap();
     assert_near(run.volumes(1).iter().map(|volume| volume.0), &[0.5, 0.59, 0.68]);
-    assert_near(run.closing_volumes().iter().map(|volume| volume.0), &[59.73, 0.77]);
+    assert_near(run.end_volumes().iter().map(|volume| volume.0), &[59.73, 0.77]);
     let on_its_way = Arrival::new(SignedDuration::from_mins(30), SignedDuration::from_mins(60), M3s(25.0));
     assert_eq!(run.end_state().arrivals()[1], [on_its_way]);
 }

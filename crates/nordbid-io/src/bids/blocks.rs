@@ -19,7 +19,7 @@ const USUAL_COLUMNS: usize = 6;
 const LONGEST_HOURS: i64 = 24 * 7;
 
 /// The text of `blocks.csv`.
-pub fn blocks_csv(blocks: &[BlockBid]) -> String {
+pub fn blocks_to_csv(blocks: &[BlockBid]) -> String {
     let extended = blocks.iter().any(|block| block.min_acceptance_ratio() < 1.0 || block.exclusive_group().is_some());
     let mut csv = CsvWriter::new(&COLUMNS[..if extended { COLUMNS.len() } else { USUAL_COLUMNS }]);
     for block in blocks {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use nordbid_core::DeliveryDay;
 use nordbid_market::{BidsDraft, DayAheadBids, Rules, Violation, ViolationKind};
 
-use super::{blocks, blocks_csv, matrix, matrix_csv};
+use super::{blocks, blocks_to_csv, matrix, matrix_to_csv};
 use crate::error::{Error, Result};
 use crate::output::FileSet;
 use crate::text;
@@ -13,31 +13,30 @@ use crate::text;
 const MATRIX: &str = "bids.csv";
 const BLOCKS: &str = "blocks.csv";
 
-/// Adds `bids.csv` to a set of files, and `blocks.csv` if there are blocks. If there are none, writing the set removes
-/// an earlier `blocks.csv`.
-pub fn add_bid_files(files: &mut FileSet, bids: &DayAheadBids) {
-    files.add(MATRIX, matrix_csv(bids.matrix()));
+/// `bids.csv`, and `blocks.csv` if there are blocks. If there are none, writing the set removes an earlier `blocks.csv`.
+pub fn to_files(bids: &DayAheadBids) -> FileSet {
+    let mut files = FileSet::new();
+    files.add(MATRIX, matrix_to_csv(bids.matrix()));
     match bids.blocks() {
         [] => files.remove_stale(BLOCKS),
-        blocks => files.add(BLOCKS, blocks_csv(blocks)),
+        blocks => files.add(BLOCKS, blocks_to_csv(blocks)),
     };
+    files
 }
 
 /// Writes the bids into `folder`, whole or not at all.
 ///
 /// # Errors
 /// When the folder cannot be written.
-pub fn write_bids(folder: impl AsRef<Path>, bids: &DayAheadBids) -> Result<()> {
-    let mut files = FileSet::new();
-    add_bid_files(&mut files, bids);
-    files.write(folder)
+pub fn write(folder: impl AsRef<Path>, bids: &DayAheadBids) -> Result<()> {
+    to_files(bids).write(folder)
 }
 
 /// Reads the bids in a folder, and checks them against `rules`, or with `None` those of their delivery day.
 ///
 /// # Errors
 /// As [`BidFolder::read`] and [`BidFolder::build`].
-pub fn read_bids(folder: impl AsRef<Path>, rules: Option<Rules>) -> Result<DayAheadBids> {
+pub fn read(folder: impl AsRef<Path>, rules: Option<Rules>) -> Result<DayAheadBids> {
     let folder = BidFolder::read(folder)?;
     folder.build(rules.unwrap_or_else(|| Rules::for_day(folder.day())))
 }

@@ -8,10 +8,10 @@ use crate::limits;
 use crate::table::{Column, CsvWriter, Row, Table, number};
 
 /// The text of `bids.csv`.
-pub fn matrix_csv(matrix: &BidMatrix) -> String {
+pub fn matrix_to_csv(matrix: &BidMatrix) -> String {
     let mut csv = CsvWriter::default();
     csv.text("start");
-    for price in matrix.prices() {
+    for price in matrix.price_points() {
         csv.number(price.0);
     }
     csv.end_row();

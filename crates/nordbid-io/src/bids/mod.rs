@@ -3,7 +3,6 @@
 //!
 //! ```
 //! use nordbid_core::{DeliveryDay, Mw, Resolution};
-//! use nordbid_io::bids::{read_bids, write_bids};
 //! use nordbid_market::{BidMatrix, DayAheadBids, Rules};
 //!
 //! let day = DeliveryDay::new(2017, 3, 26)?;
@@ -11,8 +10,8 @@
 //! let bids = DayAheadBids::from(matrix);
 //!
 //! let folder = tempfile::tempdir()?;
-//! write_bids(folder.path(), &bids)?;
-//! assert_eq!(read_bids(folder.path(), None)?, bids);
+//! nordbid_io::bids::write(folder.path(), &bids)?;
+//! assert_eq!(nordbid_io::bids::read(folder.path(), None)?, bids);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -20,6 +19,6 @@ mod blocks;
 mod folder;
 mod matrix;
 
-pub use blocks::blocks_csv;
-pub use folder::{BidFolder, add_bid_files, read_bids, write_bids};
-pub use matrix::matrix_csv;
+pub use blocks::blocks_to_csv;
+pub use folder::{BidFolder, read, to_files, write};
+pub use matrix::matrix_to_csv;

@@ -150,7 +150,8 @@ impl Auction {
 fn curves<'a>(bids: &DayAheadBids, contracts: &[&'a str]) -> Vec<Curve<'a>> {
     let matrix = bids.matrix();
     let rows = matrix.rows().zip(contracts).map(|(row, contract_id)| {
-        let points = matrix.prices().iter().zip(row).map(|(price, volume)| Point { price: price.0, volume: volume.0 });
+        let points =
+            matrix.price_points().iter().zip(row).map(|(price, volume)| Point { price: price.0, volume: volume.0 });
         Curve { contract_id, curve_points: points.collect() }
     });
     rows.collect()

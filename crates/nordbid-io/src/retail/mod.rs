@@ -98,7 +98,7 @@ impl RetailFile {
         keys.shortfall.as_ref().map(|shortfall| shortfall.check(&file)).transpose()?;
         let source = keys.source(&file, folder, horizon)?;
         let Keys { day_ahead, load, deviation, shortfall, seed, .. } = keys;
-        Ok(Self { horizon, rules, source, seed: seed.unwrap_or(1), day_ahead, load, deviation, shortfall, file })
+        Ok(Self { horizon, rules, source, seed: seed.unwrap_or(0), day_ahead, load, deviation, shortfall, file })
     }
 
     /// Bad input at a key such as `stratum[2].scenarios`, with the file's name and the key's line.

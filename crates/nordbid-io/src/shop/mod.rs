@@ -163,7 +163,8 @@ impl Importer {
     ///
     /// # Errors
     /// When a setting is out of range, a file cannot be read, or the files do not make a valid system.
-    pub fn read(&self, paths: &[impl AsRef<Path>]) -> Result<Import> {
+    pub fn read(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Import> {
+        let paths: Vec<_> = paths.into_iter().collect();
         let files = paths.iter().map(|path| Ok((path.as_ref(), text::read(path)?)));
         self.import(&files.collect::<Result<Vec<_>>>()?)
     }

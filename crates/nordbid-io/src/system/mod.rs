@@ -21,7 +21,7 @@
 //! assert_eq!(system.capacity(), nordbid_core::Mw(80.0));
 //!
 //! let files = nordbid_io::system::to_files(&system, "system.toml");
-//! assert_eq!(nordbid_io::system::parse(&files[0].1, None)?, system);
+//! assert_eq!(nordbid_io::system::parse(files.text("system.toml").unwrap(), None)?, system);
 //! # Ok::<(), nordbid_io::Error>(())
 //! ```
 
@@ -69,14 +69,18 @@ pub fn parse(toml: &str, series_csv: Option<&str>) -> Result<HydroSystem> {
     reader::build(&file, &content, series.transpose()?.as_ref())
 }
 
-/// The names and texts of the files that hold a system: the TOML file under `name`, such as `system.toml`, and if
-/// anything varies in time, `system-series.csv` after it. They read back as an equal system.
-pub fn to_files(system: &HydroSystem, name: &str) -> Vec<(String, String)> {
+/// The files that hold a system: the TOML file under `name`, such as `system.toml`, and `system-series.csv` beside it
+/// if anything varies in time. They read back as an equal system.
+pub fn to_files(system: &HydroSystem, name: &str) -> FileSet {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
     let series_name = format!("{stem}-series.csv");
     let (toml, csv) = writer::render(system, &series_name);
-    let series_path = Path::new(name).with_file_name(series_name).to_string_lossy().into_owned();
-    [(name.to_owned(), toml)].into_iter().chain(csv.map(|csv| (series_path, csv))).collect()
+    let mut files = FileSet::new();
+    files.add(name, toml);
+    if let Some(csv) = csv {
+        files.add(Path::new(name).with_file_name(series_name).to_string_lossy(), csv);
+    }
+    files
 }
 
 /// Writes the files of [`to_files`], both or neither.
@@ -88,14 +92,9 @@ pub fn write(path: impl AsRef<Path>, system: &HydroSystem) -> Result<()> {
     let Some(name) = path.file_name().and_then(|name| name.to_str()) else {
         return Err(Error::input("cannot write: the path names no file").mend("end it with system.toml").in_file(path));
     };
-    match to_files(system, name).as_slice() {
-        [(_, toml)] => output::write_file(path, toml),
-        both => {
-            let mut files = FileSet::new();
-            for (name, text) in both {
-                files.add(name, text.as_str());
-            }
-            files.write(path.with_file_name(""))
-        }
+    let files = to_files(system, name);
+    match files.get(name) {
+        Some(toml) if files.names().count() == 1 => output::write_file(path, toml),
+        _ => files.write(path.with_file_name("")),
     }
 }

@@ -48,6 +48,12 @@ impl CsvWriter {
         if number.is_finite() { self.cell(format_args!("{}", number + 0.0)) } else { self.gap() }
     }
 
+    /// Adds a number rounded to `decimals`, which takes a solver's noise out of a table.
+    pub fn rounded(&mut self, number: f64, decimals: u8) -> &mut Self {
+        let scale = (0..decimals).fold(1.0, |scale, _| scale * 10.0);
+        self.number((number * scale).round() / scale)
+    }
+
     /// Adds an instant, in RFC 3339 and UTC.
     pub fn instant(&mut self, instant: Timestamp) -> &mut Self {
         self.cell(format_args!("{instant}"))

@@ -1,5 +1,5 @@
 use nordbid_core::{EurPerMwh, Mw, Resolution};
-use nordbid_io::bids::{BidFolder, blocks_csv, matrix_csv, read_bids, write_bids};
+use nordbid_io::bids::{self, BidFolder, blocks_to_csv, matrix_to_csv};
 use nordbid_market::DayAheadBids;
 use nordbid_market::testing::{seeded, strategies};
 use proptest::prelude::*;
@@ -12,7 +12,7 @@ fn read(matrix: impl AsRef<[u8]>, blocks: impl AsRef<[u8]>) -> Result<DayAheadBi
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("bids.csv"), matrix).unwrap();
     std::fs::write(folder.path().join("blocks.csv"), blocks).unwrap();
-    read_bids(folder.path(), None).map_err(|error| error.to_string())
+    bids::read(folder.path(), None).map_err(|error| error.to_string())
 }
 
 proptest! {
@@ -21,8 +21,8 @@ proptest! {
     #[test]
     fn any_bids_read_back_as_written((bids, _) in strategies::bids_and_prices()) {
         let folder = tempfile::tempdir()?;
-        write_bids(folder.path(), &bids)?;
-        prop_assert_eq!(read_bids(folder.path(), Some(bids.rules()))?, bids);
+        bids::write(folder.path(), &bids)?;
+        prop_assert_eq!(bids::read(folder.path(), Some(bids.rules()))?, bids);
     }
 }
 
@@ -32,7 +32,7 @@ fn the_files_have_the_documented_layout() {
     assert_eq!(bids.horizon().resolution(), Resolution::Hour);
     assert_eq!(bids.matrix().row(1).unwrap(), [Mw(5.0), Mw(0.0), Mw(-40.0)]);
     assert_eq!((bids.blocks()[0].price(), bids.blocks()[0].volumes()), (EurPerMwh(28.1), &[Mw(-20.5); 3][..]));
-    assert_eq!((matrix_csv(bids.matrix()), blocks_csv(bids.blocks())), (MATRIX.into(), [HEADER, BLOCK].concat()));
+    assert_eq!((matrix_to_csv(bids.matrix()), blocks_to_csv(bids.blocks())), (MATRIX.into(), [HEADER, BLOCK].concat()));
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn each_fault_is_reported_with_its_file_and_line() {
 #[test]
 fn writing_bids_without_blocks_removes_the_earlier_blocks() {
     let (folder, bids) = (tempfile::tempdir().unwrap(), read(MATRIX, [HEADER, BLOCK].concat()).unwrap());
-    write_bids(folder.path(), &bids).unwrap();
-    write_bids(folder.path(), &bids.matrix().clone().into()).unwrap();
+    bids::write(folder.path(), &bids).unwrap();
+    bids::write(folder.path(), &bids.matrix().clone().into()).unwrap();
     assert_eq!(BidFolder::read(folder.path()).unwrap().draft().blocks(), []);
 }

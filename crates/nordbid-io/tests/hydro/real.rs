@@ -16,7 +16,7 @@ fn data(name: &str) -> PathBuf {
 }
 
 fn import(importer: Importer, names: &[&str]) -> Import {
-    importer.read(&names.iter().map(|name| data(&format!("shop/{name}"))).collect::<Vec<_>>()).unwrap()
+    importer.read(names.iter().map(|name| data(&format!("shop/{name}")))).unwrap()
 }
 
 type Changes = BTreeMap<String, f64>;
@@ -183,7 +183,7 @@ fn fornebu_imports_with_a_warning_for_each_default_and_is_written_without_loss()
         assert!(warnings.iter().any(|warning| warning.contains(flag)), "{flag}");
     }
     let files = system::to_files(&river, "system.toml");
-    assert_eq!(system::parse(&files[0].1, Some(&files[1].1)).unwrap(), river);
+    assert_eq!(system::parse(files.text("system.toml").unwrap(), files.text("system-series.csv")).unwrap(), river);
 }
 
 #[test]

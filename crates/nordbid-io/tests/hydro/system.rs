@@ -8,7 +8,7 @@ use crate::{at, fixture, text};
 
 fn round_trip(system: &HydroSystem) -> HydroSystem {
     let files = system::to_files(system, "system.toml");
-    system::parse(&files[0].1, files.get(1).map(|(_, csv)| csv.as_str())).unwrap()
+    system::parse(files.text("system.toml").unwrap(), files.text("system-series.csv")).unwrap()
 }
 
 /// The error after one change to the one-unit case, whose `pq` is on line 17.
@@ -33,7 +33,11 @@ fn every_case_loads_and_is_written_back_with_the_same_lines() {
     for case in cases {
         let name = format!("cases/{case}/system.toml");
         let written = system::to_files(&system::read(fixture(&name)).unwrap(), "system.toml");
-        assert_eq!(written[0].1.parse::<toml::Table>().unwrap(), text(&name).parse().unwrap(), "{case}");
+        assert_eq!(
+            written.text("system.toml").unwrap().parse::<toml::Table>().unwrap(),
+            text(&name).parse().unwrap(),
+            "{case}"
+        );
     }
 }
 

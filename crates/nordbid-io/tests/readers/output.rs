@@ -56,6 +56,15 @@ fn json_carries_its_format() {
 }
 
 #[test]
+fn an_appended_set_replaces_files_but_removes_none_that_are_held() {
+    let (mut files, mut other) = (FileSet::new(), FileSet::new());
+    files.add("a", "1").add("b", "1");
+    other.add("a", "2").remove_stale("b").remove_stale("c");
+    files.append(other);
+    assert_eq!(&files, FileSet::new().add("a", "2").add("b", "1").remove_stale("c"));
+}
+
+#[test]
 fn names_are_never_formulas() {
     let header = CsvWriter::new(["=A1", "+x", "-x", "@x", "\t=x", "a;=b", "'=x", "-5", "Å"]).finish();
     assert_eq!(header, "'=A1,'+x,'-x,'@x,\"'\t=x\",\"a;=b\",''=x,-5,Å\n");

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use nordbid_io::downloads::Reader;
-use nordbid_io::{history, output, scenarios};
+use nordbid_io::{history, scenarios};
 
 fn data(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("NORDBID_DATA").expect("NORDBID_DATA is set")).join(path)
@@ -12,8 +12,8 @@ fn data(path: &str) -> PathBuf {
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn every_download_reads() {
-    let folders = output::list(data("downloads")).unwrap();
-    let files: Vec<_> = folders.iter().flat_map(|folder| output::list(folder).unwrap()).collect();
+    let list = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files: Vec<_> = list(data("downloads")).flat_map(list).collect();
     assert!(files.len() >= 28);
     for file in files {
         let name = file.strip_prefix(data("downloads")).unwrap().to_string_lossy().into_owned();

@@ -23,7 +23,7 @@ pub(super) fn run<P: Price>(audit: &Audit<P>, bids: &DayAheadBids<P>) -> Result<
     }
     if !audit.units.is_empty() {
         // Which blocks run beside a curve depends on the whole day's prices; a flat day at each point stands for them.
-        let flat_days = bids.matrix().prices().iter().map(|&price| bids.clear(&vec![price; horizon.len()]));
+        let flat_days = bids.matrix().price_points().iter().map(|&price| bids.clear(&vec![price; horizon.len()]));
         let flat_days = flat_days.collect::<Result<Vec<_>, _>>()?;
         let most = bids.max_sales();
         found.extend(Warning::over(Kind::UnrunnableOutput, horizon, |period| checks.unrunnable(period, &flat_days)));
@@ -49,7 +49,7 @@ impl<P: Price> Checks<'_, P> {
     fn entry(&self, period: usize) -> Option<P> {
         let matrix = self.bids.matrix();
         let producing = |&volume: &Mw| self.audit.obligations[period] - volume > self.slack;
-        matrix.row(period)?.iter().position(producing).map(|point| matrix.prices()[point])
+        matrix.row(period)?.iter().position(producing).map(|point| matrix.price_points()[point])
     }
 
     fn fee(&self, station: &[FeedInFee<P>], period: usize, bid: P) -> f64 {
@@ -107,7 +107,7 @@ impl<P: Price> Checks<'_, P> {
 
     fn unrunnable(&self, period: usize, flat_days: &[Commitment<P>]) -> Option<String> {
         let (matrix, gaps) = (self.bids.matrix(), output::gaps(self.running(period)));
-        let (row, prices, ticks) = (matrix.row(period)?, matrix.prices(), matrix.price_ticks());
+        let (row, prices, ticks) = (matrix.row(period)?, matrix.price_points(), matrix.price_ticks());
         let beside_curve = |point: usize| {
             self.audit.obligations[period] - flat_days[point].volumes()[period]
                 + flat_days[point].curve_volumes()[period]

@@ -64,7 +64,7 @@ pub(super) fn rounding_effect<P: Price>(records: &[BidRecord<P>]) -> RoundingEff
             let matrix = record.bids().matrix();
             for (row, &price) in matrix.rows().zip(record.commitment().prices()) {
                 let volume =
-                    interpolation_weights(matrix.prices(), price).map(|at| at.apply(|point| round(row[point].0)));
+                    interpolation_weights(matrix.price_points(), price).map(|at| at.apply(|point| round(row[point].0)));
                 let sold = -volume.unwrap_or(0.0) * matrix.horizon().period_hours().0;
                 income += sold * price.amount();
                 energy += sold;

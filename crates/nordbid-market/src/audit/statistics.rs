@@ -9,7 +9,7 @@ use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The assumptions behind [`Statistics`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct StatisticsOptions<P: Price = EurPerMwh> {
     start_cost: f64,
@@ -155,7 +155,7 @@ impl<P: Price> Statistics<P> {
     /// If there are none, they are not in order of day, or an option is negative, zero days or not finite.
     pub fn measure(records: &[BidRecord<P>], options: &StatisticsOptions<P>) -> Result<Self, Error> {
         check(records, options)?;
-        let points = |record: &BidRecord<P>| record.bids.matrix().prices().len();
+        let points = |record: &BidRecord<P>| record.bids.matrix().price_points().len();
         let mean_points = |keep: fn(DeliveryDay) -> bool| {
             mean(records.iter().filter(|record| keep(record.day)).map(|record| points(record) as f64))
         };
@@ -197,7 +197,7 @@ fn check<P: Price>(records: &[BidRecord<P>], options: &StatisticsOptions<P>) -> 
 fn interpolated<P: Price>(record: &BidRecord<P>) -> impl Iterator<Item = bool> {
     let matrix = record.bids.matrix();
     matrix.rows().zip(record.commitment.prices()).map(|(row, &price)| {
-        interpolation_weights(matrix.prices(), price).is_some_and(|at| row[at.lower()] != row[at.upper()])
+        interpolation_weights(matrix.price_points(), price).is_some_and(|at| row[at.lower()] != row[at.upper()])
     })
 }
 

@@ -31,7 +31,7 @@ pub struct ImpliedValue<P: Price = EurPerMwh> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn implied_water_values<P: Price>(matrix: &BidMatrix<P>, period: usize, fee: FeedInFee<P>) -> Vec<ImpliedValue<P>> {
-    let rises = matrix.row_lots(period).unwrap_or_default().windows(2).zip(&matrix.prices()[1..]);
+    let rises = matrix.row_lots(period).unwrap_or_default().windows(2).zip(&matrix.price_points()[1..]);
     let value = |(lots, &price): (&[i64], &P)| ImpliedValue {
         price,
         volume: matrix.rules().volume_of(lots[0] - lots[1]),

@@ -164,7 +164,7 @@ fn limits<P: Price>(bids: &DayAheadBids<P>, rejections: &Rejections) -> Result<V
     for (name, &ratio) in &rejections.ratios {
         let index = bids.blocks().iter().position(|block| block.name() == name);
         let index =
-            index.ok_or_else(|| Error::Invalid(format!("there is no block {name:?} to reject; check the name")))?;
+            index.ok_or_else(|| Error::invalid(format!("there is no block {name:?} to reject; check the name")))?;
         let least = bids.blocks()[index].min_acceptance_ratio();
         ensure(ratio == 0.0 || (least..=1.0).contains(&ratio), || {
             format!("block {name:?} cannot be accepted at a ratio of {ratio}; give 0, or from {least} to 1")

@@ -95,7 +95,7 @@ impl<P: Price> BidMatrix<P> {
     }
 
     /// Its price points, rising.
-    pub fn prices(&self) -> &[P] {
+    pub fn price_points(&self) -> &[P] {
         &self.prices
     }
 

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 /// assert!(draft.build(Rules::nordpool_2017()).is_err());
 ///
 /// let matrix = draft.round(Rules::nordpool_2017())?;
-/// assert_eq!(matrix.prices(), [-500.0, 28.0, 31.3, 3000.0].map(EurPerMwh));
+/// assert_eq!(matrix.price_points(), [-500.0, 28.0, 31.3, 3000.0].map(EurPerMwh));
 /// assert_eq!(matrix.volume_at(0, EurPerMwh(50.0)), Some(Mw(-41.2)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -49,7 +49,7 @@ impl<P: Price> MatrixDraft<P> {
     }
 
     /// The price points.
-    pub fn prices(&self) -> &[P] {
+    pub fn price_points(&self) -> &[P] {
         &self.prices
     }
 

@@ -93,7 +93,7 @@ impl<P: Price> BidMatrix<P> {
     /// If there are no matrices, they differ in rules or periods, or the distribution is for other periods.
     pub fn sum(matrices: &[Self], distribution: &PriceDistribution<P>) -> Result<Reduction<P>, Error> {
         let first =
-            matrices.first().ok_or_else(|| Error::Invalid("there are no matrices to add; give one".to_owned()))?;
+            matrices.first().ok_or_else(|| Error::invalid("there are no matrices to add; give one".to_owned()))?;
         let (rules, horizon) = (first.rules(), first.horizon());
         for (index, matrix) in matrices.iter().enumerate() {
             ensure(matrix.rules() == rules && matrix.horizon() == horizon, || {

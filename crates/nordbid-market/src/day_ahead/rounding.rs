@@ -66,7 +66,7 @@ impl<P: Price> MatrixDraft<P> {
                 if let Some((Kind::NotANumber, text)) =
                     super::matrix_draft::volume_fault(rules.round_volume(volume), &rules)
                 {
-                    return Err(Error::Invalid(format!("period {period}, at {price}: {text}")));
+                    return Err(Error::invalid(format!("period {period}, at {price}: {text}")));
                 }
                 ensure(volume <= least + rules.volume_lot() / 2.0, || {
                     let mend = "sell at least as much at the higher price (sales are negative)";

@@ -20,7 +20,7 @@ impl<P: Price> MatrixDraft<P> {
     /// let hour = Horizon::new("2017-02-14T00:00:00Z".parse()?, Resolution::Hour, 1)?;
     /// let pump_then_generate = [(EurPerMwh(18.0), Mw(9.0)), (EurPerMwh(31.24), Mw(-28.0))];
     /// let matrix = MatrixDraft::from_steps(rules, hour, [pump_then_generate])?.round(rules)?;
-    /// assert_eq!(matrix.prices(), [-500.0, 18.0, 18.1, 31.2, 31.3, 3000.0].map(EurPerMwh));
+    /// assert_eq!(matrix.price_points(), [-500.0, 18.0, 18.1, 31.2, 31.3, 3000.0].map(EurPerMwh));
     /// assert_eq!(matrix.row(0).unwrap(), [9.0, 9.0, 0.0, 0.0, -28.0, -28.0].map(Mw));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

@@ -155,5 +155,5 @@ impl<P: Price> FeedInTariff<P> {
 }
 
 fn no_system_prices() -> Error {
-    Error::Invalid("the tariff is reckoned from the system price; give system prices, or use the area price".to_owned())
+    Error::invalid("the tariff is reckoned from the system price; give system prices, or use the area price".to_owned())
 }

@@ -34,8 +34,8 @@ pub fn monotone_in_price<P: Price>(
     tolerance: Mw,
 ) -> TestCaseResult {
     let given = cleared(&clear, matrix, prices)?;
-    let between = matrix.prices().windows(2).map(|pair| P::per_mwh(pair[0].amount().midpoint(pair[1].amount())));
-    for other in matrix.prices().iter().copied().chain(between) {
+    let between = matrix.price_points().windows(2).map(|pair| P::per_mwh(pair[0].amount().midpoint(pair[1].amount())));
+    for other in matrix.price_points().iter().copied().chain(between) {
         let volumes = cleared(&clear, matrix, &vec![other; prices.len()])?;
         for (period, ((&price, &here), &there)) in prices.iter().zip(&given).zip(&volumes).enumerate() {
             let rise = if other > price { there - here } else { here - there };
@@ -55,7 +55,7 @@ pub fn between_neighbours<P: Price>(
     prices: &[P],
     tolerance: Mw,
 ) -> TestCaseResult {
-    let (points, slack) = (matrix.prices(), tolerance + NOISE);
+    let (points, slack) = (matrix.price_points(), tolerance + NOISE);
     for (period, ((row, price), volume)) in matrix.rows().zip(prices).zip(cleared(clear, matrix, prices)?).enumerate() {
         let most = row[points.iter().rposition(|point| point <= price).unwrap_or(0)];
         let least = row[points.iter().position(|point| point >= price).unwrap_or(points.len() - 1)];

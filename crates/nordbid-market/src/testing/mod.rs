@@ -10,7 +10,7 @@
 //!
 //! // This takes the volume of the point below the price, where the auction interpolates.
 //! fn stepwise(matrix: &BidMatrix, prices: &[EurPerMwh]) -> Vec<Mw> {
-//!     let below = |price| matrix.prices().iter().rposition(|&point| point <= price).unwrap();
+//!     let below = |price| matrix.price_points().iter().rposition(|&point| point <= price).unwrap();
 //!     matrix.rows().zip(prices).map(|(row, &price)| row[below(price)]).collect()
 //! }
 //!

@@ -68,7 +68,7 @@ pub fn price<P: Price>(rules: Rules<P>) -> impl Strategy<Value = P> {
 
 /// A price within the limits for each period: on one of the matrix's points, or between two.
 pub fn prices<P: Price>(matrix: &BidMatrix<P>) -> impl Strategy<Value = Vec<P>> + use<P> {
-    let points = matrix.prices().to_vec();
+    let points = matrix.price_points().to_vec();
     vec((any::<Index>(), -30..=130_i32), matrix.horizon().len()).prop_map(move |draws| {
         let place = |(stretch, percent): (Index, i32)| {
             let from = stretch.index(points.len() - 1);

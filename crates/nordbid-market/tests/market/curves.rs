@@ -71,14 +71,14 @@ fn clearing_refuses_missing_and_nan_prices() {
 #[test]
 fn points_that_round_to_one_tick_stay_a_step() {
     let matrix = draft(&[29.99, 30.0, 30.01], &[0.0, -10.0, -20.0]).round(RULES).unwrap();
-    assert_eq!(matrix.prices(), eur(&[-500.0, 30.0, 30.1, 3000.0]));
+    assert_eq!(matrix.price_points(), eur(&[-500.0, 30.0, 30.1, 3000.0]));
     assert_eq!(matrix.row(0).unwrap(), mw(&[0.0, 0.0, -20.0, -20.0]));
 }
 
 #[test]
 fn rounding_cuts_a_curve_at_the_limits() {
     let matrix = draft(&[-600.0, -400.0, 2000.0, 4000.0], &[10.0, 0.0, 0.0, -10.0]).round(RULES).unwrap();
-    assert_eq!(matrix.prices(), eur(&[-500.0, -400.0, 2000.0, 3000.0]));
+    assert_eq!(matrix.price_points(), eur(&[-500.0, -400.0, 2000.0, 3000.0]));
     assert_eq!(matrix.row(0).unwrap(), mw(&[5.0, 0.0, 0.0, -5.0]));
 }
 
@@ -94,7 +94,7 @@ fn steps_beyond_the_limits_always_or_never_trade() {
     let steps = [(-900.0, -1.0), (-500.0, -2.0), (3000.0, -4.0), (3001.0, -8.0), (3000.0, 16.0), (-501.0, 32.0)];
     let steps = steps.map(|(price, volume)| (EurPerMwh(price), Mw(volume)));
     let matrix = MatrixDraft::from_steps(RULES, hours(1), [steps]).unwrap().round(RULES).unwrap();
-    assert_eq!(matrix.prices(), eur(&[-500.0, 2999.9, 3000.0]));
+    assert_eq!(matrix.price_points(), eur(&[-500.0, 2999.9, 3000.0]));
     assert_eq!(matrix.row(0).unwrap(), mw(&[13.0, 13.0, 9.0]));
 }
 
@@ -103,11 +103,11 @@ fn reduction_keeps_the_step_where_prices_are_likely() {
     let steps = [(EurPerMwh(30.0), Mw(-10.0)), (EurPerMwh(1500.0), Mw(-100.0))];
     let draft = MatrixDraft::from_steps(RULES, hours(1), [steps]).unwrap();
     let even = draft.reduce(RULES, 4, &PriceDistribution::uniform()).unwrap();
-    assert_eq!(even.matrix.prices(), eur(&[-500.0, 1499.9, 1500.0, 3000.0]));
+    assert_eq!(even.matrix.price_points(), eur(&[-500.0, 1499.9, 1500.0, 3000.0]));
 
     let likely = PriceDistribution::from_samples([(EurPerMwh(25.0), 1.0), (EurPerMwh(30.0), 1.0)]).unwrap();
     let weighted = draft.reduce(RULES, 4, &likely).unwrap();
-    assert_eq!(weighted.matrix.prices(), eur(&[-500.0, 29.9, 30.0, 3000.0]));
+    assert_eq!(weighted.matrix.price_points(), eur(&[-500.0, 29.9, 30.0, 3000.0]));
     assert_close(weighted.rms_error.0, 0.0);
     assert_close(weighted.max_error.0, 100.0 * 1500.0 / 2970.0);
 }
@@ -127,7 +127,7 @@ fn a_portfolio_of_forty_stations_is_reduced_to_64_points() {
         MatrixDraft::from_steps(RULES, hours(2), [[step]; 2]).unwrap().round(RULES).unwrap()
     };
     let sum = BidMatrix::sum(&(0..40).map(station).collect::<Vec<_>>(), &PriceDistribution::uniform()).unwrap();
-    assert!(sum.matrix.prices().len() <= 64);
+    assert!(sum.matrix.price_points().len() <= 64);
     assert_eq!(sum.matrix.volume_at(1, EurPerMwh(100.0)), Some(Mw(-200.0)));
     assert!(sum.max_error > Mw(0.0) && sum.max_error <= Mw(5.0), "{}", sum.max_error);
 }

@@ -59,9 +59,9 @@ proptest! {
     #[test]
     fn the_weights_of_the_points_give_back_the_price((matrix, prices) in matrix_and_prices()) {
         for price in prices {
-            let terms = interpolation_weights(matrix.prices(), price).unwrap().terms();
+            let terms = interpolation_weights(matrix.price_points(), price).unwrap().terms();
             prop_assert!((terms.clone().map(|term| term.1).sum::<f64>() - 1.0).abs() < 1e-12);
-            prop_assert!((terms.map(|(point, weight)| matrix.prices()[point].0 * weight).sum::<f64>() - price.0).abs() < 1e-9);
+            prop_assert!((terms.map(|(point, weight)| matrix.price_points()[point].0 * weight).sum::<f64>() - price.0).abs() < 1e-9);
         }
     }
 
@@ -77,17 +77,17 @@ proptest! {
         let rules = matrix.rules();
         prop_assert_eq!(&matrix.to_draft().round(rules)?, &matrix);
         let rows = matrix.rows().map(|row| row.iter().map(|&volume| volume * scale));
-        let moved = MatrixDraft::new(matrix.horizon(), matrix.prices().iter().map(|&price| price * scale + EurPerMwh(shift)), rows);
+        let moved = MatrixDraft::new(matrix.horizon(), matrix.price_points().iter().map(|&price| price * scale + EurPerMwh(shift)), rows);
         let roomy = rules.to_builder().max_price_points(20).build()?;
         invariants::legal_matrix(&moved.round(roomy)?.to_draft(), roomy)?;
     }
 
     #[test]
     fn no_subset_of_points_has_less_error_than_the_reduction((matrix, prices) in matrix_and_prices(), points in 2..6_usize) {
-        let (rules, horizon, count) = (matrix.rules(), matrix.horizon().slice(0..3), matrix.prices().len());
+        let (rules, horizon, count) = (matrix.rules(), matrix.horizon().slice(0..3), matrix.price_points().len());
         let subset = |keep: &dyn Fn(usize) -> bool| {
             let rows = matrix.rows().take(3).map(|row| (0..count).filter(|&point| keep(point)).map(|point| row[point]));
-            BidMatrix::new(rules, horizon, (0..count).filter(|&point| keep(point)).map(|point| matrix.prices()[point]), rows).unwrap()
+            BidMatrix::new(rules, horizon, (0..count).filter(|&point| keep(point)).map(|point| matrix.price_points()[point]), rows).unwrap()
         };
         let square_error = |kept: &BidMatrix| {
             let each = (0..3).flat_map(|period| prices.iter().map(move |&price| (period, price)));
@@ -188,7 +188,7 @@ proptest! {
             let (rules, matrix) = (read.rules(), read.matrix());
             prop_assert_eq!(read.to_draft().violations(rules), []);
             prop_assert!(matrix.rows().all(|row| row.is_sorted_by(|a, b| a >= b)));
-            prop_assert_eq!([matrix.prices().first(), matrix.prices().last()], [Some(&rules.min_price()), Some(&rules.max_price())]);
+            prop_assert_eq!([matrix.price_points().first(), matrix.price_points().last()], [Some(&rules.min_price()), Some(&rules.max_price())]);
             prop_assert!(read.clear(&prices)?.revenue().is_finite());
         }
     }

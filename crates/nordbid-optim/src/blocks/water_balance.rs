@@ -160,8 +160,8 @@ impl WaterBalance {
         self.mm3_per_flow * self.storage[reservoir][period] + self.starts[reservoir]
     }
 
-    /// The closing volume, water on its way included, less what it would be if no water were moved, in Mm³.
-    pub fn closing_change(&self, reservoir: usize) -> Expression {
+    /// The end volume, water on its way included, less what it would be if no water were moved, in Mm³.
+    pub fn end_change(&self, reservoir: usize) -> Expression {
         self.mm3_per_flow * self.moved[reservoir].clone()
     }
 

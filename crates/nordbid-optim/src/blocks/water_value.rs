@@ -21,7 +21,7 @@ impl StoredValue {
     pub(crate) fn of_plant(program: &mut Program, plant: &Plant, water: &WaterBalance) -> Self {
         let mut change = Expression::default();
         for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            change.add_mul(reservoir.value, water.closing_change(index));
+            change.add_mul(reservoir.value, water.end_change(index));
         }
         // With a variable for each closing volume, a cut has one term per reservoir whatever the travel times.
         let mut closing = vec![None; plant.reservoirs.len()];
@@ -32,7 +32,7 @@ impl StoredValue {
                 for &(reservoir, slope) in &cut.slopes {
                     let volume = *closing[reservoir].get_or_insert_with(|| {
                         let volume = program.add(variable().name("closing change"));
-                        program.constrain(constraint!(volume == water.closing_change(reservoir) / plant.mm3_per_flow));
+                        program.constrain(constraint!(volume == water.end_change(reservoir) / plant.mm3_per_flow));
                         volume
                     });
                     limit.add_mul(slope * plant.mm3_per_flow, volume);

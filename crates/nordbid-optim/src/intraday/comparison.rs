@@ -20,9 +20,8 @@ pub enum Approach {
 
 impl Approach {
     /// The approaches in the paper's order. None costs more than the one before.
-    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
-        [Self::Individual, Self::IndividualOptimised, Self::CommonReactive, Self::CommonOptimised].into_iter()
-    }
+    pub const ALL: &[Self] =
+        &[Self::Individual, Self::IndividualOptimised, Self::CommonReactive, Self::CommonOptimised];
 }
 
 impl fmt::Display for Approach {

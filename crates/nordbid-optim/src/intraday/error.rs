@@ -4,9 +4,13 @@ use nordbid_core::Horizon;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum IntradayError {
-    /// A value is out of range, or the river cannot keep its limits. The text names the place and the mend.
-    #[error("{0}")]
-    Invalid(String),
+    /// A value is out of range, or the river cannot keep its limits.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong, and the mend.
+        message: String,
+    },
     /// The river is not valid with the updated inflow.
     #[error(transparent)]
     System(#[from] nordbid_hydro::SystemError),
@@ -16,8 +20,9 @@ pub enum IntradayError {
 }
 
 impl IntradayError {
-    pub(super) fn invalid(message: impl Into<String>) -> Self {
-        Self::Invalid(message.into())
+    /// An [`Invalid`](Self::Invalid) error with this message.
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self::Invalid { message: message.into() }
     }
 
     /// Whether changing the input mends it.

@@ -125,8 +125,7 @@ impl Pricing<'_> {
         let dual = |row| solution.dual(row).map(|dual| dual / scale).ok_or(Error::NoSolution(solution.status()));
 
         let system = self.problem.updated_system();
-        let closing =
-            system.value_function(self.problem.horizon.start()).marginal(operation.simulation.closing_volumes());
+        let closing = system.value_function(self.problem.horizon.start()).marginal(operation.simulation.end_volumes());
         let mut values = WaterValues { stored: Vec::new(), quota: vec![0.0; plant.stations.len()] };
         for (reservoir, closing) in closing.iter().enumerate() {
             let stored = (0..periods).map(|period| dual(model.river.water().row(reservoir, period)));

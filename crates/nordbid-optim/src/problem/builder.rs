@@ -103,7 +103,7 @@ impl ProblemBuilder {
     ///
     /// # Errors
     ///
-    /// [`Error::Setting`] names the first setting that is out of range or does not fit the others.
+    /// [`Error::Invalid`] names the first setting that is out of range or does not fit the others.
     pub fn build(self) -> Result<Problem, Error> {
         let default = || DayAhead::new(price_points::equal_probability(&self.tree, self.rules, None));
         let day_ahead = self.day_ahead.clone().unwrap_or_else(default);

@@ -33,7 +33,33 @@ pub(crate) struct Fixed {
 ///
 /// The settings choose the formulation. With day-ahead bids alone it is the two-stage model of Grøndahl and Alnæs
 /// (2012). [`Reserve`] and [`Balancing::volumes`] give that of Kongelf et al. (2019), and [`Balancing::curves`] that of
-/// Bringedal et al. (2021). The [crate's example](crate) builds and solves one.
+/// Bringedal et al. (2021).
+///
+/// ```
+/// use nordbid_core::{EurPerMwh, Mw};
+/// use nordbid_market::{BidMatrix, Rules};
+/// use nordbid_optim::{DayAhead, Problem, SolveOptions};
+///
+/// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
+/// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
+/// # let lake = Reservoir::new("Lake", nordbid_core::Mm3(100.0), nordbid_core::Mm3(50.0)).with_water_value(value);
+/// # let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+/// # let system = HydroSystem::builder().reservoir(lake).station(Station::new("Falls", "Lake").with_unit(unit)).build()?;
+/// # use nordbid_core::{Horizon, Resolution, Scenario, ScenarioTree};
+/// # let hour = Horizon::new("2017-11-14T07:00:00Z".parse()?, Resolution::Hour, 1)?;
+/// # let tree = ScenarioTree::new(hour, vec![Scenario::new(0.5, vec![15.0]), Scenario::new(0.5, vec![30.0])])?;
+/// // 72 MW whose water costs 20 EUR/MWh, and one hour whose price is 15 or 30 with equal probability.
+/// let day_ahead = DayAhead::new([-500.0, 15.0, 30.0, 3000.0].map(EurPerMwh));
+/// let problem = Problem::builder(system, tree, Rules::nordpool_2017()).day_ahead(day_ahead).build()?;
+/// let best = problem.solve(&SolveOptions::new())?.into_solution()?;
+/// assert_eq!(best.profit().0.round(), 0.5 * 72.0 * 10.0);
+///
+/// // Selling at any price loses 5 EUR/MWh half of the time.
+/// let flat = BidMatrix::price_independent(problem.rules(), problem.bid_horizon(), &[Mw(-72.0)])?;
+/// let flat = problem.value_of(&flat.into(), &SolveOptions::new())?.into_solution()?;
+/// assert_eq!(flat.profit().0.round(), 0.5 * 72.0 * (10.0 - 5.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Problem {
     given: ProblemBuilder,

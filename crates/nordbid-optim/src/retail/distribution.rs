@@ -1,4 +1,4 @@
-use nordbid_core::Eur;
+use nordbid_core::{Eur, weighted_quantile};
 
 /// The profits that a period's curve can bring, with their probabilities (Figure 6).
 #[derive(Clone, Debug, PartialEq)]
@@ -29,9 +29,8 @@ impl ProfitDistribution {
 
     /// The lowest profit whose cumulative probability reaches `probability`, which is taken to lie from 0 to 1.
     pub fn quantile(&self, probability: f64) -> Eur {
-        let highest = || self.outcomes.last().map_or(Eur::ZERO, |outcome| outcome.0);
-        // The slack keeps 50 × 0.001 from falling short of 1 − 0.95.
-        self.cumulative().find(|&(_, sum)| sum >= probability - 1e-9).map_or_else(highest, |(profit, _)| profit)
+        let outcomes = self.outcomes.iter().map(|&(profit, probability)| (profit.0, probability));
+        weighted_quantile(outcomes, probability).map_or(Eur::ZERO, Eur)
     }
 
     /// The loss that is not exceeded with this `confidence`, such as 0.95. It is negative if even that is a gain.

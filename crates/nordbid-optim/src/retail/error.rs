@@ -4,9 +4,13 @@ use nordbid_core::{EurPerMwh, Timestamp};
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RetailError {
-    /// A value is out of range, or does not fit the others. The text names it and the mend.
-    #[error("{0}")]
-    Invalid(String),
+    /// A value is out of range, or does not fit the others.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong, and the mend.
+        message: String,
+    },
     /// Buying ever more than the load pays, so no curve is best.
     #[error(
         "the purchase is unbounded in the period from {start}: at day-ahead prices up to about {up_to}, each MWh \
@@ -33,8 +37,9 @@ pub enum RetailError {
 }
 
 impl RetailError {
-    pub(super) fn invalid(message: impl Into<String>) -> Self {
-        Self::Invalid(message.into())
+    /// An [`Invalid`](Self::Invalid) error with this message.
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self::Invalid { message: message.into() }
     }
 
     /// Whether changing the input mends it.

@@ -210,7 +210,7 @@ impl RetailProblem {
             bound += objective;
         }
         let bids = MatrixDraft::new(self.horizon, self.points.iter().copied(), rows).round(self.rules)?;
-        let value = self.value(&bids)?;
+        let value = self.value_of(&bids)?;
         Ok(RetailSolution { bound: bound.max(value.objective), bids, value })
     }
 
@@ -221,7 +221,7 @@ impl RetailProblem {
         for ((period, scenarios), row) in self.horizon.periods().zip(&self.periods).zip(bids.rows()) {
             let loads = scenarios.iter().map(|scenario| scenario.load);
             let (least, most) = (loads.clone().fold(Mw(f64::INFINITY), Mw::min), loads.fold(Mw::ZERO, Mw::max));
-            let mut points = bids.prices().iter().zip(row);
+            let mut points = bids.price_points().iter().zip(row);
             let describe = |(price, volume)| format!("the curve from {period} buys {volume} at {price}");
             if let Some(point) = points.clone().rfind(|&(_, &volume)| volume > most * FAR_FROM_LOAD) {
                 high.get_or_insert_with(|| {
@@ -243,7 +243,7 @@ impl RetailProblem {
     ///
     /// # Errors
     /// If the bids are for other periods.
-    pub fn value(&self, bids: &BidMatrix) -> Result<RetailValue, RetailError> {
+    pub fn value_of(&self, bids: &BidMatrix) -> Result<RetailValue, RetailError> {
         if bids.horizon() != self.horizon {
             return Err(RetailError::invalid(format!(
                 "the bids are for {} and the scenarios for {}; use the same periods",

@@ -43,7 +43,7 @@ fn each_faulty_setting_is_refused_under_its_key() {
     ];
     for (index, (expected, builder)) in faults.into_iter().enumerate() {
         match builder.build() {
-            Err(Error::Setting { key, .. }) => assert_eq!(key, expected, "fault {index}"),
+            Err(Error::Invalid { what, .. }) => assert_eq!(what, expected, "fault {index}"),
             other => panic!("fault {index} gave {other:?}"),
         }
     }

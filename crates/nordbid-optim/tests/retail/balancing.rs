@@ -49,7 +49,7 @@ pub(crate) fn compare(problem: &IntradayProblem) -> Comparison {
 #[track_caller]
 fn assert_costs(problem: &IntradayProblem, expected: [f64; 4]) -> Comparison {
     let comparison = compare(problem);
-    for (approach, expected) in Approach::all().zip(expected) {
+    for (approach, expected) in Approach::ALL.iter().copied().zip(expected) {
         assert_near(comparison.of(approach).cost.0, expected, 1e-3);
     }
     comparison

@@ -98,7 +98,7 @@ fn equal_probability_points_are_the_quantiles_and_leave_room_for_the_limits() {
     let five = hour(&rows).with_price_point_count(5).unwrap();
     assert_eq!(five.price_points(), [3.0, 250.0, 500.0, 750.0, 998.0].map(EurPerMwh));
     let old = RetailProblem::new(horizon(Resolution::Hour, 1), Rules::nordpool_2011(), vec![scenarios(&rows)]);
-    assert_eq!(solve(&old.unwrap().with_price_point_count(64).unwrap()).bids.prices().len(), 64);
+    assert_eq!(solve(&old.unwrap().with_price_point_count(64).unwrap()).bids.price_points().len(), 64);
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn value_at_risk_is_the_lower_quantile_of_profit() {
     let rows: Vec<_> = (1..=100).map(|loss| (30.0, -f64::from(loss), 9.0)).collect();
     let problem = hour(&rows);
     let bids = BidMatrix::price_independent(Rules::nordpool_2026(), problem.horizon(), &[Mw(10.0)]).unwrap();
-    let profit = &problem.value(&bids).unwrap().periods[0].profit;
+    let profit = &problem.value_of(&bids).unwrap().periods[0].profit;
     assert_eq!(profit.value_at_risk(0.95), Eur(96.0));
     assert_near(profit.conditional_value_at_risk(0.95).0, 98.0, 1e-9);
     assert_near(profit.mean().0, -50.5, 1e-9);

@@ -48,7 +48,7 @@ fn books(problem: &IntradayProblem, depth: u8) -> Vec<OrderBook> {
 }
 
 fn costs(comparison: &Comparison) -> Vec<f64> {
-    Approach::all().map(|approach| comparison.of(approach).cost.0).collect()
+    Approach::ALL.iter().map(|&approach| comparison.of(approach).cost.0).collect()
 }
 
 proptest! {
@@ -71,7 +71,7 @@ proptest! {
         prop_assert!(costs(&comparison).is_sorted_by(|before, after| *after <= before + 1e-3), "{:?}", costs(&comparison));
 
         // In every approach, what is delivered is what was sold day-ahead and since.
-        for balanced in Approach::all().map(|approach| comparison.of(approach)) {
+        for balanced in Approach::ALL.iter().map(|&approach| comparison.of(approach)) {
             let (now, sold) = (balanced.operation.total_output(), comparison.plan.total_output());
             for (period, trades) in balanced.trades.iter().enumerate() {
                 let wind: Mw = problem.wind().iter().map(|farm| farm.updated[period] - farm.forecast[period]).sum();

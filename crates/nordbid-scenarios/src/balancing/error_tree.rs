@@ -5,7 +5,7 @@ use nordbid_core::ScenarioTree;
 use rand::RngExt;
 
 use super::BalancingPath;
-use crate::dependence::{CopulaHeuristic, Dependence, TargetCopula};
+use crate::dependence::{CopulaHeuristic, Dependence, RankRequest, TargetCopula};
 use crate::error::Error;
 use crate::panel::clock_slots;
 use crate::random::{Stream, generator};
@@ -47,7 +47,8 @@ impl Levels {
             ranks(&prices).into_iter().map(|rank| points[rank]).collect()
         };
         Ok(Self {
-            ranks: CopulaHeuristic::new().ranks(&TargetCopula::new(observed.view())?, count, seed)?,
+            ranks: CopulaHeuristic::new()
+                .ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(count, seed))?,
             offsets: (0..slots.len()).map(offsets).collect(),
         })
     }

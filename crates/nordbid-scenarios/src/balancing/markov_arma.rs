@@ -1,13 +1,13 @@
 //! The balancing model of Kongelf et al. (2019), sections 5.3 and 5.5.
 
 use ndarray::Array2;
-use nordbid_core::{History, Horizon, ScenarioTree};
+use nordbid_core::{History, Horizon};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::error_tree::Levels;
 use super::observed::Observed;
-use super::{BalancingModel, BalancingPath, delivery_day};
+use super::{BalancingModel, BalancingPath, BranchRequest, delivery_day};
 use crate::error::Error;
 use crate::estimate::{Ar1, Arma21, MarkovChain, Regulation};
 use crate::panel::{clock_slots, slots_per_day};
@@ -49,13 +49,8 @@ impl MarkovArma {
 }
 
 impl BalancingModel for MarkovArma {
-    fn branches(
-        &self,
-        history: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
+    fn branches(&self, history: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error> {
+        let &BranchRequest { prices, branches: count, seed } = request;
         let horizon = prices.horizon();
         let observed = Observed::read(history, delivery_day(prices, count)?, horizon.resolution(), self.window_days)?;
         let lead = Horizon::between(observed.horizon.end(), horizon.start(), horizon.resolution())?.len();
@@ -92,6 +87,11 @@ impl BalancingModel for MarkovArma {
             (0..count).map(branch).collect()
         };
         prices.scenarios().iter().enumerate().map(branches).collect()
+    }
+
+    fn signature(&self) -> String {
+        let Self { window_days } = self;
+        format!("markov window_days={window_days}")
     }
 }
 

@@ -21,31 +21,47 @@ use crate::error::{Error, require, require_count, require_finite};
 
 /// Makes the balancing branches of each day-ahead scenario.
 pub trait BalancingModel: Debug + Send + Sync {
-    /// For each scenario of `prices`, which covers one delivery day, at most `count` equally likely branches.
+    /// For each scenario of the request's prices, equally likely branches: as many as it asks for, or fewer.
     ///
     /// This crate passes only the history that was known at the day's gate closure. Its own models read nothing later
     /// even when given more.
     ///
     /// # Errors
     /// If the history lacks a column or is too short.
-    fn branches(
-        &self,
-        history: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error>;
+    fn branches(&self, history: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error>;
+
+    /// Text that tells it from any other, as [`Forecaster::signature`](crate::Forecaster::signature) does.
+    fn signature(&self) -> String {
+        format!("{self:?}")
+    }
 }
 
 impl<T: BalancingModel + ?Sized> BalancingModel for Arc<T> {
-    fn branches(
-        &self,
-        history: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
-        (**self).branches(history, prices, count, seed)
+    fn branches(&self, history: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error> {
+        (**self).branches(history, request)
+    }
+
+    fn signature(&self) -> String {
+        (**self).signature()
+    }
+}
+
+/// What is asked of a [`BalancingModel`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BranchRequest<'a> {
+    /// The day-ahead scenarios of one delivery day.
+    pub prices: &'a ScenarioTree,
+    /// The most branches that a scenario may get.
+    pub branches: usize,
+    /// The seed for this day.
+    pub seed: u64,
+}
+
+impl<'a> BranchRequest<'a> {
+    /// A request for `branches` branches in each scenario of `prices`.
+    pub fn new(prices: &'a ScenarioTree, branches: usize, seed: u64) -> Self {
+        Self { prices, branches, seed }
     }
 }
 
@@ -100,7 +116,7 @@ impl BalancingPath {
     }
 }
 
-/// Checks the arguments of [`BalancingModel::branches`], and returns the day that `prices` covers.
+/// Checks the parts of a [`BranchRequest`], and returns the day that `prices` covers.
 fn delivery_day(prices: &ScenarioTree, count: usize) -> Result<DeliveryDay, Error> {
     require_count("branches", count)?;
     let horizon = prices.horizon();

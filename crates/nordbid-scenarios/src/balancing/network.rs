@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 
 use ndarray::Array2;
-use nordbid_core::{Column, History, Horizon, ScenarioTree};
+use nordbid_core::{Column, History, Horizon};
 
 use super::observed::{Observed, values};
-use super::{BalancingModel, BalancingPath, delivery_day, error_tree};
+use super::{BalancingModel, BalancingPath, BranchRequest, delivery_day, error_tree};
 use crate::error::Error;
 use crate::estimate::Network;
 use crate::forecast::own_forecast_column;
@@ -72,13 +72,8 @@ impl NetworkForecast {
 }
 
 impl BalancingModel for NetworkForecast {
-    fn branches(
-        &self,
-        history: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
+    fn branches(&self, history: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error> {
+        let &BranchRequest { prices, branches: count, seed } = request;
         let (day, resolution) = (delivery_day(prices, count)?, prices.horizon().resolution());
         let history = &history.known_at(day.gate_closure());
         let observed = Observed::read(history, day, resolution, self.window_days)?;
@@ -111,6 +106,11 @@ impl BalancingModel for NetworkForecast {
             [demand, network.predict(&with(first + period, &[price, demand]))]
         };
         error_tree::around(point, &errors, prices, count, seed)
+    }
+
+    fn signature(&self) -> String {
+        let Self { window_days, hidden_units } = self;
+        format!("network window_days={window_days} hidden_units={hidden_units}")
     }
 }
 

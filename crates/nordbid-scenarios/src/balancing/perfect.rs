@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use nordbid_core::{History, ScenarioTree};
+use nordbid_core::History;
 
 use super::observed::{COLUMNS, outcome};
-use super::{BalancingModel, BalancingPath, delivery_day};
+use super::{BalancingModel, BalancingPath, BranchRequest, delivery_day};
 use crate::error::Error;
 
 /// Gives every scenario one branch: the demand and premium that really came.
@@ -49,19 +49,19 @@ impl fmt::Debug for PerfectForecast {
 }
 
 impl BalancingModel for PerfectForecast {
-    fn branches(
-        &self,
-        _: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        _: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
-        delivery_day(prices, count)?;
+    fn branches(&self, _: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error> {
+        let prices = request.prices;
+        delivery_day(prices, request.branches)?;
         let horizon = prices.horizon();
         let columns =
             COLUMNS.iter().map(|column| self.realised.values(column, horizon)).collect::<Result<Vec<_>, _>>()?;
         let (demand, premium) =
             (0..horizon.len()).map(|period| outcome(std::array::from_fn(|column| columns[column][period]))).unzip();
         Ok(vec![vec![BalancingPath::new(demand, premium)?]; prices.scenarios().len()])
+    }
+
+    fn signature(&self) -> String {
+        let horizon = self.realised.horizon();
+        format!("perfect start={} end={}", horizon.start().as_second(), horizon.end().as_second())
     }
 }

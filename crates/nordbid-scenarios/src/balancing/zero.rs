@@ -1,9 +1,9 @@
 //! The naive forecast of Bringedal et al. (2021).
 
-use nordbid_core::{History, ScenarioTree};
+use nordbid_core::History;
 
 use super::observed::Observed;
-use super::{BalancingModel, BalancingPath, delivery_day, error_tree};
+use super::{BalancingModel, BalancingPath, BranchRequest, delivery_day, error_tree};
 use crate::error::Error;
 
 /// Forecasts no imbalance, and branches by how demand and premium have differed from zero at each time of day.
@@ -36,16 +36,16 @@ impl ZeroForecast {
 }
 
 impl BalancingModel for ZeroForecast {
-    fn branches(
-        &self,
-        history: &History,
-        prices: &ScenarioTree,
-        count: usize,
-        seed: u64,
-    ) -> Result<Vec<Vec<BalancingPath>>, Error> {
+    fn branches(&self, history: &History, request: &BranchRequest<'_>) -> Result<Vec<Vec<BalancingPath>>, Error> {
+        let &BranchRequest { prices, branches: count, seed } = request;
         let observed =
             Observed::read(history, delivery_day(prices, count)?, prices.horizon().resolution(), self.window_days)?;
         let errors = [observed.by_day(&observed.demand), observed.by_day(&observed.premium)];
         error_tree::around(|_, _| [0.0; 2], &errors, prices, count, seed)
+    }
+
+    fn signature(&self) -> String {
+        let Self { window_days } = self;
+        format!("zero window_days={window_days}")
     }
 }

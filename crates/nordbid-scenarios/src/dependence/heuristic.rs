@@ -4,7 +4,7 @@ use ndarray::Array2;
 use rand::seq::SliceRandom;
 
 use super::target::Grid;
-use super::{Dependence, TargetCopula};
+use super::{Dependence, RankRequest, TargetCopula};
 use crate::error::{Error, require_count};
 use crate::random::{Stream, generator};
 
@@ -15,16 +15,16 @@ use crate::random::{Stream, generator};
 /// margins and the scenarios. The seed only settles ties.
 ///
 /// ```
-/// use nordbid_scenarios::dependence::{CopulaHeuristic, Dependence, TargetCopula};
+/// use nordbid_scenarios::dependence::{CopulaHeuristic, Dependence, RankRequest, TargetCopula};
 /// use nordbid_scenarios::ndarray::Array2;
 ///
 /// // The second margin falls as the first rises.
 /// let observed = Array2::from_shape_fn((30, 2), |(day, margin)| day as f64 * [1.0, -1.0][margin]);
-/// let ranks = CopulaHeuristic::new().ranks(&TargetCopula::new(observed.view())?, 5, 1)?;
+/// let ranks = CopulaHeuristic::new().ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(5, 1))?;
 /// assert!(ranks.rows().into_iter().all(|scenario| scenario[0] + scenario[1] == 4));
 /// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CopulaHeuristic;
 
@@ -36,7 +36,8 @@ impl CopulaHeuristic {
 }
 
 impl Dependence for CopulaHeuristic {
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error> {
+    fn ranks(&self, target: &TargetCopula, request: &RankRequest) -> Result<Array2<usize>, Error> {
+        let &RankRequest { scenarios: count, seed } = request;
         require_count("scenarios", count)?;
         let mut generator = generator(seed, Stream::Copula);
         let grid = Grid::new(target.observations(), count);
@@ -64,6 +65,10 @@ impl Dependence for CopulaHeuristic {
             columns.push(column);
         }
         Ok(Array2::from_shape_fn((count, columns.len()), |(scenario, margin)| columns[margin][scenario]))
+    }
+
+    fn signature(&self) -> String {
+        "copula-heuristic".into()
     }
 }
 

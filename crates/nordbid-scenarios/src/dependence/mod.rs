@@ -17,16 +17,38 @@ use crate::stats;
 
 /// Decides which rank each scenario takes in each margin.
 pub trait Dependence: Debug + Send + Sync {
-    /// Returns `count` rows, with a column for each margin of `target` that holds each of `0..count` once.
+    /// A row for each scenario, and a column for each margin of `target` that holds each rank from 0 once.
     ///
     /// # Errors
-    /// If the method cannot make `count` scenarios from this target.
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error>;
+    /// If the method cannot make that many scenarios from this target.
+    fn ranks(&self, target: &TargetCopula, request: &RankRequest) -> Result<Array2<usize>, Error>;
+
+    /// Text that tells it from any other, as [`Forecaster::signature`](crate::Forecaster::signature) does.
+    fn signature(&self) -> String {
+        format!("{self:?}")
+    }
+}
+
+/// What is asked of a [`Dependence`] method.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RankRequest {
+    /// The number of scenarios.
+    pub scenarios: usize,
+    /// The seed for this day.
+    pub seed: u64,
+}
+
+impl RankRequest {
+    /// A request for the ranks of this many scenarios.
+    pub fn new(scenarios: usize, seed: u64) -> Self {
+        Self { scenarios, seed }
+    }
 }
 
 /// Takes the ranks of observations drawn at random: the yardstick for [`CopulaHeuristic`], and quicker for thousands
 /// of scenarios. No observation is drawn again until all have been.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct RandomSample;
 
@@ -38,7 +60,8 @@ impl RandomSample {
 }
 
 impl Dependence for RandomSample {
-    fn ranks(&self, target: &TargetCopula, count: usize, seed: u64) -> Result<Array2<usize>, Error> {
+    fn ranks(&self, target: &TargetCopula, request: &RankRequest) -> Result<Array2<usize>, Error> {
+        let &RankRequest { scenarios: count, seed } = request;
         require_count("scenarios", count)?;
         let mut drawn: Vec<usize> = (0..target.observations()).collect();
         drawn.shuffle(&mut generator(seed, Stream::Copula));
@@ -49,6 +72,10 @@ impl Dependence for RandomSample {
         };
         let columns: Vec<Vec<usize>> = (0..target.margins()).map(column).collect();
         Ok(Array2::from_shape_fn((count, columns.len()), |(scenario, margin)| columns[margin][scenario]))
+    }
+
+    fn signature(&self) -> String {
+        "random-sample".into()
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use nordbid_core::{Column, DeliveryDay, History, Resolution};
+use nordbid_core::{DeliveryDay, History};
 use serde::Serialize;
 
 use super::{Christoffersen, TestResult, crps, diebold_mariano, pinball_loss};
 use crate::error::{Error, require};
-use crate::forecast::{Forecaster, LEVELS, Marginal, days_from};
+use crate::forecast::{ForecastRequest, Forecaster, LEVELS, Marginal, days_from};
 use crate::panel::{clock_slots, slots_per_day};
 
 const MAX_DAYS: usize = 36_500;
@@ -18,6 +18,7 @@ const LOSS_LAGS: usize = 7;
 ///
 /// ```
 /// use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+/// use nordbid_scenarios::forecast::ForecastRequest;
 /// use nordbid_scenarios::{diagnostics::Evaluation, tree::NormalFan};
 ///
 /// // After 20 days at 30 the price is 32, and every quantile was 30.
@@ -26,14 +27,15 @@ const LOSS_LAGS: usize = 7;
 /// let prices = TimeSeries::new(horizon, (0..504).map(|hour| if hour < 480 { 30.0 } else { 32.0 }))?;
 /// let history = History::new(horizon).with(Column::DayAhead, prices);
 ///
-/// let score = Evaluation::run(&NormalFan::new(), &history, &Column::DayAhead, first.plus_days(20), 1, Resolution::Hour)?;
+/// let request = ForecastRequest::new(Column::DayAhead, first.plus_days(20), Resolution::Hour);
+/// let score = Evaluation::run(&NormalFan::new(), &history, &request, 1)?;
 /// assert!((score.pinball - 1.0).abs() < 1e-12 && score.coverage_90 == 0.0);
 /// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Evaluation {
-    /// The pinball loss over the 19 [`LEVELS`].
+    /// The pinball loss over the [`LEVELS`].
     pub pinball: f64,
     /// The continuous ranked probability score.
     pub crps: f64,
@@ -64,7 +66,7 @@ pub struct DayScore {
 }
 
 /// A day that an [`Evaluation`] could not score.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SkippedDay {
     /// The delivery day.
@@ -74,19 +76,18 @@ pub struct SkippedDay {
 }
 
 impl Evaluation {
-    /// Forecasts `days` days from `first`, each from what was known at its gate closure, and scores them against the
-    /// history's prices.
+    /// Forecasts `days` days from that of `first`, each from what was known at its gate closure, and scores them
+    /// against the history's prices.
     ///
     /// # Errors
     /// If `days` is not 1 to 36,500, or no day could be scored; the error is then the first day's.
     pub fn run(
         forecaster: &dyn Forecaster,
         history: &History,
-        column: &Column,
-        first: DeliveryDay,
+        first: &ForecastRequest,
         days: usize,
-        resolution: Resolution,
     ) -> Result<Self, Error> {
+        let (column, resolution) = (&first.column, first.resolution);
         require((1..=MAX_DAYS).contains(&days), "days", || format!("{days} is out of range; give 1 to {MAX_DAYS}"))?;
         let mut totals = Self {
             pinball: 0.0,
@@ -100,9 +101,7 @@ impl Evaluation {
             skipped: Vec::new(),
         };
         let mut inside = vec![Vec::new(); slots_per_day(resolution)];
-        for (day, forecast) in
-            days_from(first, days).zip(forecaster.forecast_days(history, column, first, days, resolution))
-        {
+        for (day, forecast) in days_from(first.day, days).zip(forecaster.forecast_days(history, first, days)) {
             let horizon = day.horizon(resolution);
             match history
                 .values(column, horizon)
@@ -153,7 +152,7 @@ impl Evaluation {
     /// Adds one period to the sums, and returns its pinball loss.
     fn add(&mut self, marginal: &Marginal, price: f64) -> f64 {
         let mut loss = 0.0;
-        for (level, under) in LEVELS.into_iter().zip(&mut self.calibration) {
+        for (level, under) in LEVELS.iter().copied().zip(&mut self.calibration) {
             let quantile = marginal.quantile(level);
             loss += pinball_loss(level, quantile, price) / LEVELS.len() as f64;
             *under += f64::from(price <= quantile);

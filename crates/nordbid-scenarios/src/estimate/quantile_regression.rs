@@ -14,9 +14,8 @@ const INDEPENDENCE: f64 = 1e-7;
 
 /// A linear quantile regression problem, to be solved at any number of levels.
 ///
-/// An optimal plane passes through as many observations as it has coefficients: its basis. Each fit starts from the
-/// basis of the fit before, so neighbouring levels cost a few pivots. A regressor that is a combination of earlier
-/// ones gets the coefficient zero.
+/// The fits are exact. Each starts from the one before, so neighbouring levels cost little. A regressor that is a
+/// combination of earlier ones gets the coefficient zero.
 ///
 /// ```
 /// use nordbid_scenarios::{estimate::QuantileRegression, ndarray::array};
@@ -36,6 +35,7 @@ pub struct QuantileRegression {
     targets: Vec<f64>,
     /// The targets, each moved by a different trifle. Ties would let the simplex method stall or cycle.
     untied: Vec<f64>,
+    /// An optimal plane passes through as many observations as it has coefficients: its basis.
     basis: Vec<usize>,
 }
 
@@ -48,9 +48,7 @@ pub struct QuantileFit {
     /// The sum of the pinball loss over the observations.
     pub loss: f64,
     /// The observations that the plane passes through.
-    pub basis: Vec<usize>,
-    /// The simplex pivots that the fit took.
-    pub pivots: usize,
+    pub(crate) basis: Vec<usize>,
 }
 
 impl QuantileFit {
@@ -102,7 +100,7 @@ impl QuantileRegression {
 
     /// Starts the next fit from these observations, such as yesterday's [`QuantileFit::basis`] renumbered for today's
     /// window. Observations that do not exist or add nothing are passed over.
-    pub fn start_from(&mut self, observations: &[usize]) {
+    pub(crate) fn start_from(&mut self, observations: &[usize]) {
         let count = self.targets.len();
         let mut spanned: Vec<Vec<f64>> = Vec::new();
         self.basis.clear();
@@ -125,7 +123,7 @@ impl QuantileRegression {
     /// If `level` is not strictly between 0 and 1, or rounding keeps the method from ending.
     pub fn fit(&mut self, level: f64) -> Result<QuantileFit, Error> {
         require(level > 0.0 && level < 1.0, "level", || format!("{level} is not strictly between 0 and 1"))?;
-        let pivots = self.optimise(level).ok_or(Error::NoConvergence {
+        self.optimise(level).ok_or(Error::NoConvergence {
             method: "quantile regression",
             mend: "remove regressors that nearly repeat others",
         })?;
@@ -133,12 +131,7 @@ impl QuantileRegression {
         let loss = (0..self.targets.len())
             .map(|row| crate::diagnostics::pinball_loss(level, dot(self.row(row), plane.as_slice()), self.targets[row]))
             .sum();
-        Ok(QuantileFit {
-            coefficients: (&self.back * plane).as_slice().to_vec(),
-            loss,
-            basis: self.basis.clone(),
-            pivots,
-        })
+        Ok(QuantileFit { coefficients: (&self.back * plane).as_slice().to_vec(), loss, basis: self.basis.clone() })
     }
 
     fn row(&self, row: usize) -> &[f64] {
@@ -230,4 +223,32 @@ fn orthonormalise(vector: &mut [f64], earlier: &[Vec<f64>]) -> Option<(Vec<f64>,
         vector.iter_mut().for_each(|value| *value /= length);
         (overlaps, length)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array2, Axis};
+    use rand::RngExt;
+
+    use super::*;
+    use crate::random::{Stream, generator};
+
+    #[test]
+    fn a_warm_start_reaches_the_same_plane_in_fewer_pivots() -> Result<(), Error> {
+        let mut generator = generator(2, Stream::Copula);
+        let mut noise = || generator.random::<f64>() - 0.5;
+        let design = Array2::from_shape_fn((366, 6), |(_, column)| if column == 0 { 1.0 } else { noise() });
+        let targets: Vec<f64> = design.rows().into_iter().map(|row| row.sum() + noise()).collect();
+        let window = |first: usize| {
+            let rows = design.slice_axis(Axis(0), (first..first + 365).into());
+            QuantileRegression::new(rows, &targets[first..first + 365])
+        };
+        let yesterday = window(0)?.fit(0.3)?;
+        let (mut cold, mut warm) = (window(1)?, window(1)?);
+        warm.start_from(&yesterday.basis.iter().filter_map(|row| row.checked_sub(1)).collect::<Vec<_>>());
+        let pivots = warm.optimise(0.3).zip(cold.optimise(0.3));
+        assert!(pivots.is_some_and(|(warm, cold)| 2 * warm < cold), "{pivots:?}");
+        assert!((warm.fit(0.3)?.loss - cold.fit(0.3)?.loss).abs() < 1e-9);
+        Ok(())
+    }
 }

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::Array2;
-use nordbid_core::{Column, DeliveryDay, History, Resolution};
+use nordbid_core::{Column, DeliveryDay, History};
 use rayon::prelude::*;
 
 use super::marginal::{TAIL_LEVELS, levels_with_tails};
-use super::{Forecast, Forecaster, LEVELS, Marginal, days_from, require_auction_price};
+use super::{Forecast, ForecastRequest, Forecaster, LEVELS, Marginal, days_from, require_auction_price};
 use crate::error::{Error, require, require_days};
 use crate::estimate::{OrderSelection, QuantileFit, QuantileRegression};
 use crate::panel::{Panel, slots_per_day};
@@ -26,7 +26,7 @@ const MEDIAN: usize = LEVELS.len() / 2;
 ///
 /// ```
 /// use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
-/// use nordbid_scenarios::forecast::{Forecaster, Kongelf};
+/// use nordbid_scenarios::forecast::{ForecastRequest, Forecaster, Kongelf};
 ///
 /// // The price has risen by 1 each day.
 /// let first = DeliveryDay::new(2025, 1, 1)?;
@@ -34,7 +34,8 @@ const MEDIAN: usize = LEVELS.len() / 2;
 /// let prices = TimeSeries::new(horizon, (0..960).map(|hour| f64::from(hour / 24)))?;
 /// let history = History::new(horizon).with(Column::DayAhead, prices);
 ///
-/// let forecast = Kongelf::new().forecast(&history, &Column::DayAhead, first.plus_days(40), Resolution::Hour)?;
+/// let request = ForecastRequest::new(Column::DayAhead, first.plus_days(40), Resolution::Hour);
+/// let forecast = Kongelf::new().forecast(&history, &request)?;
 /// assert!((forecast.quantiles(0.5)[8] - 40.0).abs() < 1e-6);
 /// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
@@ -173,24 +174,12 @@ impl SlotModel {
 }
 
 impl Forecaster for Kongelf {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
-        self.forecast_days(history, column, day, 1, resolution).swap_remove(0)
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        self.forecast_days(history, request, 1).swap_remove(0)
     }
 
-    fn forecast_days(
-        &self,
-        history: &History,
-        column: &Column,
-        first: DeliveryDay,
-        days: usize,
-        resolution: Resolution,
-    ) -> Vec<Result<Forecast, Error>> {
+    fn forecast_days(&self, history: &History, first: &ForecastRequest, days: usize) -> Vec<Result<Forecast, Error>> {
+        let &ForecastRequest { ref column, day: first, resolution } = first;
         let panel = self.check(column).and_then(|()| {
             let from = first.plus_days(-((self.window_days + WEEK) as i64));
             Panel::read(history, column, from, first.plus_days(days as i64 - 1), resolution)
@@ -216,5 +205,11 @@ impl Forecaster for Kongelf {
                 .with_past(rows.filter(|&row| panel.is_usable(row)).map(|row| (panel.day(row), prices[row].clone())))
         };
         days_from(first, days).map(forecast).collect()
+    }
+
+    fn signature(&self) -> String {
+        let Self { window_days, refit_days, order } = self;
+        let order = order.map_or("bic".into(), |order| order.to_string());
+        format!("kongelf window_days={window_days} refit_days={refit_days} order={order}")
     }
 }

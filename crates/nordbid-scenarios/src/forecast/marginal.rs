@@ -3,16 +3,16 @@
 use crate::error::{Error, require, require_finite};
 use crate::stats::{normal_quantile, quantile, sorted};
 
-/// The 19 levels 0.05, 0.10, …, 0.95 that forecasts are fitted and scored at.
-pub const LEVELS: [f64; 19] =
-    [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95];
+/// The levels that forecasts are fitted and scored at, rising: 0.05, 0.10, …, 0.95.
+pub const LEVELS: &[f64] =
+    &[0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95];
 
 /// The levels that describe the lower tail. The upper tail mirrors them.
 pub(crate) const TAIL_LEVELS: [f64; 5] = [0.002, 0.005, 0.01, 0.02, 0.035];
 
 /// [`LEVELS`] with both tails, rising.
 pub(crate) fn levels_with_tails() -> impl Iterator<Item = f64> {
-    TAIL_LEVELS.into_iter().chain(LEVELS).chain(TAIL_LEVELS.into_iter().rev().map(|level| 1.0 - level))
+    TAIL_LEVELS.into_iter().chain(LEVELS.iter().copied()).chain(TAIL_LEVELS.into_iter().rev().map(|level| 1.0 - level))
 }
 
 /// A distribution given by some of its quantiles, in the unit of the column that is forecast.

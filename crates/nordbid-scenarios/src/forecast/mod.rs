@@ -21,57 +21,102 @@ use crate::error::{Error, require, require_finite};
 use crate::panel::slots_per_day;
 
 /// Forecasts the distribution of a price in each period of a delivery day.
+///
+/// ```
+/// use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+/// use nordbid_scenarios::forecast::{Forecast, ForecastRequest, Marginal};
+/// use nordbid_scenarios::{Error, Forecaster, TreeBuilder};
+///
+/// /// Any price from 0 to 80 is as likely as any other.
+/// #[derive(Debug)]
+/// struct Uniform;
+///
+/// impl Forecaster for Uniform {
+///     fn forecast(&self, _: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+///         let price = Marginal::from_quantiles([(0.0, 0.0), (1.0, 80.0)])?;
+///         Forecast::new(request.day, request.resolution, vec![price; request.horizon().len()])
+///     }
+/// }
+///
+/// let first = DeliveryDay::new(2025, 1, 1)?;
+/// let horizon = first.horizon_of_days(30, Resolution::Hour);
+/// let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, [30.0; 720])?);
+/// let tree = TreeBuilder::new().forecaster(Uniform).build(&history, first.plus_days(30), Resolution::Hour)?;
+/// assert!((tree.mean_day_ahead_eur_mwh()[0] - 40.0).abs() < 1e-9);
+/// # Ok::<(), Error>(())
+/// ```
 pub trait Forecaster: Debug + Send + Sync {
-    /// Forecasts `column`, which is [`Column::DayAhead`] or [`Column::Reserve`].
+    /// A distribution for each period of [`ForecastRequest::horizon`].
     ///
     /// This crate passes only what was known at the day's gate closure. Its own forecasters read nothing later even
     /// when given more.
     ///
     /// # Errors
     /// If the history lacks the column or is too short.
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error>;
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error>;
 
-    /// Forecasts `days` days in a row, each from what was known at its own gate closure. Override it if days can
-    /// share work.
-    fn forecast_days(
-        &self,
-        history: &History,
-        column: &Column,
-        first: DeliveryDay,
-        days: usize,
-        resolution: Resolution,
-    ) -> Vec<Result<Forecast, Error>> {
-        let forecast = |day: DeliveryDay| self.forecast(&history.known_at(day.gate_closure()), column, day, resolution);
-        days_from(first, days).map(forecast).collect()
+    /// Forecasts `days` days in a row from that of `first`, each from what was known at its own gate closure.
+    /// Override it if days can share work.
+    fn forecast_days(&self, history: &History, first: &ForecastRequest, days: usize) -> Vec<Result<Forecast, Error>> {
+        let forecast = |day: DeliveryDay| {
+            self.forecast(&history.known_at(day.gate_closure()), &ForecastRequest { day, ..first.clone() })
+        };
+        days_from(first.day, days).map(forecast).collect()
+    }
+
+    /// Text that tells it, with its parameters, from any other. A saved backtest resumes only under the same text.
+    ///
+    /// The default is the `Debug` text, which may change with the compiler or with the types of its fields. Write your
+    /// own to keep saved runs across upgrades. Those of the built-in models never change.
+    fn signature(&self) -> String {
+        format!("{self:?}")
     }
 }
 
 impl<T: Forecaster + ?Sized> Forecaster for Arc<T> {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
-        (**self).forecast(history, column, day, resolution)
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        (**self).forecast(history, request)
     }
 
-    fn forecast_days(
-        &self,
-        history: &History,
-        column: &Column,
-        first: DeliveryDay,
-        days: usize,
-        resolution: Resolution,
-    ) -> Vec<Result<Forecast, Error>> {
-        (**self).forecast_days(history, column, first, days, resolution)
+    fn forecast_days(&self, history: &History, first: &ForecastRequest, days: usize) -> Vec<Result<Forecast, Error>> {
+        (**self).forecast_days(history, first, days)
+    }
+
+    fn signature(&self) -> String {
+        (**self).signature()
+    }
+}
+
+/// What is asked of a [`Forecaster`].
+///
+/// ```
+/// use nordbid_core::{Column, DeliveryDay, Resolution};
+/// use nordbid_scenarios::forecast::ForecastRequest;
+///
+/// let request = ForecastRequest::new(Column::DayAhead, DeliveryDay::new(2025, 3, 30)?, Resolution::Hour);
+/// assert_eq!(request.horizon().len(), 23);
+/// # Ok::<(), nordbid_scenarios::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ForecastRequest {
+    /// The price to forecast. The built-in forecasters take [`Column::DayAhead`] and [`Column::Reserve`].
+    pub column: Column,
+    /// The delivery day.
+    pub day: DeliveryDay,
+    /// The length of the periods.
+    pub resolution: Resolution,
+}
+
+impl ForecastRequest {
+    /// A request for one price on one day.
+    pub fn new(column: Column, day: DeliveryDay, resolution: Resolution) -> Self {
+        Self { column, day, resolution }
+    }
+
+    /// The periods of the delivery day.
+    pub fn horizon(&self) -> Horizon {
+        self.day.horizon(self.resolution)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use nordbid_core::{Column, DeliveryDay, History, Resolution};
 
-use super::{Forecast, Forecaster, Marginal, require_auction_price};
+use super::{Forecast, ForecastRequest, Forecaster, Marginal, require_auction_price};
 use crate::error::{Error, require_days};
 use crate::panel::{Panel, by_clock, mended, series, slots_per_day};
 
@@ -38,7 +38,7 @@ pub(crate) fn own_forecast(
 ///
 /// ```
 /// use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
-/// use nordbid_scenarios::forecast::{ForecastErrors, Forecaster};
+/// use nordbid_scenarios::forecast::{ForecastErrors, ForecastRequest, Forecaster};
 ///
 /// let first = DeliveryDay::new(2025, 1, 1)?;
 /// let horizon = first.horizon_of_days(21, Resolution::Hour);
@@ -47,11 +47,12 @@ pub(crate) fn own_forecast(
 ///     .with("day_ahead_forecast_eur_mwh".into(), TimeSeries::new(horizon, [30.0; 504])?);
 ///
 /// // The forecast has always been 3 too low.
-/// let forecast = ForecastErrors::new().forecast(&history, &Column::DayAhead, first.plus_days(20), Resolution::Hour)?;
+/// let request = ForecastRequest::new(Column::DayAhead, first.plus_days(20), Resolution::Hour);
+/// let forecast = ForecastErrors::new().forecast(&history, &request)?;
 /// assert_eq!(forecast.quantiles(0.5), [33.0; 24]);
 /// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ForecastErrors;
 
@@ -63,13 +64,8 @@ impl ForecastErrors {
 }
 
 impl Forecaster for ForecastErrors {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        let &ForecastRequest { ref column, day, resolution } = request;
         require_auction_price(column)?;
         let own = own_forecast_column(column);
         series(history, &own)?;
@@ -90,5 +86,9 @@ impl Forecaster for ForecastErrors {
         };
         let marginals = (0..slots_per_day(resolution)).map(marginal).collect::<Result<Vec<_>, _>>()?;
         Forecast::by_clock(day, resolution, &marginals)?.with_past(errors)
+    }
+
+    fn signature(&self) -> String {
+        "errors".into()
     }
 }

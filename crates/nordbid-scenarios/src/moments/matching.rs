@@ -126,7 +126,7 @@ impl MomentTargets {
         let correlations = self.correlations.select_rows(varying).select_columns(varying);
         let wanted = correlations.clone().cholesky().map(|factor| factor.l()).ok_or_else(|| Error::Invalid {
             what: "correlations",
-            problem:
+            message:
                 "their matrix is not positive definite; move them towards zero, or drop a variable that repeats others"
                     .into(),
         })?;

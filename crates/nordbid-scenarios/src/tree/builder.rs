@@ -6,9 +6,9 @@ use nordbid_core::{Branch, Column, DeliveryDay, EurPerMwh, History, Resolution, 
 
 use super::look_ahead::extend;
 use super::{CopulaScenarios, PathRequest, PriceModel};
-use crate::balancing::{BalancingModel, BalancingPath};
+use crate::balancing::{BalancingModel, BalancingPath, BranchRequest};
 use crate::error::{Error, require, require_count};
-use crate::forecast::{Forecast, Forecaster};
+use crate::forecast::{Forecast, ForecastRequest, Forecaster};
 use crate::random::derive;
 
 /// Trees with more leaves × periods than this would take gigabytes.
@@ -156,7 +156,7 @@ impl TreeBuilder {
         for column in request.columns() {
             let prices = match column {
                 Column::DayAhead => history.values(column, day.horizon(resolution))?,
-                _ => self.prices.forecast(&known, column, day, resolution)?.checked(day, resolution)?.means(),
+                _ => self.forecast_of(&known, column.clone(), day, resolution)?.means(),
             };
             let mut paths = vec![prices.clone()];
             extend(&known, column, &request, &prices, 0.0, &mut paths)?;
@@ -170,9 +170,17 @@ impl TreeBuilder {
     /// # Errors
     /// As [`Self::build`].
     pub fn forecast(&self, history: &History, day: DeliveryDay, resolution: Resolution) -> Result<Forecast, Error> {
-        self.prices
-            .forecast(&history.known_at(day.gate_closure()), &Column::DayAhead, day, resolution)?
-            .checked(day, resolution)
+        self.forecast_of(&history.known_at(day.gate_closure()), Column::DayAhead, day, resolution)
+    }
+
+    fn forecast_of(
+        &self,
+        known: &History,
+        column: Column,
+        day: DeliveryDay,
+        resolution: Resolution,
+    ) -> Result<Forecast, Error> {
+        self.prices.forecast(known, &ForecastRequest::new(column, day, resolution))?.checked(day, resolution)
     }
 
     fn request(&self, day: DeliveryDay, resolution: Resolution, scenarios: usize) -> Result<PathRequest, Error> {
@@ -221,7 +229,7 @@ impl TreeBuilder {
         let Some(model) = &self.balancing else { return Ok(tree) };
 
         let delivery = tree.over(request.day.horizon(request.resolution))?;
-        let outcomes = model.branches(known, &delivery, self.branches, request.seed)?;
+        let outcomes = model.branches(known, &BranchRequest::new(&delivery, self.branches, request.seed))?;
         let fits =
             |paths: &Vec<BalancingPath>| paths.iter().all(|path| path.demand_mw().len() == delivery.horizon().len());
         require(outcomes.len() == tree.scenarios().len() && outcomes.iter().all(fits), "balancing model", || {

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ndarray::Array2;
-use nordbid_core::{Column, DeliveryDay, History, Resolution, ScenarioTree};
+use nordbid_core::{Column, DeliveryDay, History, ScenarioTree};
 
 use super::look_ahead::extend;
 use super::{PathRequest, PriceModel, require_pull};
-use crate::dependence::{CopulaHeuristic, Dependence, TargetCopula, check_ranks};
+use crate::dependence::{CopulaHeuristic, Dependence, RankRequest, TargetCopula, check_ranks};
 use crate::error::{Error, require_days};
-use crate::forecast::{Ensemble, Forecast, Forecaster};
+use crate::forecast::{Ensemble, Forecast, ForecastRequest, Forecaster};
 use crate::panel::{Panel, clock_slots, mended};
 
 const CHANGE_DAYS: i64 = 366;
@@ -71,25 +71,17 @@ impl CopulaScenarios {
 }
 
 impl Forecaster for CopulaScenarios {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
-        self.forecaster.forecast(history, column, day, resolution)
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        self.forecaster.forecast(history, request)
     }
 
-    fn forecast_days(
-        &self,
-        history: &History,
-        column: &Column,
-        first: DeliveryDay,
-        days: usize,
-        resolution: Resolution,
-    ) -> Vec<Result<Forecast, Error>> {
-        self.forecaster.forecast_days(history, column, first, days, resolution)
+    fn forecast_days(&self, history: &History, first: &ForecastRequest, days: usize) -> Vec<Result<Forecast, Error>> {
+        self.forecaster.forecast_days(history, first, days)
+    }
+
+    fn signature(&self) -> String {
+        let Self { forecaster, dependence, pull } = self;
+        format!("copula forecaster=({}) dependence=({}) pull={pull}", forecaster.signature(), dependence.signature())
     }
 }
 
@@ -98,8 +90,9 @@ impl PriceModel for CopulaScenarios {
         request.check()?;
         require_pull(self.pull)?;
         let &PathRequest { day, resolution, scenarios, .. } = request;
-        let forecast = |column| {
-            with_some_past(self.forecast(history, column, day, resolution)?.checked(day, resolution)?, history, column)
+        let forecast = |column: &Column| {
+            let forecast = self.forecast(history, &ForecastRequest::new(column.clone(), day, resolution))?;
+            with_some_past(forecast.checked(day, resolution)?, history, column)
         };
         let forecasts = request.columns().iter().map(forecast).collect::<Result<Vec<_>, _>>()?;
 
@@ -113,7 +106,8 @@ impl PriceModel for CopulaScenarios {
         let observed = Array2::from_shape_fn((shared.len(), periods * forecasts.len()), |(row, margin)| {
             shared[row][margin / periods][slots[margin % periods]]
         });
-        let ranks = self.dependence.ranks(&TargetCopula::new(observed.view())?, scenarios, request.seed)?;
+        let ranks =
+            self.dependence.ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(scenarios, request.seed))?;
         check_ranks(ranks.view(), scenarios, observed.ncols())?;
 
         let mut markets = Vec::new();

@@ -5,7 +5,9 @@ use nordbid_core::{Column, DeliveryDay, History, Resolution, ScenarioTree};
 use super::look_ahead::WeekendScaling;
 use super::{PathRequest, PriceModel, require_pull};
 use crate::error::{Error, require_days};
-use crate::forecast::{Forecast, Forecaster, Marginal, days_from, own_forecast, require_auction_price};
+use crate::forecast::{
+    Forecast, ForecastRequest, Forecaster, Marginal, days_from, own_forecast, require_auction_price,
+};
 use crate::panel::{Panel, clock_slots, slots_per_day};
 use crate::random::{Stream, generator, normal};
 use crate::stats::deviation;
@@ -93,13 +95,8 @@ impl NormalFan {
 }
 
 impl Forecaster for NormalFan {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        let &ForecastRequest { ref column, day, resolution } = request;
         let shape = Self::shape(history, column, day, resolution)?;
         let marginal = |(step, slot): (usize, usize)| {
             let walked = ((step + 1) as f64 * resolution.hours().0).sqrt();
@@ -107,6 +104,11 @@ impl Forecaster for NormalFan {
         };
         let marginals = clock_slots(day.horizon(resolution)).into_iter().enumerate().map(marginal);
         Forecast::new(day, resolution, marginals.collect::<Result<_, _>>()?)
+    }
+
+    fn signature(&self) -> String {
+        let Self { pull } = self;
+        format!("normal-fan pull={pull}")
     }
 }
 

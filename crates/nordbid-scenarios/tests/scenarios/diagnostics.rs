@@ -1,6 +1,6 @@
 use nordbid_core::{Column, Resolution, ScenarioTree};
 use nordbid_scenarios::diagnostics::{Christoffersen, Evaluation, crps, diebold_mariano, energy_score};
-use nordbid_scenarios::forecast::{Ensemble, Marginal};
+use nordbid_scenarios::forecast::{Ensemble, ForecastRequest, Marginal};
 use nordbid_scenarios::ndarray::array;
 use nordbid_scenarios::tree::NormalFan;
 
@@ -62,7 +62,13 @@ fn an_evaluation_lists_the_days_that_it_skips_and_tells_forecasters_apart() {
         price.filter(|_| period.day() != hole)
     });
     let run = |forecaster: &dyn nordbid_scenarios::Forecaster| {
-        Evaluation::run(forecaster, &history, &Column::DayAhead, day("2025-04-01"), 61, Resolution::Hour).unwrap()
+        Evaluation::run(
+            forecaster,
+            &history,
+            &ForecastRequest::new(Column::DayAhead, day("2025-04-01"), Resolution::Hour),
+            61,
+        )
+        .unwrap()
     };
     let (ensemble, fan) = (run(&Ensemble::new()), run(&NormalFan::new()));
     assert_eq!(ensemble.skipped.iter().map(|skipped| skipped.day).collect::<Vec<_>>(), [hole, hole.next()]);

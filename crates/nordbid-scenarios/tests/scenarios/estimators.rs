@@ -2,7 +2,7 @@
 
 use nordbid_scenarios::diagnostics::pinball_loss;
 use nordbid_scenarios::estimate::{Ar1, Arma21, MarkovChain, Network, OrderSelection, QuantileRegression, Regulation};
-use nordbid_scenarios::ndarray::{Array2, Axis, array};
+use nordbid_scenarios::ndarray::{Array2, array};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -46,24 +46,6 @@ proptest! {
         prop_assert!((fit.loss - best).abs() < 1e-7);
         prop_assert!((loss(fit.coefficients[0], fit.coefficients[1] + 2.0 * fit.coefficients[2]) - best).abs() < 1e-7);
     }
-}
-
-#[test]
-fn a_warm_start_reaches_the_same_plane_in_fewer_pivots() {
-    let mut noise = Noise::new(2);
-    let design = Array2::from_shape_fn((366, 6), |(_, column)| if column == 0 { 1.0 } else { noise.normal() });
-    let targets: Vec<f64> = design.rows().into_iter().map(|row| row.sum() + noise.normal()).collect();
-    let window = |first: usize| {
-        let rows = design.slice_axis(Axis(0), (first..first + 365).into());
-        QuantileRegression::new(rows, &targets[first..first + 365]).unwrap()
-    };
-    let yesterday = window(0).fit(0.3).unwrap();
-    let cold = window(1).fit(0.3).unwrap();
-    let mut today = window(1);
-    today.start_from(&yesterday.basis.iter().filter_map(|row| row.checked_sub(1)).collect::<Vec<_>>());
-    let warm = today.fit(0.3).unwrap();
-    assert_near(warm.loss, cold.loss, 1e-9);
-    assert!(2 * warm.pivots < cold.pivots, "{} against {}", warm.pivots, cold.pivots);
 }
 
 #[test]

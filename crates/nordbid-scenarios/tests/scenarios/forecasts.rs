@@ -1,6 +1,6 @@
 use nordbid_core::{Column, History, Resolution};
 use nordbid_scenarios::diagnostics::Evaluation;
-use nordbid_scenarios::forecast::{Ensemble, ForecastErrors, Kongelf, Marginal};
+use nordbid_scenarios::forecast::{Ensemble, ForecastErrors, ForecastRequest, Kongelf, Marginal};
 use nordbid_scenarios::tree::NormalFan;
 use nordbid_scenarios::{Error, Forecaster};
 
@@ -9,7 +9,13 @@ use crate::made_up::{Noise, assert_near, day, edited, market, mean, prices};
 const OWN: &str = "day_ahead_forecast_eur_mwh";
 
 fn score(forecaster: &dyn Forecaster, history: &History) -> Evaluation {
-    Evaluation::run(forecaster, history, &Column::DayAhead, day("2025-01-01"), 200, Resolution::Hour).unwrap()
+    Evaluation::run(
+        forecaster,
+        history,
+        &ForecastRequest::new(Column::DayAhead, day("2025-01-01"), Resolution::Hour),
+        200,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -42,7 +48,7 @@ fn kongelf_recovers_the_quantiles_of_an_autoregression() {
     for model in [Kongelf::new(), Kongelf::new().with_order_by_bic()] {
         let forecast = model
             .with_window_days(990)
-            .forecast(&history, &Column::DayAhead, day("2025-02-01"), Resolution::Hour)
+            .forecast(&history, &ForecastRequest::new(Column::DayAhead, day("2025-02-01"), Resolution::Hour))
             .unwrap();
         for (level, normal) in [(0.01, -2.326), (0.1, -1.282), (0.5, 0.0), (0.925, 1.44), (0.99, 2.326)] {
             let misses: Vec<f64> = forecast
@@ -91,7 +97,8 @@ fn a_users_point_forecast_or_regressor_sharpens_the_default() {
 fn a_regressor_that_lacks_the_day_is_left_out() {
     let target = day("2025-03-01");
     let history = market(target, 60, 5);
-    let forecast = |model: Ensemble| model.forecast(&history, &Column::DayAhead, target, Resolution::Hour);
+    let forecast =
+        |model: Ensemble| model.forecast(&history, &ForecastRequest::new(Column::DayAhead, target, Resolution::Hour));
     assert_eq!(forecast(Ensemble::new()).unwrap(), forecast(Ensemble::new().with_regressors([])).unwrap());
     assert!(
         forecast(Ensemble::new().with_regressors(["snow_mm".into()]))
@@ -109,10 +116,17 @@ fn a_run_of_days_gives_the_same_bytes_as_each_day_from_its_own_gate() {
     let regressors = [Column::WindForecast, Column::Temperature, Column::Reserve, Column::DayAhead];
     for column in [Column::DayAhead, Column::Reserve] {
         let model = Ensemble::new().with_regressors(regressors.clone());
-        for forecast in model.forecast_days(&history, &column, day("2024-12-30"), 6, Resolution::Hour) {
+        for forecast in
+            model.forecast_days(&history, &ForecastRequest::new(column.clone(), day("2024-12-30"), Resolution::Hour), 6)
+        {
             let forecast = forecast.unwrap();
             let known = history.known_at(forecast.day().gate_closure());
-            assert!(forecast == model.forecast(&known, &column, forecast.day(), Resolution::Hour).unwrap());
+            assert!(
+                forecast
+                    == model
+                        .forecast(&known, &ForecastRequest::new(column.clone(), forecast.day(), Resolution::Hour))
+                        .unwrap()
+            );
         }
     }
 }
@@ -122,16 +136,14 @@ fn kongelf_warm_started_across_days_agrees_with_a_cold_start() {
     let history = market(day("2025-01-10"), 100, 7);
     for warm in Kongelf::new().with_window_days(60).forecast_days(
         &history,
-        &Column::DayAhead,
-        day("2025-01-05"),
+        &ForecastRequest::new(Column::DayAhead, day("2025-01-05"), Resolution::Hour),
         3,
-        Resolution::Hour,
     ) {
         let warm = warm.unwrap();
         let known = history.known_at(warm.day().gate_closure());
         let cold = Kongelf::new()
             .with_window_days(60)
-            .forecast(&known, &Column::DayAhead, warm.day(), Resolution::Hour)
+            .forecast(&known, &ForecastRequest::new(Column::DayAhead, warm.day(), Resolution::Hour))
             .unwrap();
         warm.means().into_iter().zip(cold.means()).for_each(|(warm, cold)| assert_near(warm, cold, 1e-6));
     }
@@ -154,7 +166,9 @@ fn too_little_history_says_how_much_is_needed_and_that_much_is_enough() {
     let target = day("2025-04-01");
     let models: [&dyn Forecaster; 3] = [&Ensemble::new(), &Kongelf::new(), &NormalFan::new()];
     for model in models {
-        let forecast = |days| model.forecast(&market(target, days, 1), &Column::DayAhead, target, Resolution::Hour);
+        let forecast = |days| {
+            model.forecast(&market(target, days, 1), &ForecastRequest::new(Column::DayAhead, target, Resolution::Hour))
+        };
         let Err(Error::ShortHistory { found: 5, needed, .. }) = forecast(5) else { panic!("{model:?}") };
         assert!(forecast(needed - 1).is_err() && forecast(needed).is_ok(), "{model:?}");
     }
@@ -165,6 +179,8 @@ fn a_gap_in_yesterdays_prices_is_named() {
     let (target, hole) = (day("2025-04-01"), day("2025-03-31").at_hour(7));
     let history =
         edited(&market(target, 60, 1), &Column::DayAhead, |period, price| price.filter(|_| period.start() != hole));
-    let error = Ensemble::new().forecast(&history, &Column::DayAhead, target, Resolution::Hour).unwrap_err();
+    let error = Ensemble::new()
+        .forecast(&history, &ForecastRequest::new(Column::DayAhead, target, Resolution::Hour))
+        .unwrap_err();
     assert!(error.to_string().contains("day_ahead_eur_mwh has no value at 2025-03-31T05:00:00Z"), "{error}");
 }

@@ -5,7 +5,7 @@ use nordbid_scenarios::balancing::{MarkovArma, NetworkForecast, ZeroForecast};
 use nordbid_scenarios::dependence::TargetCopula;
 use nordbid_scenarios::diagnostics::Evaluation;
 use nordbid_scenarios::estimate::QuantileRegression;
-use nordbid_scenarios::forecast::{Ensemble, Kongelf};
+use nordbid_scenarios::forecast::{Ensemble, ForecastRequest, Kongelf};
 use nordbid_scenarios::ndarray::Array2;
 use nordbid_scenarios::{Forecaster, TreeBuilder};
 
@@ -59,7 +59,13 @@ fn kongelf_scores_as_computed_independently_and_the_default_a_fifth_better() {
     {
         let history = history(name);
         let score = |model: &dyn Forecaster| {
-            Evaluation::run(model, &history, &Column::DayAhead, day(first), days, Resolution::Hour).unwrap()
+            Evaluation::run(
+                model,
+                &history,
+                &ForecastRequest::new(Column::DayAhead, day(first), Resolution::Hour),
+                days,
+            )
+            .unwrap()
         };
         let (kongelf, default) = (score(&Kongelf::new().with_refit_days(56)), score(&Ensemble::new()));
         assert_near(kongelf.pinball, pinball, 5e-4);
@@ -75,7 +81,9 @@ fn kongelf_scores_as_computed_independently_and_the_default_a_fifth_better() {
 fn forty_scenarios_beat_99_of_100_random_samples_of_real_days() {
     let history = history("no3-2016-2017.csv");
     for model in [&Ensemble::new() as &dyn Forecaster, &Kongelf::new()] {
-        let forecast = model.forecast(&history, &Column::DayAhead, day("2017-06-01"), Resolution::Hour).unwrap();
+        let forecast = model
+            .forecast(&history, &ForecastRequest::new(Column::DayAhead, day("2017-06-01"), Resolution::Hour))
+            .unwrap();
         let past: Vec<&[f64]> = forecast.past().map(|(_, values)| values).collect();
         let observed = Array2::from_shape_fn((past.len(), 24), |(day, hour)| past[day][hour]);
         assert!(samples_beaten(&TargetCopula::new(observed.view()).unwrap()) >= 99);

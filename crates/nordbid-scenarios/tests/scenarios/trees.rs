@@ -1,6 +1,6 @@
 use nordbid_core::{Branch, Column, DeliveryDay, EurPerMwh, History, Resolution, Scenario, ScenarioTree};
 use nordbid_scenarios::balancing::ZeroForecast;
-use nordbid_scenarios::forecast::{Forecast, Marginal};
+use nordbid_scenarios::forecast::{Forecast, ForecastRequest, Marginal};
 use nordbid_scenarios::ndarray::Array2;
 use nordbid_scenarios::tree::{NormalFan, reduce};
 use nordbid_scenarios::{Error, Forecaster, TreeBuilder};
@@ -90,8 +90,9 @@ fn the_fan_walks_around_the_users_forecast_scales_weekends_and_is_pulled_back() 
 struct Fixed(Resolution);
 
 impl Forecaster for Fixed {
-    fn forecast(&self, history: &History, column: &Column, day: DeliveryDay, _: Resolution) -> Result<Forecast, Error> {
-        assert_eq!(history.at(column, day.start()), None, "the forecaster was shown the answer");
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        let day = request.day;
+        assert_eq!(history.at(&request.column, day.start()), None, "the forecaster was shown the answer");
         Forecast::new(
             day,
             self.0,

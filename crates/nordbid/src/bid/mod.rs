@@ -18,22 +18,37 @@
 //! assert!(matrix.volume_at(8, EurPerMwh(4000.0)).unwrap().0 < -85.0);
 //!
 //! let folder = tempfile::tempdir()?;
-//! made.files()?.write(folder.path())?;
+//! made.to_files()?.write(folder.path())?;
 //! assert!(folder.path().join("bids.csv").exists());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use crate::case::{Case, add_outcome_files};
+use crate::case::Case;
 use nordbid_backtest::{BuiltIn, Error, Gate, Settings, Strategy};
 use nordbid_core::{DeliveryDay, History};
 use nordbid_hydro::HydroSystem;
 use nordbid_io::output::FileSet;
 use nordbid_market::DayAheadBids;
-use nordbid_optim::Outcome;
+use nordbid_optim::{Outcome, SolveOptions};
 use std::time::{Duration, Instant};
 
-/// A day's bids, with the case that they answer. The [module's example](self) makes some.
-#[derive(Debug)]
+/// A day's bids, with the case that they answer.
+///
+/// ```
+/// use nordbid::backtest::{BuiltIn, Gate, Settings};
+/// use nordbid::optim::SolveOptions;
+/// use nordbid::{bid::DayBids, sample};
+///
+/// let system = nordbid::io::system::parse(sample::SYSTEM_TOML, None)?;
+/// let gate = Gate::new(&system, &sample::history(), "2024-03-31".parse()?, &Settings::new().with_scenarios(4))?;
+/// let made = DayBids::at_gate(&gate, BuiltIn::MarginalCost, &SolveOptions::new().with_gap(0.01))?;
+///
+/// // Summer time begins on that day.
+/// assert_eq!(made.bids().matrix().rows().len(), 23);
+/// assert_eq!(made.to_files()?.text("bids.csv").unwrap().lines().count(), 1 + 23);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct DayBids {
     case: Case,
     outcome: Outcome,
@@ -56,17 +71,25 @@ impl DayBids {
         strategy: BuiltIn,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let (gate, options) = (Gate::new(system, history, day, settings)?, settings.solve_options());
+        Self::at_gate(&Gate::new(system, history, day, settings)?, strategy, &settings.solve_options())
+    }
+
+    /// As [`new`](Self::new), on scenarios that are already made and with `options` in place of the settings' own.
+    ///
+    /// # Errors
+    /// If an option is out of range, or no plan keeps the river's limits.
+    pub fn at_gate(gate: &Gate, strategy: BuiltIn, options: &SolveOptions) -> Result<Self, Error> {
+        let (problem, given) = match strategy.problem(gate)? {
+            Some(problem) => (problem, None),
+            None => (gate.problem()?.sequential(), Some(strategy.day_ahead(gate)?)),
+        };
         let start = Instant::now();
-        let (outcome, problem) = match strategy.problem(&gate)? {
-            Some(problem) => (problem.solve(&options)?, problem),
-            None => {
-                let problem = gate.problem()?.sequential();
-                (problem.value_of(strategy.day_ahead(&gate)?.bids(), &options)?, problem)
-            }
+        let outcome = match given {
+            Some(offer) => problem.value_of(offer.bids(), options)?,
+            None => problem.solve(options)?,
         };
         let bids = outcome.require_solution()?.bids().clone();
-        Ok(Self { case: Case::new(problem, options), outcome, bids, elapsed: start.elapsed() })
+        Ok(Self { case: Case::new(problem, options.clone()), outcome, bids, elapsed: start.elapsed() })
     }
 
     /// The bids.
@@ -93,10 +116,9 @@ impl DayBids {
     ///
     /// # Errors
     /// If a setting cannot be written to a case file.
-    pub fn files(&self) -> Result<FileSet, nordbid_io::Error> {
-        let mut files = FileSet::new();
-        self.case.add_files(&mut files)?;
-        add_outcome_files(&mut files, self.case.problem(), &self.outcome, self.elapsed)?;
+    pub fn to_files(&self) -> Result<FileSet, nordbid_io::Error> {
+        let mut files = self.case.to_files()?;
+        files.append(self.case.outcome_to_files(&self.outcome, self.elapsed)?);
         Ok(files)
     }
 }

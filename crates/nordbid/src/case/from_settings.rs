@@ -20,7 +20,7 @@ struct Fault(&'static str, String);
 impl From<nordbid_optim::Error> for Fault {
     fn from(error: nordbid_optim::Error) -> Self {
         match error {
-            nordbid_optim::Error::Setting { key, message, .. } => Self(key, message),
+            nordbid_optim::Error::Invalid { what, message, .. } => Self(what, message),
             // Nothing else is solved while a case is read.
             other => Self("bidding_day", other.to_string()),
         }

@@ -3,11 +3,10 @@
 //! ```
 //! use std::time::Instant;
 //!
-//! use nordbid::case::{Case, add_outcome_files};
-//! use nordbid::io::output::FileSet;
+//! use nordbid::case::Case;
 //!
 //! # let folder = tempfile::tempdir()?;
-//! # let mut input = FileSet::new();
+//! # let mut input = nordbid::io::output::FileSet::new();
 //! # input.add("case.toml", "format = 1\nsystem = 'system.toml'\nscenarios = 'scenarios.csv'");
 //! # input.add("scenarios.csv", "scenario,probability,start,day_ahead_eur_mwh\n1,1,2017-11-14T07:00Z,30\n1,1,2017-11-14T08:00Z,10");
 //! # input.add("system.toml", "format = 1\n[[reservoir]]\nname = 'Lake'\nmax_volume_mm3 = 100\nvolume_mm3 = 50\n\
@@ -19,9 +18,7 @@
 //! let outcome = case.problem().solve(case.options())?;
 //! assert!((outcome.require_solution()?.profit().0 - 720.0).abs() < 10.0);
 //!
-//! let mut files = FileSet::new();
-//! add_outcome_files(&mut files, case.problem(), &outcome, start.elapsed())?;
-//! files.write(folder.path().join("out"))?;
+//! case.outcome_to_files(&outcome, start.elapsed())?.write(folder.path().join("out"))?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -35,9 +32,19 @@ use nordbid_io::output::FileSet;
 use nordbid_io::{Error, scenarios, system};
 use nordbid_optim::{Problem, SolveOptions};
 
-pub use self::outcome::add_outcome_files;
-
 /// A bidding problem, with the options that decide which bids a solve ends at.
+///
+/// ```
+/// use nordbid::case::Case;
+///
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// let case = Case::read("fixtures/cases/one-unit/case.toml")?;
+///
+/// let folder = tempfile::tempdir()?;
+/// case.to_files()?.write(folder.path())?;
+/// assert_eq!(Case::read(folder.path().join("case.toml"))?.problem().system(), case.problem().system());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Case {
     problem: Problem,
@@ -69,18 +76,16 @@ impl Case {
         &self.options
     }
 
-    /// Adds `case.toml`, `system.toml` and `scenarios.csv`, which read back as the same problem.
+    /// `case.toml`, `system.toml` and `scenarios.csv`, which read back as the same problem.
     ///
     /// # Errors
     ///
     /// If a limit on work is too large for TOML.
-    pub fn add_files(&self, files: &mut FileSet) -> Result<(), Error> {
+    pub fn to_files(&self) -> Result<FileSet, Error> {
         let settings = to_settings::settings(&self.problem, &self.options);
+        let mut files = system::to_files(self.problem.system(), &settings.system);
         files.add("case.toml", settings.to_toml()?);
         files.add(&settings.scenarios, scenarios::to_csv(self.problem.tree()));
-        for (name, text) in system::to_files(self.problem.system(), &settings.system) {
-            files.add(name, text);
-        }
-        Ok(())
+        Ok(files)
     }
 }

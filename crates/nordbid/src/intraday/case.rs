@@ -12,7 +12,14 @@ use std::path::{Path, PathBuf};
 const BID: &str = "bid_eur_mwh";
 const ASK: &str = "ask_eur_mwh";
 
-/// A case of internal balancing whose every day has been checked. See the [module's example](super).
+/// A case of internal balancing whose every day has been checked.
+///
+/// ```
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// let case = nordbid::intraday::IntradayCase::read("fixtures/intraday/case.toml")?;
+/// assert_eq!(case.days().collect::<Vec<_>>(), ["2025-01-15".parse()?]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct IntradayCase {
     file: IntradayFile,
@@ -24,15 +31,19 @@ impl IntradayCase {
     /// # Errors
     /// If a file cannot be read, a value is out of range, or a series has a gap on one of the days.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read_with_history(path, &[])
+        Self::read_with_history(path, [] as [PathBuf; 0])
     }
 
     /// As [`read`](Self::read), with these history files in place of the case's own unless there are none.
     ///
     /// # Errors
     /// As for [`read`](Self::read).
-    pub fn read_with_history(path: impl AsRef<Path>, history: &[PathBuf]) -> Result<Self, Error> {
-        let case = Self { file: IntradayFile::read(path, history)? };
+    pub fn read_with_history(
+        path: impl AsRef<Path>,
+        history: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Self, Error> {
+        let history: Vec<PathBuf> = history.into_iter().map(|file| file.as_ref().to_owned()).collect();
+        let case = Self { file: IntradayFile::read(path, &history)? };
         if case.file.water_value == WaterValueSource::System && !case.file.system.has_water_values() {
             let message = "the river has no water values; add them to it, or set water_value = \"trailing\"";
             return Err(case.file.error_at("system", message));

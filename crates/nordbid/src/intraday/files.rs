@@ -43,13 +43,8 @@ fn by_approach<S: serde::Serializer>(map: &BTreeMap<Approach, impl Serialize>, o
     out.collect_map(map.iter().map(|(approach, value)| (approach.to_string(), value)))
 }
 
-/// Six decimals, which takes a solver's noise out of the tables.
-fn tidy(number: f64) -> f64 {
-    (number * 1e6).round() / 1e6 + 0.0
-}
-
 fn numbers(csv: &mut CsvWriter, numbers: impl IntoIterator<Item = f64>) {
-    numbers.into_iter().fold(csv, |csv, number| csv.number(tidy(number))).end_row();
+    numbers.into_iter().fold(csv, |csv, number| csv.rounded(number, 6)).end_row();
 }
 
 fn or_gap(price: Option<EurPerMwh>) -> f64 {
@@ -62,7 +57,7 @@ impl IntradayResults {
     ///
     /// # Errors
     /// If the summary cannot be written as JSON.
-    pub fn files(&self) -> Result<FileSet, Error> {
+    pub fn to_files(&self) -> Result<FileSet, Error> {
         let mut files = FileSet::new();
         files.add("summary.json", to_json(&self.summary())?).add("days.csv", self.days_csv());
         files.add("trades.csv", self.trades_csv()).add("schedule.csv", self.schedule_csv());
@@ -95,11 +90,11 @@ impl IntradayResults {
             status: self.status().to_string(),
             start: self.days[0].problem.horizon().start(),
             days: self.days.len(),
-            imbalance_cost_eur: Approach::all().map(|approach| (approach, self.cost(approach))).collect(),
+            imbalance_cost_eur: Approach::ALL.iter().map(|&approach| (approach, self.cost(approach))).collect(),
             saving_eur: saving.total_eur,
             saving_interval: (self.days.len() > 1).then_some(saving),
             tolerance_eur: self.days.iter().map(|day| day.comparison.tolerance).sum(),
-            approaches: Approach::all().map(|approach| (approach, self.parts(approach))).collect(),
+            approaches: Approach::ALL.iter().map(|&approach| (approach, self.parts(approach))).collect(),
         }
     }
 
@@ -127,7 +122,7 @@ impl IntradayResults {
     /// A table with rows for each approach and day.
     fn table(&self, header: &[&str], mut rows: impl FnMut(&mut CsvWriter, &str, &BalancedDay, &Balanced)) -> String {
         let mut csv = CsvWriter::new(["approach", "start"].iter().chain(header));
-        for approach in Approach::all() {
+        for &approach in Approach::ALL {
             let name = approach.to_string();
             self.days.iter().for_each(|day| rows(&mut csv, &name, day, day.comparison.of(approach)));
         }
@@ -135,11 +130,11 @@ impl IntradayResults {
     }
 
     fn days_csv(&self) -> String {
-        let costs = Approach::all().map(|approach| format!("{approach}_eur"));
+        let costs = Approach::ALL.iter().map(|&approach| format!("{approach}_eur"));
         let mut csv = CsvWriter::new(["day".to_owned()].into_iter().chain(costs).chain(["saving_eur".to_owned()]));
         for BalancedDay { problem, comparison } in &self.days {
             let day = problem.horizon().period(0).map(|period| period.day().to_string()).unwrap_or_default();
-            let costs = Approach::all().map(|approach| comparison.of(approach).cost);
+            let costs = Approach::ALL.iter().map(|&approach| comparison.of(approach).cost);
             numbers(csv.text(&day), costs.chain([comparison.saving()]).map(|amount| amount.0));
         }
         csv.finish()

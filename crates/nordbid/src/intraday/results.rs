@@ -45,7 +45,7 @@ impl IntradayResults {
         let (end, start) = (self.last().problem.horizon().end(), problem.horizon().start());
         if end != start {
             let message = format!("the day from {start} does not follow the one that ends at {end}; leave no gap");
-            return Err(IntradayError::Invalid(message));
+            return Err(IntradayError::invalid(message));
         }
         let comparison = problem.compare(options)?;
         self.days.push(BalancedDay { problem, comparison });
@@ -53,7 +53,7 @@ impl IntradayResults {
         Ok(())
     }
 
-    /// Adds the marginal costs of the last day, which [`files`](Self::files) then includes.
+    /// Adds the marginal costs of the last day, which [`to_files`](Self::to_files) then includes.
     ///
     /// # Errors
     /// If the solver fails or is stopped.

@@ -14,7 +14,7 @@ pub(super) const NAMES: [&str; 3] = ["days.csv", "summary.json", "report.html"];
 ///
 /// # Errors
 /// If the summary cannot be written as JSON.
-pub fn result_files(results: &Results) -> Result<FileSet, Error> {
+pub fn to_files(results: &Results) -> Result<FileSet, Error> {
     let contents = [days_csv(results), to_json(&summary(results))?, nordbid_report::backtest_report(results).to_html()];
     let mut files = FileSet::new();
     for (name, content) in NAMES.into_iter().zip(contents) {
@@ -72,7 +72,7 @@ fn days_csv(results: &Results) -> String {
                 notes.extend(day.notes.iter().chain(&record.violations).cloned());
             }
             for number in numbers {
-                csv.number((number * 1e4).round() / 1e4 + 0.0);
+                csv.rounded(number, 4);
             }
             csv.text(&notes.join("; ")).end_row();
         }
@@ -93,8 +93,7 @@ struct Summary<'a> {
 #[derive(Serialize)]
 struct StrategySummary {
     profit_eur: Eur,
-    #[serde(flatten)]
-    parts: BTreeMap<&'static str, Eur>,
+    profit_parts: BTreeMap<&'static str, Eur>,
     profit_by_market: ByMarket,
     total_value_eur: Eur,
     revenue_eur_mwh: Option<EurPerMwh>,
@@ -118,7 +117,7 @@ struct GainSummary {
 fn summary(results: &Results) -> Summary<'_> {
     let of_strategy = |Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, .. }| StrategySummary {
         profit_eur: ledger.profit(),
-        parts: PARTS.into_iter().zip(parts(&ledger)).collect(),
+        profit_parts: PARTS.into_iter().zip(parts(&ledger)).collect(),
         profit_by_market: ledger.profit_by_market(),
         total_value_eur,
         revenue_eur_mwh: ledger.revenue_per_mwh(),

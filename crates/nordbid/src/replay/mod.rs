@@ -20,11 +20,10 @@
 //! ```
 
 mod files;
+mod fingerprint;
 mod inputs;
-mod run;
 
-pub use files::result_files;
-pub use run::Run;
+pub use files::to_files;
 
 use inputs::Inputs;
 use nordbid_backtest::{Backtest, DayRecord, Results};
@@ -36,7 +35,7 @@ const INPUTS: &str = "saved/inputs.json";
 const START_AFRESH: &str = "choose another folder, or start afresh in this one (--restart)";
 
 /// Why a replay stopped.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read or written, or the folder holds another run.
@@ -57,7 +56,23 @@ impl Error {
     }
 }
 
-/// A backtest under way in a folder. The [module's example](self) stops and resumes one.
+/// A backtest under way in a folder.
+///
+/// ```
+/// use nordbid::backtest::{Backtest, BuiltIn, Settings};
+/// use nordbid::{replay::Replay, sample};
+///
+/// let system = nordbid::io::system::parse(sample::SYSTEM_TOML, None)?;
+/// let settings = Settings::new().with_scenarios(4);
+/// let backtest = Backtest::new(system, sample::history(), "2024-02-01".parse()?, 1, settings)?;
+/// let (first, folder) = (backtest.clone().with_strategy(BuiltIn::MarginalCost), tempfile::tempdir()?);
+/// Replay::open(&first, folder.path())?.finish()?;
+///
+/// // The folder now holds a run with other strategies.
+/// assert!(Replay::open(&backtest, folder.path()).unwrap_err().is_bad_input());
+/// assert!(Replay::restart(&backtest, folder.path())?.results().days().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Replay<'a> {
     backtest: &'a Backtest,
@@ -121,13 +136,13 @@ impl<'a> Replay<'a> {
         Ok(self.results.days().last())
     }
 
-    /// Replays the remaining days, and writes [`result_files`].
+    /// Replays the remaining days, and writes [`to_files`].
     ///
     /// # Errors
     /// As [`step`](Self::step).
     pub fn finish(mut self) -> Result<Results, Error> {
         while self.step()?.is_some() {}
-        result_files(&self.results)?.write(&self.folder)?;
+        to_files(&self.results)?.write(&self.folder)?;
         Ok(self.results)
     }
 

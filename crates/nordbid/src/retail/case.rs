@@ -20,7 +20,14 @@ const HISTORY_DAYS: u16 = 365;
 
 type Periods = Vec<Vec<RetailScenario>>;
 
-/// A retailer's case with its scenarios made. See the [module's example](super).
+/// A retailer's case with its scenarios made.
+///
+/// ```
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// let case = nordbid::retail::RetailCase::read("fixtures/retail/day.toml")?;
+/// assert_eq!(case.problem().horizon().len(), 24);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct RetailCase {
     problem: RetailProblem,

@@ -98,9 +98,8 @@ impl RetailResults {
     ///
     /// # Errors
     /// If the summary cannot be written as JSON.
-    pub fn files(&self) -> Result<FileSet, Error> {
-        let mut files = FileSet::new();
-        bids::add_bid_files(&mut files, &self.solution.bids.clone().into());
+    pub fn to_files(&self) -> Result<FileSet, Error> {
+        let mut files = bids::to_files(&self.solution.bids.clone().into());
         let page = nordbid_report::retail_report(&self.problem, &self.solution, &self.study);
         files.add("report.html", page.to_html());
         files.add("scenarios_used.csv", self.scenarios_csv()).add("summary.json", to_json(&self.summary())?);

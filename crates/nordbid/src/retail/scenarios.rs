@@ -53,7 +53,7 @@ impl RetailHistory {
         let alike = self.known.horizon().periods().filter(|&other| kind(other) == kind(period));
         let pairs: Vec<_> = alike.filter_map(|other| self.prices(other)).collect();
         if pairs.len() < FEWEST_OBSERVATIONS {
-            return Err(RetailError::Invalid(format!(
+            return Err(RetailError::invalid(format!(
                 "the history has {} {} periods with a day-ahead price and an imbalance or regulation price, and \
                  {FEWEST_OBSERVATIONS} are needed; add history from the weeks before {}, or raise `days`",
                 pairs.len(),
@@ -61,7 +61,7 @@ impl RetailHistory {
                 period.day(),
             )));
         }
-        Stratified::from_observations(&pairs).map_err(|error| RetailError::Invalid(error.to_string()))
+        Stratified::from_observations(&pairs).map_err(|error| RetailError::invalid(error.to_string()))
     }
 
     /// The moments of consumption less its forecast, scaled from the mean forecast to a retailer of this `size`.
@@ -76,13 +76,13 @@ impl RetailHistory {
         let pairs: Vec<(f64, f64)> = self.known.horizon().periods().filter_map(both).collect();
         let mean = pairs.iter().map(|pair| pair.1).sum::<f64>() / pairs.len() as f64;
         if pairs.len() < FEWEST_OBSERVATIONS || mean <= 0.0 {
-            return Err(RetailError::Invalid(format!(
+            return Err(RetailError::invalid(format!(
                 "the load's forecast error needs {FEWEST_OBSERVATIONS} periods with consumption_mw and a positive \
                  consumption_forecast_mw in the history; add them, or give error_mw under [load]"
             )));
         }
         let errors: Vec<f64> = pairs.iter().map(|(actual, forecast)| (actual - forecast) * size.0 / mean).collect();
-        Moments::of(&errors).map_err(|error| RetailError::Invalid(error.to_string()))
+        Moments::of(&errors).map_err(|error| RetailError::invalid(error.to_string()))
     }
 
     /// The day-ahead price and the premium.

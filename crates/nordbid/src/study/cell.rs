@@ -1,25 +1,28 @@
 //! One backtest of a study, and how far it has come.
 
-use crate::replay::{Error, Replay, Run};
-use nordbid_backtest::Results;
+use super::sources::{HistorySource, SystemSource};
+use crate::replay::{Error, Replay};
+use nordbid_backtest::{Backtest, BuiltIn, Results, Settings};
 use nordbid_core::DeliveryDay;
 use nordbid_io::output::{FileSet, exists, write_file};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Holds why the cell's last attempt failed, for whoever merges the study on another machine.
 const FAILURE: &str = "error.txt";
 
 /// One point of a [`Study`](super::Study)'s grid. It holds all strategies, so that their days can be paired.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Cell {
     pub(super) name: String,
     pub(super) system: String,
     pub(super) area: String,
     pub(super) from: DeliveryDay,
     pub(super) days: usize,
-    pub(super) scenarios: usize,
-    pub(super) seed: u64,
-    pub(super) run: Run,
+    pub(super) strategies: Vec<BuiltIn>,
+    pub(super) settings: Settings,
+    pub(super) system_source: Arc<SystemSource>,
+    pub(super) history_source: Arc<HistorySource>,
 }
 
 /// How far a [`Cell`] has come.
@@ -45,7 +48,7 @@ impl Cell {
     /// # Errors
     /// If its river, history or settings are faulty.
     pub fn state(&self, folder: impl AsRef<Path>) -> Result<State, Error> {
-        let (backtest, folder) = (self.run.load()?, self.folder(folder.as_ref()));
+        let (backtest, folder) = (self.backtest()?, self.folder(folder.as_ref()));
         Ok(match Replay::open(&backtest, &folder) {
             Err(error) => State::Failed(error.to_string()),
             Ok(replay) if replay.results().days().len() == self.days && exists(folder.join("summary.json")) => {
@@ -71,6 +74,12 @@ impl Cell {
         self.attempt(folder.as_ref(), true)
     }
 
+    fn backtest(&self) -> Result<Backtest, Error> {
+        let (system, history) = (self.system_source.load()?, self.history_source.load()?);
+        let backtest = Backtest::new(system, history, self.from, self.days, self.settings.clone())?;
+        Ok(self.strategies.iter().copied().fold(backtest, Backtest::with_strategy))
+    }
+
     fn folder(&self, study: &Path) -> PathBuf {
         study.join("runs").join(&self.name)
     }
@@ -80,7 +89,7 @@ impl Cell {
         if exists(folder.join(FAILURE)) {
             FileSet::new().remove_stale(FAILURE).write(&folder)?;
         }
-        let outcome = self.run.load().and_then(|backtest| {
+        let outcome = self.backtest().and_then(|backtest| {
             if restart { Replay::restart(&backtest, &folder) } else { Replay::open(&backtest, &folder) }?.finish()
         });
         // If the reason cannot be saved either, the first error is still the one to report.

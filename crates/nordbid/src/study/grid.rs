@@ -1,7 +1,7 @@
 //! `study.toml`.
 
 use super::Cell;
-use crate::replay::Run;
+use super::sources::{HistorySource, SystemSource};
 use nordbid_backtest::{BuiltIn, Settings};
 use nordbid_core::DeliveryDay;
 use nordbid_io::Error;
@@ -9,6 +9,7 @@ use nordbid_io::toml_file::TomlFile;
 use serde::Deserialize;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const MAX_CELLS: usize = 10_000;
 
@@ -61,26 +62,27 @@ pub(super) fn read(path: &Path) -> Result<Vec<Cell>, Error> {
     }
 
     let folder = path.parent().unwrap_or(path);
+    let systems: Vec<_> = grid.systems.iter().map(|file| SystemSource::new(folder.join(file))).collect();
+    let history = |area: &Area| {
+        HistorySource::new(area.history.iter().map(|file| folder.join(file)).collect(), area.zone.clone())
+    };
+    let histories: Vec<_> = grid.area.iter().map(history).collect();
     let cell = |number: usize| {
         let (mut place, mut rest) = ([0; 5], number);
         for (index, (_, labels)) in place.iter_mut().zip(&axes).rev() {
             (*index, rest) = (rest % labels.len(), rest / labels.len());
         }
         let (system, area, dates) = (&grid.systems[place[0]], &grid.area[place[1]], &grid.dates[place[2]]);
-        let (scenarios, seed) = (scenarios[place[3]], seeds[place[4]]);
-        let run =
-            Run::new(folder.join(system), area.history.iter().map(|file| folder.join(file)), dates.from, dates.days)
-                .with_strategies(grid.strategies.iter().copied())
-                .with_settings(grid.settings.clone().with_scenarios(scenarios).with_seed(seed));
         Cell {
             name: place.iter().zip(&axes).map(|(&index, (_, labels))| &*labels[index]).collect::<Vec<_>>().join("_"),
             system: system.display().to_string(),
             area: area.name.clone(),
             from: dates.from,
             days: dates.days,
-            scenarios,
-            seed,
-            run: area.zone.iter().fold(run, Run::with_area),
+            strategies: grid.strategies.clone(),
+            settings: grid.settings.clone().with_scenarios(scenarios[place[3]]).with_seed(seeds[place[4]]),
+            system_source: Arc::clone(&systems[place[0]]),
+            history_source: Arc::clone(&histories[place[1]]),
         }
     };
     Ok((0..count).map(cell).collect())

@@ -16,7 +16,9 @@ pub(super) fn table<'a>(runs: impl Iterator<Item = (&'a Cell, &'a Results)>) -> 
         for (name, totals) in names.iter().filter_map(|name| Some((name, results.totals(name)?))) {
             let gain = results.gain(name, &names[0]).filter(|_| *name != names[0]).map(|gain| gain.estimate);
             csv.text(&cell.name).text(&cell.system).text(&cell.area).text(&cell.from.to_string());
-            csv.number(cell.days as f64).number(cell.scenarios as f64).text(&cell.seed.to_string());
+            csv.number(cell.days as f64)
+                .number(cell.settings.scenarios() as f64)
+                .text(&cell.settings.seed().to_string());
             csv.text(name).number(traded as f64);
             let figures = [
                 Some(totals.ledger.profit().0),
@@ -28,7 +30,7 @@ pub(super) fn table<'a>(runs: impl Iterator<Item = (&'a Cell, &'a Results)>) -> 
                 gain.map(|gain| gain.high_eur.0),
             ];
             for figure in figures {
-                csv.number(figure.map_or(f64::NAN, |figure| (figure * 1e4).round() / 1e4 + 0.0));
+                csv.rounded(figure.unwrap_or(f64::NAN), 4);
             }
             csv.text(&gain.map(|gain| gain.within_noise.to_string()).unwrap_or_default()).end_row();
         }

@@ -20,6 +20,7 @@
 mod cell;
 mod grid;
 mod merge;
+mod sources;
 
 pub use cell::{Cell, State};
 
@@ -28,8 +29,19 @@ use nordbid_backtest::Results;
 use nordbid_io::output::FileSet;
 use std::path::Path;
 
-/// The grid of a `study.toml`. The [module's example](self) runs a part of one.
-#[derive(Clone, Debug, PartialEq)]
+/// The grid of a `study.toml`.
+///
+/// Each river and history is read when a cell first needs it, and then kept. Read the study again after changing one.
+///
+/// ```
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// // Two date ranges and two scenario counts.
+/// let study = nordbid::study::Study::read("fixtures/study/study.toml")?;
+/// assert_eq!(study.cells().len(), 4);
+/// assert_eq!(study.cells()[0].name(), "river_made-up_2024-03-04_2d_4sc_seed1");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct Study {
     cells: Vec<Cell>,
 }

@@ -7,4 +7,5 @@ mod made_up;
 mod saving;
 mod secrecy;
 mod settlement;
+mod stored;
 mod strategies;

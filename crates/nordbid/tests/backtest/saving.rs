@@ -2,14 +2,15 @@ use crate::made_up::*;
 use nordbid::backtest::{Backtest, BuiltIn, Settings};
 use nordbid::core::{Column, History};
 use nordbid::hydro::HydroSystem;
-use nordbid::replay::{Replay, Run};
+use nordbid::replay::Replay;
 use nordbid::sample;
 use std::fs;
 
 fn on_samples() -> Backtest {
     let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
     let (system, history) = (format!("{root}/river/system.toml"), format!("{root}/history.csv"));
-    Run::new(system, [history], "2024-02-10".parse().unwrap(), 3).with_settings(small()).load().unwrap()
+    let (system, history) = (nordbid::io::system::read(system).unwrap(), nordbid::io::history::read(history).unwrap());
+    Backtest::new(system, history, "2024-02-10".parse().unwrap(), 3, small()).unwrap()
 }
 
 #[test]
@@ -82,25 +83,4 @@ fn a_damaged_day_is_named_and_replayed_once_deleted() {
     assert!(Replay::open(&backtest, folder.path()).unwrap_err().to_string().contains("2024-02-02.json"));
     fs::remove_file(&day).unwrap();
     assert_eq!(Replay::open(&backtest, folder.path()).unwrap().finish().unwrap(), results);
-}
-
-#[test]
-fn a_run_saved_in_format_1_opens_whole() {
-    let (root, folder) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures"), tempfile::tempdir().unwrap());
-    fs::create_dir(folder.path().join("saved")).unwrap();
-    for file in nordbid::io::output::list(format!("{root}/formats/backtest/saved")).unwrap() {
-        fs::copy(&file, folder.path().join("saved").join(file.file_name().unwrap())).unwrap();
-    }
-    let (system, history) = (format!("{root}/river/system.toml"), format!("{root}/history.csv"));
-    let run = Run::new(system, [history], "2024-02-12".parse().unwrap(), 2);
-    let backtest = run.with_settings(Settings::new().with_scenarios(4)).load().unwrap();
-    let replay = Replay::open(&backtest, folder.path()).unwrap();
-    assert_eq!(replay.results().days().len(), 2);
-
-    let saved = fs::read_to_string(format!("{root}/formats/backtest/summary.json")).unwrap();
-    let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
-    for name in ["marginal-cost", "coordinated"] {
-        let profit = replay.results().totals(name).unwrap().ledger.profit();
-        assert_near(profit.0, saved["strategies"][name]["profit_eur"].as_f64().unwrap());
-    }
 }

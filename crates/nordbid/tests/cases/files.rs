@@ -2,16 +2,14 @@ use std::fs;
 
 use nordbid::case::Case;
 use nordbid::core::{EurPerMwh, Mw};
-use nordbid::io::output::FileSet;
 use nordbid::market::Rules;
 use nordbid::optim::{Balancing, Method, Problem, Reserve, Risk, SolveOptions};
 
 use crate::fixture;
 
 fn written_and_read(case: &Case) -> Case {
-    let (folder, mut files) = (tempfile::tempdir().unwrap(), FileSet::new());
-    case.add_files(&mut files).unwrap();
-    files.write(folder.path()).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    case.to_files().unwrap().write(folder.path()).unwrap();
     Case::read(folder.path().join("case.toml")).unwrap()
 }
 

@@ -23,7 +23,7 @@ fn a_stored_river_opens_with_its_series() {
 #[test]
 fn a_stored_case_gives_its_stored_bids_their_stored_profit() {
     let case = Case::read(stored("case/case.toml")).unwrap();
-    let bids = nordbid::io::bids::read_bids(stored("case"), None).unwrap();
+    let bids = nordbid::io::bids::read(stored("case"), None).unwrap();
     let summary: serde_json::Value = nordbid::io::output::read_json(stored("case/summary.json")).unwrap();
     let tree = case.problem().tree();
     assert!(tree.leaf_count() == 4 && tree.has_reserve() && tree.has_balancing());
@@ -36,11 +36,11 @@ fn a_stored_case_gives_its_stored_bids_their_stored_profit() {
 
 #[test]
 fn stored_bids_open_with_their_linked_blocks() {
-    let bids = nordbid::io::bids::read_bids(stored("bids"), None).unwrap();
+    let bids = nordbid::io::bids::read(stored("bids"), None).unwrap();
     let blocks: Vec<_> = bids.blocks().iter().map(|block| (block.name(), block.price(), block.parent())).collect();
     assert_eq!(blocks, [("morning", EurPerMwh(52.5), None), ("afternoon", EurPerMwh(54.0), Some("morning"))]);
     let text = std::fs::read_to_string(stored("bids/bids.csv")).unwrap();
-    assert!(nordbid::io::bids::matrix_csv(bids.matrix()).lines().eq(text.lines()));
+    assert!(nordbid::io::bids::matrix_to_csv(bids.matrix()).lines().eq(text.lines()));
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn basic_model() -> (HydroSystem, ScenarioTree) {
     let lines = text.lines().skip_while(|line| line.trim() != "sale_price:").skip(1);
     let prices = lines.map_while(|line| line.rsplit_once(": ")?.1.parse().ok()).collect();
     let horizon = Horizon::new("2018-01-23T00:00:00Z".parse().unwrap(), Resolution::Hour, 72).unwrap();
-    let system = Importer::new().read(&[&path]).unwrap().system;
+    let system = Importer::new().read([&path]).unwrap().system;
     let mut values = system.water_values(horizon.start()).into_iter();
     let pin = |value: EurPerMm3| WaterValue::PerVolume(value.into());
     let pinned = system.to_builder().map_reservoirs(|reservoir| reservoir.with_water_value(values.next().map(pin)));

@@ -11,6 +11,11 @@ const _: () = {
     shareable::<(Problem, SolveOptions, Outcome, nordbid::optim::Model, nordbid::optim::Program)>();
     shareable::<(Backtest, Gate, nordbid::backtest::Results, nordbid::report::Page)>();
     shareable::<(Case, DayBids, nordbid::replay::Replay<'static>, nordbid::study::Study)>();
+    shareable::<(nordbid::retail::RetailCase, nordbid::retail::RetailResults)>();
+    shareable::<(nordbid::intraday::IntradayCase, nordbid::intraday::IntradayResults)>();
+    shareable::<(nordbid::scenarios::diagnostics::Evaluation, nordbid::io::shop::Importer)>();
+    boxable::<nordbid::optim::retail::RetailError>();
+    boxable::<nordbid::optim::intraday::IntradayError>();
     boxable::<nordbid::core::Error>();
     boxable::<nordbid::market::Error>();
     boxable::<nordbid::hydro::SystemError>();

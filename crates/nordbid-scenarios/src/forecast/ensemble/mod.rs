@@ -8,7 +8,7 @@ mod ridge;
 
 use nordbid_core::{Column, DeliveryDay, History, Resolution};
 
-use super::{Forecast, Forecaster, days_from, own_forecast_column, require_auction_price};
+use super::{Forecast, ForecastRequest, Forecaster, days_from, own_forecast_column, require_auction_price};
 use crate::error::{Error, require_days};
 use crate::panel::{Panel, series};
 use inputs::Regressor;
@@ -24,7 +24,7 @@ const LEAST_DAYS: usize = 21;
 ///
 /// ```
 /// use nordbid_core::{Column, DeliveryDay, History, Resolution, TimeSeries};
-/// use nordbid_scenarios::forecast::{Ensemble, Forecaster};
+/// use nordbid_scenarios::forecast::{Ensemble, ForecastRequest, Forecaster};
 ///
 /// // Every day has cost 20 until noon and 50 after.
 /// let first = DeliveryDay::new(2025, 1, 1)?;
@@ -32,7 +32,8 @@ const LEAST_DAYS: usize = 21;
 /// let prices = TimeSeries::new(horizon, (0..1440).map(|hour| if hour % 24 < 12 { 20.0 } else { 50.0 }))?;
 /// let history = History::new(horizon).with(Column::DayAhead, prices);
 ///
-/// let forecast = Ensemble::new().forecast(&history, &Column::DayAhead, first.plus_days(60), Resolution::Hour)?;
+/// let request = ForecastRequest::new(Column::DayAhead, first.plus_days(60), Resolution::Hour);
+/// let forecast = Ensemble::new().forecast(&history, &request)?;
 /// assert!((forecast.quantiles(0.5)[18] - 50.0).abs() < 0.5);
 /// # Ok::<(), nordbid_scenarios::Error>(())
 /// ```
@@ -111,24 +112,13 @@ fn is_at_hand(history: &History, regressor: &Column, day: DeliveryDay) -> bool {
 }
 
 impl Forecaster for Ensemble {
-    fn forecast(
-        &self,
-        history: &History,
-        column: &Column,
-        day: DeliveryDay,
-        resolution: Resolution,
-    ) -> Result<Forecast, Error> {
+    fn forecast(&self, history: &History, request: &ForecastRequest) -> Result<Forecast, Error> {
+        let &ForecastRequest { ref column, day, resolution } = request;
         self.replay(history, column, &[day], resolution)?.swap_remove(0)
     }
 
-    fn forecast_days(
-        &self,
-        history: &History,
-        column: &Column,
-        first: DeliveryDay,
-        days: usize,
-        resolution: Resolution,
-    ) -> Vec<Result<Forecast, Error>> {
+    fn forecast_days(&self, history: &History, first: &ForecastRequest, days: usize) -> Vec<Result<Forecast, Error>> {
+        let &ForecastRequest { ref column, day: first, resolution } = first;
         let days: Vec<DeliveryDay> = days_from(first, days).collect();
         let replay = |run: &[DeliveryDay]| {
             self.replay(history, column, run, resolution).unwrap_or_else(|error| vec![Err(error); run.len()])
@@ -139,5 +129,11 @@ impl Forecaster for Ensemble {
                 && columns.iter().all(|other| is_at_hand(history, other, a) == is_at_hand(history, other, b))
         };
         days.chunk_by(alike).flat_map(replay).collect()
+    }
+
+    fn signature(&self) -> String {
+        let Self { regressors } = self;
+        let names = |columns: &Vec<Column>| columns.iter().map(Column::name).collect::<Vec<_>>().join(",");
+        regressors.as_ref().map_or("ensemble".into(), |columns| format!("ensemble regressors={}", names(columns)))
     }
 }

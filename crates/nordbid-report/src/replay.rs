@@ -1,5 +1,6 @@
 //! The report of a backtest.
 
+use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped, percent};
 use nordbid_backtest::{Gain, Results, Totals};
 use nordbid_core::{DeliveryDay, Eur};
@@ -18,7 +19,7 @@ pub fn backtest_report(results: &Results) -> Page {
         results.strategies().iter().filter_map(|name| Some((name.as_str(), results.totals(name)?))).collect();
     let mut page = Page::new("Backtest").subtitle(span(results));
     for (name, total) in &totals {
-        page = page.figure(format!("Profit of {name}"), format!("{} EUR", euros(total.ledger.profit())));
+        page = page.figure(format!("Profit of {name}"), euros(total.ledger.profit(), 0));
     }
     page = with_gains(page, results);
     page = page.heading("Where the profit comes from").chart(market_chart(&totals)).chart(production_levels(results));
@@ -42,16 +43,17 @@ pub(crate) fn gain_table<'a>(first_column: &str, gains: impl IntoIterator<Item =
         };
         [
             label,
-            euros(estimate.total_eur),
+            whole(estimate.total_eur),
             percent(gain.percent(estimate.total_eur).map_or(f64::NAN, |p| p / 100.0), 2),
-            format!("{} to {}", euros(estimate.low_eur), euros(estimate.high_eur)),
-            euros(gain.gap_eur),
+            format!("{} to {}", whole(estimate.low_eur), whole(estimate.high_eur)),
+            whole(gain.gap_eur),
             verdict.to_owned(),
         ]
     }))
 }
 
-fn euros(amount: Eur) -> String {
+/// For a table whose header gives the currency.
+fn whole(amount: Eur) -> String {
     grouped(amount.0, 0)
 }
 
@@ -115,7 +117,7 @@ fn market_chart(totals: &[(&str, Totals)]) -> Chart {
 fn profit_table(totals: &[(&str, Totals)]) -> Table {
     let header = ["Strategy"].into_iter().chain(PARTS).chain(["Profit", "Share of perfect"]);
     Table::new("Profit, EUR", header).rows(totals.iter().map(|(name, totals)| {
-        let amounts = parts(totals).into_iter().chain([totals.ledger.profit()]).map(euros);
+        let amounts = parts(totals).into_iter().chain([totals.ledger.profit()]).map(whole);
         [(*name).to_owned()].into_iter().chain(amounts).chain([percent(totals.share_of_perfect.unwrap_or(f64::NAN), 1)])
     }))
 }
@@ -142,7 +144,7 @@ fn volume_table(totals: &[(&str, Totals)]) -> Table {
             grouped(ledger.imbalance_mwh.0, 1),
             grouped(ledger.starts.into(), 0),
             grouped(ledger.revenue_per_mwh().map_or(f64::NAN, |price| price.0), 2),
-            euros(totals.total_value_eur),
+            whole(totals.total_value_eur),
             percent(totals.gap.unwrap_or(f64::NAN), 2),
         ]
     }))
@@ -200,7 +202,7 @@ fn extreme_days(results: &Results) -> Table {
         let profits = day.strategies.iter().map(|record| record.ledger.profit()).chain((judged > 0).then_some(gain));
         [day.day.to_string(), format!("{} to {}", grouped(low, 1), grouped(high, 1))]
             .into_iter()
-            .chain(profits.map(euros))
+            .chain(profits.map(whole))
     }))
 }
 
