@@ -1,17 +1,16 @@
 //! Progress on standard error, and Ctrl-C.
 
-#![cfg(unix)]
-
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
+
+use crate::runner::{FIXTURES, command};
 
 #[test]
 fn ctrl_c_writes_the_best_bids_so_far_with_their_gap() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("bids");
-    let case = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/cases/tight-cascade/case.toml");
-    let mut solve = Command::new(env!("CARGO_BIN_EXE_nordbid"));
-    solve.args(["solve", case, "--gap", "0", "--out"]).arg(&out).stdout(Stdio::null()).stderr(Stdio::piped());
+    let mut solve = command(FIXTURES, ["solve", "cases/tight-cascade/case.toml", "--gap", "0", "--out"]);
+    solve.arg(&out).stdout(Stdio::null()).stderr(Stdio::piped());
     let mut child = solve.spawn().unwrap();
 
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);

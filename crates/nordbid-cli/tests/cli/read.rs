@@ -1,19 +1,11 @@
 //! `nordbid read`, on made-up downloads.
 
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
-use std::process::Command;
+use crate::runner::{fixture, run};
 
 /// The exit code, standard output and standard error.
 fn read(arguments: &[&str]) -> (i32, String, String) {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/downloads");
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_nordbid")).current_dir(folder).arg("read").args(arguments).output().unwrap();
-    (
-        output.status.code().unwrap(),
-        String::from_utf8(output.stdout).unwrap(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
+    let ended = run(fixture("downloads"), ["read"].iter().chain(arguments));
+    (ended.code, ended.stdout, ended.stderr)
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use crate::*;
+use super::*;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -13,7 +13,8 @@ fn a_killed_run_resumes_with_the_same_numbers_and_refuses_other_inputs() {
     assert!(printed.contains("sequential over marginal-cost") && printed.contains("inside the noise"), "{printed}");
 
     let line = format!("{BACKTEST} --out killed");
-    let mut child = command(folder, &line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child =
+        command(folder, line.split_whitespace()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     while !folder.join("killed/saved/2024-02-11.json").exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(2));
     }
@@ -31,7 +32,7 @@ fn a_killed_run_resumes_with_the_same_numbers_and_refuses_other_inputs() {
         let rows = days.lines().map(|line| line.split(',').collect::<Vec<_>>()).filter(|cells| cells[1] == name);
         let daily: f64 = rows.map(|cells| cells[2].parse::<f64>().unwrap()).sum();
         let parts = ["day_ahead", "reserve", "up", "down", "imbalance", "fees", "starts", "water"];
-        let parts: f64 = parts.iter().map(|part| totals[format!("{part}_eur")].as_f64().unwrap()).sum();
+        let parts: f64 = parts.iter().map(|part| totals["profit_parts"][format!("{part}_eur")].as_f64().unwrap()).sum();
         let profit = totals["profit_eur"].as_f64().unwrap();
         assert!((daily - profit).abs() < 0.01 && (parts - profit).abs() < 0.01 && totals["imbalance_mwh"].is_number());
     }

@@ -1,4 +1,4 @@
-use crate::*;
+use super::*;
 use std::fs;
 
 const BID: &str = "bid --system system.toml --history history.csv --water-value trailing --scenarios 6 --out out";
@@ -37,6 +37,19 @@ fn every_strategy_offers_full_capacity_at_the_cap() {
     for strategy in ["marginal-cost", "deterministic", "sequential", "coordinated"] {
         succeed(folder.path(), &format!("{BID} --day 2024-03-05 --rules nordpool-2017 --strategy {strategy}"));
         assert_eq!(legal_curves(&read(folder.path(), "out/bids.csv"), -500.0, 3000.0, 64), [-80.0; 24], "{strategy}");
+    }
+}
+
+#[test]
+fn marginal_cost_bids_are_valued_with_the_solver_flags() {
+    let folder = folder();
+    for method in ["extensive", "decomposed"] {
+        succeed(
+            folder.path(),
+            &format!("{BID} --day 2024-03-05 --strategy marginal-cost --method {method} --gap 0.02"),
+        );
+        assert!(read(folder.path(), "out/summary.json").contains(&format!("\"method\": \"{method}\"")), "{method}");
+        assert!(read(folder.path(), "out/case.toml").contains("gap = 0.02"));
     }
 }
 

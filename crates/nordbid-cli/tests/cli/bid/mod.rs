@@ -1,17 +1,11 @@
 //! `nordbid init`, `bid` and `backtest`, run as a user runs them.
 
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
 mod backtest;
-mod bid;
+mod day;
 mod real;
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
-
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
-}
+use crate::runner::{command, fixture, read, real_data, run};
+use std::path::Path;
 
 /// A folder with `system.toml`, a river of one unit, and the first 80 days of the made-up `history.csv`.
 fn folder() -> tempfile::TempDir {
@@ -23,31 +17,14 @@ fn folder() -> tempfile::TempDir {
     folder
 }
 
-fn command(folder: &Path, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_nordbid"));
-    command.current_dir(folder).args(line.split_whitespace());
-    command
-}
-
 #[track_caller]
 fn succeed(folder: &Path, line: &str) -> String {
-    let Output { status, stdout, stderr } = command(folder, line).output().unwrap();
-    assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
-    String::from_utf8(stdout).unwrap()
+    run(folder, line.split_whitespace()).succeeded()
 }
 
-/// Checks for exit code 2 and one message that holds all of `words`.
 #[track_caller]
 fn refuse(folder: &Path, line: &str, words: &[&str]) {
-    let Output { status, stdout, stderr } = command(folder, line).output().unwrap();
-    let stderr = String::from_utf8(stderr).unwrap();
-    assert_eq!((status.code(), stdout.len(), stderr.matches("error:").count()), (Some(2), 0, 1), "{line}: {stderr}");
-    let message = &stderr[stderr.find("error:").unwrap()..];
-    assert!(words.iter().all(|word| message.contains(word)), "{line}: {message}");
-}
-
-fn read(folder: &Path, name: &str) -> String {
-    std::fs::read_to_string(folder.join(name)).unwrap()
+    run(folder, line.split_whitespace()).refused(words);
 }
 
 /// Checks `bids.csv` against the rules without the library, and gives each period's volume at the cap.

@@ -1,9 +1,8 @@
-use crate::*;
+use super::*;
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn real_days_of_every_length_get_legal_bids_from_what_was_known_at_noon() {
-    let data = PathBuf::from(std::env::var_os("NORDBID_DATA").unwrap());
     // Each day comes with its first instant, and that of the first hour whose regulation is unknown at noon.
     for (file, day, start, unknown, periods, cap, points) in [
         ("no3-2016-2017.csv", "2017-02-14", "2017-02-13T23", "2017-02-13T10", 24, 3000.0, 64),
@@ -13,7 +12,7 @@ fn real_days_of_every_length_get_legal_bids_from_what_was_known_at_noon() {
     ] {
         let folder = folder();
         let folder = folder.path();
-        let history = read(&data, &format!("history/{file}"));
+        let history = read(real_data("history"), file);
         let known = history.lines().enumerate().filter(|&(row, line)| row == 0 || line < start).map(|(row, line)| {
             let hidden = row > 0 && line >= unknown;
             let cells = line.split(',').enumerate().map(|(column, cell)| if hidden && column > 1 { "" } else { cell });

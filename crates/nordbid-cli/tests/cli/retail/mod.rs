@@ -1,22 +1,12 @@
 //! `nordbid retail` and `nordbid intraday`, run as a user runs them.
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod intraday;
 mod retailer;
 
+use crate::runner::{Ended, fixture, read, real_data, run};
 use serde_json::Value;
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
 use tempfile::TempDir;
-
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
-}
-
-fn real_data(name: &str) -> PathBuf {
-    Path::new(&std::env::var_os("NORDBID_DATA").expect("NORDBID_DATA names the folder of real data")).join(name)
-}
 
 /// A scratch copy of a folder of fixtures, to be edited and run.
 struct Scratch {
@@ -36,7 +26,7 @@ impl Scratch {
     }
 
     fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.folder.path().join(name)).unwrap()
+        read(&self.folder, name)
     }
 
     fn write(&self, name: &str, text: &str) -> &Self {
@@ -51,24 +41,19 @@ impl Scratch {
         self.write(name, &text.replacen(old, new, 1))
     }
 
-    fn run(&self, case: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_nordbid"));
-        command.current_dir(self.folder.path()).args([self.command, case, "--out", "out"]).output().unwrap()
+    fn run(&self, case: &str) -> Ended {
+        run(&self.folder, [self.command, case, "--out", "out"])
     }
 
     #[track_caller]
     fn summary(&self, case: &str) -> Value {
-        let output = self.run(case);
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        self.run(case).succeeded();
         serde_json::from_str(&self.read("out/summary.json")).unwrap()
     }
 
     #[track_caller]
     fn assert_refused(&self, case: &str, expected: &[&str]) {
-        let output = self.run(case);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(2), "{message}");
-        assert!(expected.iter().all(|part| message.contains(part)), "{message} lacks one of {expected:?}");
+        self.run(case).refused(expected);
         assert!(!self.folder.path().join("out").exists());
     }
 

@@ -1,11 +1,10 @@
 //! `nordbid solve`, run as a user runs it.
 
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
 use std::fs;
-use std::process::{Command, Output};
 
 use tempfile::TempDir;
+
+use crate::runner::{Ended, run};
 
 const CASE: &str = "format = 1\nsystem = 'system.toml'\nscenarios = 'scenarios.csv'
 [day_ahead]\nprice_points_eur_mwh = [-500, 15, 30, 3000]\n";
@@ -24,9 +23,8 @@ fn folder(case: &str, system: &str) -> TempDir {
     folder
 }
 
-fn solve(folder: &TempDir, arguments: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_nordbid"));
-    command.current_dir(folder).arg("solve").args(arguments.split(' ')).output().unwrap()
+fn solve(folder: &TempDir, arguments: &str) -> Ended {
+    run(folder, ["solve"].into_iter().chain(arguments.split(' ')))
 }
 
 #[test]
@@ -34,8 +32,8 @@ fn solve_writes_bids_a_summary_and_a_report() {
     for method in ["auto", "extensive", "decomposed"] {
         let folder = folder(CASE, SYSTEM);
         let output = solve(&folder, &format!("case.toml --out out --method {method} --threads 1 --time-limit 600"));
-        assert!(output.status.success(), "{output:?}");
-        assert!(String::from_utf8_lossy(&output.stdout).contains("720.00 EUR"), "{output:?}");
+        assert_eq!(output.code, 0, "{output:?}");
+        assert!(output.stdout.contains("720.00 EUR"), "{output:?}");
         let read = |name: &str| fs::read_to_string(folder.path().join("out").join(name)).unwrap();
         let bids = read("bids.csv");
         let row: Vec<f64> = bids.lines().nth(1).unwrap().split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
@@ -54,7 +52,7 @@ fn solve_writes_bids_a_summary_and_a_report() {
 fn mps_alone_solves_nothing() {
     let folder = folder(CASE, SYSTEM);
     let output = solve(&folder, "case.toml --mps model.mps");
-    assert!(output.status.success() && output.stdout.is_empty(), "{output:?}");
+    assert!(output.code == 0 && output.stdout.is_empty(), "{output:?}");
     assert!(fs::read_to_string(folder.path().join("model.mps")).unwrap().ends_with("ENDATA\n"));
 }
 
@@ -75,8 +73,8 @@ fn bad_input_gives_one_message_code_2_and_no_output() {
     for (case, system, arguments, expected) in faults {
         let folder = folder(&case, &system);
         let output = solve(&folder, arguments);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert_eq!((output.status.code(), message.matches("error:").count()), (Some(2), 1), "{message}");
+        let message = &output.stderr;
+        assert_eq!((output.code, message.matches("error:").count()), (2, 1), "{message}");
         assert!(message.contains(expected), "{message}");
         assert!(output.stdout.is_empty() && !folder.path().join("out").exists());
     }

@@ -1,12 +1,10 @@
 //! `nordbid study` on local cores. `.ci/slurm` runs the same study on a real Slurm.
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+use crate::runner::{self, FIXTURES, read};
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 use tempfile::TempDir;
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
 const FIRST: &str = "river_made-up_2024-03-04_2d_4sc_seed1";
 const SECOND: &str = "river_made-up_2024-04-08_2d_4sc_seed1";
 
@@ -25,17 +23,12 @@ fn write_study(folder: &Path, edit: impl Fn(String) -> String) {
 
 /// The exit code and standard error.
 fn nordbid(folder: &TempDir, arguments: &[&str]) -> (i32, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_nordbid"));
-    let output = command.current_dir(folder.path()).env("PATH", "").args(arguments).output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    let ended = runner::run(folder, arguments);
+    (ended.code, ended.stderr)
 }
 
 fn run(folder: &TempDir, options: &[&str]) -> (i32, String) {
     nordbid(folder, &[&["study", "study.toml", "--out", "out"], options].concat())
-}
-
-fn read(folder: &TempDir, name: &str) -> String {
-    fs::read_to_string(folder.path().join(name)).unwrap()
 }
 
 #[test]

@@ -3,13 +3,13 @@ use std::path::Path;
 use nordbid::core::{Eur, M3s, Mm3, SignedDuration};
 use nordbid::hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit};
 
-use crate::{nordbid, stderr};
+use crate::runner::{real_data, run};
 
 /// Legality does not depend on the gap, and an unoptimised build takes minutes for a full search on the large rivers.
 const EARLY_STOP: &str = "--gap=0.25";
 
 fn data(name: &str) -> String {
-    format!("{}/{name}", std::env::var("NORDBID_DATA").unwrap())
+    real_data(name).display().to_string()
 }
 
 /// Bids for the river in `system.toml`, and checks that the bids are legal and offer all of it at the price cap.
@@ -28,10 +28,10 @@ fn assert_legal_bids(folder: &Path, options: &[&str]) {
         "--out",
         "bids",
     ];
-    let bid = nordbid(folder, &[&args, options].concat());
-    assert!(bid.status.success(), "{}", stderr(&bid));
-    let audit = nordbid(folder, &["audit", "--bids", "bids", "--system", "system.toml"]);
-    assert!(audit.status.success(), "{}", String::from_utf8_lossy(&audit.stdout));
+    let bid = run(folder, [&args, options].concat());
+    assert_eq!(bid.code, 0, "{bid:?}");
+    let audit = run(folder, ["audit", "--bids", "bids", "--system", "system.toml"]);
+    assert_eq!(audit.code, 0, "{audit:?}");
 
     let capacity = nordbid::io::system::read(folder.join("system.toml")).unwrap().capacity().0;
     let bids = std::fs::read_to_string(folder.join("bids/bids.csv")).unwrap();
@@ -45,8 +45,8 @@ fn assert_legal_bids(folder: &Path, options: &[&str]) {
 
 fn assert_shop_case_gives_legal_bids(case: &str, options: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
-    let import = nordbid(folder.path(), &["import-shop", &data(&format!("shop/{case}.yaml")), "--out", "system.toml"]);
-    assert!(import.status.success(), "{}", stderr(&import));
+    let import = run(folder.path(), ["import-shop", &data(&format!("shop/{case}.yaml")), "--out", "system.toml"]);
+    assert_eq!(import.code, 0, "{import:?}");
     assert_legal_bids(folder.path(), options);
 }
 

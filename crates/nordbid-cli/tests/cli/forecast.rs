@@ -1,25 +1,17 @@
 //! `nordbid forecast`, on made-up history.
 
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
-use std::process::{Command, Output};
-
 use serde_json::Value;
 
-const HISTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/history.csv");
+use crate::runner::{Ended, FIXTURES, run};
 
-fn forecast(history: &str, arguments: &str) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_nordbid"))
-        .args(["forecast", "--history", history])
-        .args(arguments.split(' '))
-        .output()
-        .unwrap()
+const HISTORY: &str = "history.csv";
+
+fn forecast(history: &str, arguments: &str) -> Ended {
+    run(FIXTURES, ["forecast", "--history", history].into_iter().chain(arguments.split(' ')))
 }
 
 fn report(history: &str, arguments: &str) -> Value {
-    let output = forecast(history, arguments);
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    serde_json::from_slice(&output.stdout).unwrap()
+    serde_json::from_str(&forecast(history, arguments).succeeded()).unwrap()
 }
 
 #[test]
@@ -38,7 +30,7 @@ fn a_jump_of_six_after_constant_prices_loses_three() {
 
 #[test]
 fn the_default_beats_the_fan() {
-    let report = report(HISTORY, "--from 2025-01-01 --days 50 --against fan");
+    let report = report(HISTORY, "--from 2025-01-01 --days 50 --against normal-fan");
     assert!(report["pinball_eur_mwh"].as_f64().unwrap() < report["against"]["pinball_eur_mwh"].as_f64().unwrap());
     assert!(report["against"]["diebold_mariano"]["statistic"].as_f64().unwrap() < -2.0);
 }
@@ -59,8 +51,6 @@ fn bad_input_exits_with_2_and_says_how_to_mend_it() {
         ("--from 2025-01-01 --days 2 --minutes 7", "use 60, 30 or 15"),
         ("--from 2025-01-01 --days 0", "--days"),
     ] {
-        let output = forecast(HISTORY, arguments);
-        let stderr = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && output.stdout.is_empty() && stderr.contains(message), "{stderr}");
+        forecast(HISTORY, arguments).refused(&[message]);
     }
 }

@@ -1,4 +1,4 @@
-use crate::{Scratch, fixture, number, real_data};
+use super::{Scratch, fixture, number, real_data};
 use nordbid::core::{Column, EurPerMwh, Mw, Resolution, TimeSeries};
 use nordbid::optim::SolveOptions;
 use nordbid::optim::retail::ElasticLoad;
@@ -16,7 +16,7 @@ fn the_reference_case_reaches_its_optimum_with_legal_bids() {
     assert!((number(&summary["bound_eur"]) + 24.4139).abs() < 1e-3, "{summary}");
     assert!((number(&summary["objective_eur"]) + 24.4139).abs() < 0.05, "{summary}");
     let rules = nordbid::market::Rules::nordpool_2011();
-    let bids = nordbid::io::bids::read_bids(scratch.folder.path().join("out"), Some(rules)).unwrap();
+    let bids = nordbid::io::bids::read(scratch.folder.path().join("out"), Some(rules)).unwrap();
     assert!(bids.matrix().rows().flatten().all(|&volume| volume >= Mw::ZERO));
     // Its outer segments run on to the price limits, where they extrapolate far from any load.
     assert!(summary["warnings"][0].as_str().unwrap().contains("at -200 EUR/MWh"), "{summary}");
@@ -134,9 +134,9 @@ fn bad_input_names_the_file_the_place_and_the_mend() {
     let edits = [
         // At a skewness of 17.3, 580 points with one outlier on each side fall short of the kurtosis of 429.
         ("paper.toml", "scenarios = 600", "scenarios = 100", &["paper.toml", "number 5", "581"][..]),
-        ("paper.toml", "3.00412", "0.00412", &["paper.toml:16", "add 3"]),
-        ("day.toml", "days = 180", "days = 5", &["day.toml:5", "100 are needed"]),
-        ("day.toml", "212, ", "", &["day.toml:14", "23 values for 24 periods"]),
+        ("paper.toml", "3.00412", "0.00412", &["paper.toml:17", "add 3"]),
+        ("day.toml", "days = 180", "days = 5", &["day.toml:6", "100 are needed"]),
+        ("day.toml", "212, ", "", &["day.toml:15", "23 values for 24 periods"]),
     ];
     for (case, old, new, expected) in edits {
         Scratch::of("retail", "retail").edit(case, old, new).assert_refused(case, expected);
@@ -151,7 +151,7 @@ fn real_history_gives_bids_near_the_load() {
         [("no3-2016-2017.csv", "2017-02-14T05:00:00Z", 60), ("no2-2025-quarters.csv", "2025-10-25T22:00:00Z", 15)];
     for (file, start, minutes) in days {
         let case = format!(
-            "format = 1\nstart = {start}\nperiods = 3\nminutes = {minutes}\n[history]\nfiles = ['{}']\n\
+            "format = 1\nseed = 1\nstart = {start}\nperiods = 3\nminutes = {minutes}\n[history]\nfiles = ['{}']\n\
              [load]\nreference_mw = 500\nreference_price_eur_mwh = 40\nelasticity = -0.05\n\
              error_mw = {{ mean = 0, deviation = 10 }}\n\
              [deviation]\npiece = [{{ width_mw = 10, cost_eur_mwh = 1 }}, {{ cost_eur_mwh = 100 }}]\n",

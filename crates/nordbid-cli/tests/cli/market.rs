@@ -1,20 +1,17 @@
 //! `nordbid clear`, `audit` and `export` on the made-up bids in fixtures/bids.
 
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
 use std::fs;
-use std::path::Path;
-use std::process::Command;
 
 use serde_json::Value;
+
+use crate::runner::{fixture, run};
 
 /// A copy of the fixtures, with a history of quarters: 50 EUR/MWh until noon on the 14th, then 66.25.
 struct Workplace(tempfile::TempDir);
 
 impl Workplace {
     fn new() -> Self {
-        let (folder, fixtures) =
-            (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/bids"));
+        let (folder, fixtures) = (tempfile::tempdir().unwrap(), fixture("bids"));
         for file in
             ["2025-01-14/bids.csv", "2025-01-14/blocks.csv", "2025-01-15/bids.csv", "system.toml", "auction.json"]
         {
@@ -39,14 +36,9 @@ impl Workplace {
     /// Standard output and standard error.
     #[track_caller]
     fn run(&self, arguments: &str, code: i32) -> (String, String) {
-        let output = Command::new(env!("CARGO_BIN_EXE_nordbid"))
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(code), "{out}{err}");
-        (out, err)
+        let ended = run(&self.0, arguments.split(' '));
+        assert_eq!(ended.code, code, "{ended:?}");
+        (ended.stdout, ended.stderr)
     }
 
     #[track_caller]

@@ -1,4 +1,4 @@
-use crate::{Scratch, number, real_data};
+use super::{Scratch, number, real_data};
 use nordbid::intraday::IntradayCase;
 use nordbid::optim::SolveOptions;
 use nordbid::optim::intraday::Approach;
@@ -96,7 +96,7 @@ fn each_day_starts_where_the_last_one_ended_across_a_clock_change() {
         let before = pair[0].comparison.of(Approach::CommonOptimised).operation.simulation.end_state();
         assert_eq!(&pair[1].problem.updated_system().state(), before);
     }
-    results.files().unwrap().write(scratch.folder.path().join("out")).unwrap();
+    results.to_files().unwrap().write(scratch.folder.path().join("out")).unwrap();
     let summary: Value = serde_json::from_str(&scratch.read("out/summary.json")).unwrap();
     let daily: f64 = scratch.table("out/days.csv").iter().map(|row| row["saving_eur"].parse::<f64>().unwrap()).sum();
     assert!(daily > 0.0 && (number(&summary["saving_eur"]) - daily).abs() < 1e-3);

@@ -1,0 +1,15 @@
+//! The command line, run as a user runs it.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod bid;
+mod forecast;
+mod hydro;
+mod market;
+#[cfg(unix)]
+mod progress;
+mod read;
+mod retail;
+mod runner;
+mod solve;
+mod study;
