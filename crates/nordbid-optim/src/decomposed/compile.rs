@@ -152,6 +152,8 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
     };
     let spans =
         problem.day_ahead().blocks().iter().enumerate().filter(|_| fixed.day_ahead.is_none()).map(span).collect();
+    let prices = scenarios.iter().flat_map(|scenario| &scenario.day_ahead).map(|price| price.abs());
+    let price_level = (prices.sum::<f64>() / (scenarios.len() * plant.periods) as f64).max(1.0);
     Ok(Instance {
         plant,
         units,
@@ -170,6 +172,7 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
         tick: problem.volume_tick(),
         min_trade: problem.balancing().map_or(0.0, |market| market.min_volume().0),
         look_ahead_weight: problem.look_ahead_weight(),
+        price_level,
         constant,
         blank: LeafDecisions::zeros(problem),
     })

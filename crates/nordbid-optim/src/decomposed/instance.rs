@@ -137,6 +137,10 @@ pub(super) struct Period {
 }
 
 impl Period {
+    pub(super) fn can_run(&self, unit: usize) -> bool {
+        self.runnable >> unit & 1 == 1
+    }
+
     /// Whether there are too many sets of units to list them all.
     pub(super) fn has_many_units(&self) -> bool {
         self.runnable.count_ones() > 5
@@ -169,6 +173,8 @@ pub(super) struct Instance<'a> {
     pub tick: f64,
     pub min_trade: f64,
     pub look_ahead_weight: f64,
+    /// The mean size of the day-ahead price, but at least 1, in EUR/MWh.
+    pub price_level: f64,
     /// Expected income that no decision changes.
     pub constant: f64,
     /// A plan in which nothing happens.
@@ -181,14 +187,16 @@ impl Instance<'_> {
         self.units[unit].station.map_or(0.0, |station| self.plant.stations[station].fee(period, price))
     }
 
-    /// The mean size of the day-ahead price, but at least 1, and the penalty on imbalance, in EUR/MWh.
-    pub(super) fn price_levels(&self) -> (f64, f64) {
-        let total: f64 = self.scenarios.iter().flat_map(|scenario| &scenario.day_ahead).map(|price| price.abs()).sum();
+    /// The penalty on imbalance, in EUR/MWh.
+    pub(super) fn penalty(&self) -> f64 {
         let spreads = self.leaves.iter().flat_map(|leaf| &leaf.quotes).map(|quote| quote.shortfall - quote.surplus);
-        (
-            (total / (self.scenarios.len() * self.plant.periods) as f64).max(1.0),
-            0.5 * spreads.fold(f64::INFINITY, f64::min),
-        )
+        0.5 * spreads.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The EUR that a unit's full output earns in a period at the price level. It is zero for a pump.
+    pub(super) fn income(&self, unit: usize) -> f64 {
+        let pq = &self.units[unit].pq;
+        self.price_level * self.plant.hours * pq[pq.len() - 1][1]
     }
 
     pub(super) fn running(&self) -> UnitSet {

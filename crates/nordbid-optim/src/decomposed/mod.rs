@@ -23,6 +23,7 @@ use std::time::Instant;
 
 use self::compile::{compile, forbids_imbalance, not_covered};
 use self::search::Search;
+use self::water::River;
 use crate::draft::Draft;
 use crate::{Error, Method, Problem, SolveOptions, Status};
 
@@ -35,7 +36,8 @@ const WIDE_GAP: f64 = 0.01;
 pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Draft, Error> {
     let started = Instant::now();
     let instance = compile(problem)?;
-    let mut search = Search::new(&instance, options, started);
+    let river = River::new(&instance);
+    let mut search = Search::new(&instance, &river, options, started);
     let status = search.run();
     let best = search.best.take().filter(|best| best.is_feasible());
     let mut imbalances = best.iter().flat_map(|best| &best.leaves).flat_map(|leaf| &leaf.plan.imbalance);

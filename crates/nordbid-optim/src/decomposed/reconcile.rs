@@ -24,7 +24,7 @@ pub(super) struct Reconciliation {
 impl Reconciliation {
     /// Starts from the dual's prices and its usual discharge.
     pub(super) fn new(dual: &Dual<'_>, blocks: Vec<Block>) -> Self {
-        let water = dual.prices.water.clone();
+        let water = dual.prices().water.clone();
         let schedule = Schedule { blocks, ..Schedule::default() };
         Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed: dual.usual_flows() }
     }
@@ -36,7 +36,7 @@ impl Reconciliation {
         }
         primal.set_water(|leaf| Water { prices: &prices[leaf], targets: &self.passed[leaf], stiffness });
         if self.schedule.slots.is_empty() {
-            self.schedule = primal.build(dual, std::mem::take(&mut self.schedule.blocks));
+            self.schedule = primal.build(dual, std::mem::take(&mut self.schedule.blocks), 1.0);
         } else {
             primal.reprice(&mut self.schedule);
         }

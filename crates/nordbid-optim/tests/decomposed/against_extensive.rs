@@ -1,6 +1,6 @@
 //! Every solve also replays its plan through the simulator and the market, and fails if they disagree with it.
 
-use nordbid_optim::{Method, Outcome, Problem, SolveOptions};
+use nordbid_optim::{Method, Outcome, Problem, SolveOptions, Status};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -13,9 +13,8 @@ fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
 }
 
-/// Most of these problems are solved to the optimum within the nodes. The checks hold for the rest too.
 fn exact() -> SolveOptions {
-    SolveOptions::new().with_method(Method::Extensive).with_gap(0.0).with_node_limit(20)
+    SolveOptions::new().with_method(Method::Extensive).with_gap(0.0).with_node_limit(1_000_000)
 }
 
 fn decomposed() -> SolveOptions {
@@ -26,7 +25,7 @@ fn figures(outcome: &Outcome) -> (f64, f64) {
     (outcome.profit().unwrap().0, outcome.bound().unwrap().0)
 }
 
-/// The bound is above bids that the extensive form found, the bids are legal, and the extensive form finds that they
+/// The bound is above the extensive form's proven optimum, the bids are legal, and the extensive form finds that they
 /// are worth at least the profit reported. Returns the share of the best profit that they lose.
 fn check(problem: &Problem) -> Result<f64, TestCaseError> {
     let (reference, outcome) = (problem.solve(&exact()).unwrap(), problem.solve(&decomposed()).unwrap());
@@ -34,6 +33,7 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
     if reference.solution().is_none() {
         return Ok(0.0);
     }
+    prop_assert_eq!(reference.status(), Status::Optimal);
     let (best, optimum) = figures(&reference);
     let (profit, bound) = figures(&outcome);
     prop_assert!(bound >= best - SLACK, "the bound {bound} is under a feasible {best}");
@@ -49,7 +49,7 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(seeded(11))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn with_large_lakes_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, units in 1..=2_usize) {
@@ -60,6 +60,11 @@ proptest! {
     #[test]
     fn with_a_pond_that_binds_the_bound_and_the_profit_are_true(seed: u64) {
         check(&problem(seed, Shape { river: River::Cascade, periods: 3, scenarios: 2 }))?;
+    }
+
+    #[test]
+    fn with_ponds_that_fill_the_bound_and_the_profit_are_true(seed: u64) {
+        check(&problem(seed, Shape { river: River::Ponds, periods: 4, scenarios: 1 }))?;
     }
 
     #[test]

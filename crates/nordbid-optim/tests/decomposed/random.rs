@@ -19,6 +19,8 @@ pub(crate) enum River {
     Lakes(usize),
     /// A lake above a pond that binds, with a random choice of every limit and way of valuing water.
     Cascade,
+    /// A lake above two ponds, which fill within hours if their units stand still.
+    Ponds,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -128,6 +130,29 @@ impl Draw {
         system.reservoir(lake).reservoir(pond).station(upper).build().unwrap()
     }
 
+    fn ponds(&mut self) -> HydroSystem {
+        let delays = [(); 3].map(|()| SignedDuration::from_mins(30 * self.0.random_range(0..3)));
+        let [upper, lower] = [("Pond", 54.0), ("Pool", 27.0)].map(|(name, value)| {
+            let most = self.within(0.06, 0.12);
+            Reservoir::new(name, Mm3(most), Mm3(most * self.within(0.3, 1.0)))
+                .with_inflow(M3s(self.within(8.0, 20.0)))
+                .with_water_value(WaterValue::PerVolume(worth(value).into()))
+        });
+        let mut system = HydroSystem::builder()
+            .reservoir(self.lake("Lake", 81.0).with_spill_to("Pond"))
+            .reservoir(if self.one_in(4) { upper } else { upper.with_spill_to("Pool").with_spill_delay(delays[0]) })
+            .reservoir(if self.one_in(4) { lower.with_spill_penalty(worth(10.0)) } else { lower })
+            .station(self.station("Mill", "Pond").with_to("Pool").with_delay(delays[1]))
+            .station(self.station("Weir", "Pool"));
+        if self.one_in(2) {
+            system = system.station(self.station("Falls", "Lake").with_to("Pond").with_delay(delays[2]));
+        }
+        if self.one_in(3) {
+            system = system.bypass(Bypass::new("River bed", "Lake").with_to("Pool").with_min_flow(M3s(2.0)));
+        }
+        system.build().unwrap()
+    }
+
     fn scenario(&mut self, probability: f64, periods: usize, branches: usize) -> Scenario {
         let level = self.within(22.0, 36.0);
         let mut price = || match self.0.random_range(0..20) {
@@ -155,6 +180,7 @@ pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
     let system = match shape.river {
         River::Lakes(count) => draw.lakes(count),
         River::Cascade => draw.cascade(),
+        River::Ponds => draw.ponds(),
     };
     let steps = Balancing::curves([20.0, 33.0, 42.0].map(EurPerMwh), [35.0, 22.0, 15.0].map(EurPerMwh));
     let balancing = [None, Some(Balancing::volumes()), Some(steps)][draw.0.random_range(0..3)].clone();

@@ -1,79 +1,69 @@
 //! The problems that run along the day: when each unit starts, and which blocks are offered.
 
-use super::super::curve::first_greatest;
 use super::super::instance::Instance;
-use super::super::water::Pond;
+
+const SMALL_STEPS: u32 = 16;
 
 /// For one leaf that pays `charges` ([period × units + unit]) for running: by how much the rest of the day is worth
 /// more after each period if the unit ran in it.
 pub(in super::super) fn worth_of_running(instance: &Instance<'_>, charges: &[f64]) -> Vec<f64> {
-    let units = instance.units.len();
-    let mut worth = vec![0.0; charges.len()];
-    for cell in (units..charges.len()).rev() {
-        if instance.periods[cell / units].runnable >> (cell % units) & 1 == 1 {
-            worth[cell - units] = (worth[cell] - charges[cell]).clamp(0.0, instance.units[cell % units].start_cost);
-        }
+    let (units, mut worth) = (instance.units.len(), vec![0.0; charges.len()]);
+    for unit in 0..units {
+        look_ahead(instance, unit, &of_unit(instance, unit, charges), |period, own| worth[period * units + unit] = own);
     }
     worth
 }
 
-/// The best starts and stops of one leaf against `charges`, and their value by unit. Of equal choices it takes the `wanted`.
-pub(super) fn best_starts(
-    instance: &Instance<'_>,
-    charges: &[f64],
-    wanted: impl Fn(usize, usize) -> bool,
-) -> (Vec<bool>, Vec<f64>) {
-    let (units, worth) = (instance.units.len(), worth_of_running(instance, charges));
-    let mut on: Vec<bool> = Vec::with_capacity(charges.len());
-    let mut values = vec![0.0; units];
-    for cell in 0..charges.len() {
-        let (period, unit) = (cell / units, cell % units);
-        let before = if period == 0 { instance.running() >> unit & 1 == 1 } else { on[cell - units] };
-        let cost = charges[cell] + if before { 0.0 } else { instance.units[unit].start_cost };
-        let gain = worth[cell] - cost;
-        let runs = instance.periods[period].runnable >> unit & 1 == 1
-            && if gain == 0.0 { wanted(period, unit) } else { gain > 0.0 };
-        values[unit] -= if runs { cost } else { 0.0 };
-        on.push(runs);
+/// Visits one unit's periods from the last, each with its [`worth_of_running`] against `charges` by period.
+fn look_ahead(instance: &Instance<'_>, unit: usize, charges: &[f64], mut visit: impl FnMut(usize, f64)) {
+    let (start_cost, mut worth) = (instance.units[unit].start_cost, 0.0);
+    for (period, charge) in charges.iter().enumerate().rev() {
+        visit(period, worth);
+        worth = if instance.periods[period].can_run(unit) { (worth - charge).clamp(0.0, start_cost) } else { 0.0 };
     }
-    (on, values)
 }
 
-/// The same for the unit of a pond, which also pays `price` for the spill that its stops force. Overwrites its part of
-/// `on`, and returns the value and that spill.
-pub(super) fn best_stops(
-    instance: &Instance<'_>,
-    pond: &Pond,
-    charges: &[f64],
-    price: f64,
-    on: &mut [bool],
-) -> (f64, f64) {
-    let (periods, units) = (instance.periods.len(), instance.units.len());
-    // Entry t holds the best value of the first t periods with the unit running in the last of them, and where the
-    // stop before that period began.
-    let mut best = vec![(0.0, 0)];
-    let stop_until = |best: &[(f64, usize)], end: usize, start_cost: f64| {
-        let after = |(first, before): (usize, &(f64, usize))| {
-            let keeps_running = first == end && (end > 0 || instance.running() >> pond.unit & 1 == 1);
-            before.0 - price * pond.forced[first][end - first] - if keeps_running { 0.0 } else { start_cost }
-        };
-        first_greatest(best.iter().enumerate().map(after))
-    };
-    for (period, terms) in instance.periods.iter().enumerate() {
-        let (value, first) = stop_until(&best, period, instance.units[pond.unit].start_cost);
-        let charge =
-            if terms.runnable >> pond.unit & 1 == 1 { charges[period * units + pond.unit] } else { f64::INFINITY };
-        best.push((value - charge, first));
+/// The best starts and stops of one unit against its `charges` by period, and their value. Of equal choices it takes the
+/// `wanted`. `on` gets 0 or 1 for each period.
+fn best_path(instance: &Instance<'_>, unit: usize, charges: &[f64], wanted: &[f64], on: &mut [f64]) -> f64 {
+    let start_cost = instance.units[unit].start_cost;
+    look_ahead(instance, unit, charges, |period, worth| on[period] = worth - charges[period]);
+    let (mut runs, mut value) = (instance.running() >> unit & 1 == 1, 0.0);
+    for (period, on) in on.iter_mut().enumerate() {
+        let start = if runs { 0.0 } else { start_cost };
+        runs = instance.periods[period].can_run(unit) && if *on == start { wanted[period] > 0.5 } else { *on > start };
+        value -= if runs { charges[period] + start } else { 0.0 };
+        *on = f64::from(u8::from(runs));
     }
-    let (value, mut first) = stop_until(&best, periods, 0.0);
-    let mut spill = pond.forced[first][periods - first];
-    on.iter_mut().skip(pond.unit).step_by(units).for_each(|on| *on = false);
-    while let Some(period) = first.checked_sub(1) {
-        on[period * units + pond.unit] = true;
-        first = best[first].1;
-        spill += pond.forced[first][period - first];
+    value
+}
+
+fn of_unit(instance: &Instance<'_>, unit: usize, cells: &[f64]) -> Vec<f64> {
+    cells.iter().skip(unit).step_by(instance.units.len()).copied().collect()
+}
+
+/// By unit, the value of one leaf's best starts and stops against `charges` ([period × units + unit]).
+pub(super) fn best_starts(instance: &Instance<'_>, charges: &[f64]) -> Vec<f64> {
+    let (never, mut on) = (vec![0.0; instance.periods.len()], vec![0.0; instance.periods.len()]);
+    let value = |unit| best_path(instance, unit, &of_unit(instance, unit, charges), &never, &mut on);
+    (0..instance.units.len()).map(value).collect()
+}
+
+/// Raises a unit's `charges` by `step` times what its path runs more than is `wanted`. The path answers each of many
+/// small steps anew, which comes close to a proximal step.
+pub(super) fn move_charges(instance: &Instance<'_>, unit: usize, charges: &mut [f64], wanted: &[f64], step: f64) {
+    let (mut own, wanted) = (of_unit(instance, unit, charges), of_unit(instance, unit, wanted));
+    let mut on = vec![0.0; own.len()];
+    for _ in 0..SMALL_STEPS {
+        best_path(instance, unit, &own, &wanted, &mut on);
+        if on == wanted {
+            break;
+        }
+        for ((charge, on), wanted) in own.iter_mut().zip(&on).zip(&wanted) {
+            *charge += step / f64::from(SMALL_STEPS) * (on - wanted);
+        }
     }
-    (value, spill)
+    charges.iter_mut().skip(unit).step_by(instance.units.len()).zip(own).for_each(|(charge, own)| *charge = own);
 }
 
 /// The best blocks when each scenario pays `prices` for a MW in each period: the MW sold by scenario and period, and

@@ -14,6 +14,13 @@ const KNOWN_CURVES: usize = 4;
 /// The first prices are far off, so cells split under them would only slow the later turns.
 const ROUGH_TURNS: usize = 8;
 
+/// By [period × units + unit], what one leaf's periods get for running, in EUR, and pay for water, in EUR per hour and m³/s.
+#[derive(Debug)]
+pub(super) struct Terms {
+    pub running: Vec<f64>,
+    pub water: Vec<f64>,
+}
+
 #[derive(Debug)]
 pub(super) struct PeriodProblem {
     period: usize,
@@ -65,7 +72,7 @@ impl PeriodProblem {
     }
 
     /// Finds a good curve, and what the leaves do under it.
-    pub(super) fn solve(&mut self, instance: &Instance<'_>, prices: &Prices, turn: usize) {
+    pub(super) fn solve(&mut self, instance: &Instance<'_>, prices: &Prices, terms: &[Terms], turn: usize) {
         let (period, units) = (self.period, instance.units.len());
         let cells = period * units..(period + 1) * units;
         let block_price = |scenario: usize| instance.scenarios[scenario].probability * prices.blocks[scenario][period];
@@ -75,13 +82,13 @@ impl PeriodProblem {
             let leaves = instance.scenarios[scenario].leaves.clone();
             node.set_water(
                 instance,
-                |leg| Water::priced(&prices.water[leaves.start + leg].prices).part(cells.clone()),
+                |leg| Water::priced(&terms[leaves.start + leg].water).part(cells.clone()),
                 &prices.bands[period][leaves.clone()],
             );
             for (leg, leaf) in leaves.enumerate() {
                 Place { instance, scenario, leg, period }.covering(
                     node,
-                    &prices.running[leaf][cells.clone()],
+                    &terms[leaf].running[cells.clone()],
                     &mut menu,
                 );
                 node.set_menu(leg, &menu);

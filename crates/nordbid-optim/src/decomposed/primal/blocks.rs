@@ -1,4 +1,4 @@
-//! Picks block bids one by one, by what they add to the periods' values at the dual's prices.
+//! Block bids to try: those that add most to the periods' values at the dual's prices, and those near the best so far.
 
 use rayon::prelude::*;
 
@@ -33,14 +33,51 @@ fn volumes(instance: &Instance<'_>) -> Vec<u32> {
     volumes
 }
 
+/// Each span, with each price point that is the highest to be accepted in some scenario.
+fn places<'a>(instance: &'a Instance<'_>) -> impl Iterator<Item = (usize, usize)> + 'a {
+    instance.spans.iter().enumerate().flat_map(|(span, data)| {
+        (0..instance.volumes).filter(|point| data.accepted.contains(&(point + 1))).map(move |point| (span, point))
+    })
+}
+
+/// The legal sets of blocks that differ from `blocks` in one way: `ticks` more or less in a block, as many moved to
+/// another price of its span, or a new block of that size.
+pub(in super::super) fn nearby_blocks(
+    instance: &Instance<'_>,
+    blocks: &[Block],
+    ticks: u32,
+    most: usize,
+) -> Vec<Vec<Block>> {
+    let changed = |mut blocks: Vec<Block>, (span, point), by: i64| {
+        let known = blocks.iter().position(|block| (block.span, block.point) == (span, point));
+        let before = known.map_or(0, |index| blocks.remove(index).ticks);
+        let ticks = (i64::from(before) + by).clamp(0, instance.most_block_ticks.into()) as u32;
+        blocks.extend((ticks > 0).then_some(Block { span, point, ticks }));
+        blocks
+    };
+    let resized = blocks.iter().flat_map(|block| {
+        [1, -1].map(|sign| changed(blocks.to_vec(), (block.span, block.point), sign * i64::from(ticks)))
+    });
+    let moved = blocks.iter().flat_map(|block| {
+        let (own, by) = ((block.span, block.point), i64::from(ticks.min(block.ticks)));
+        let others = places(instance).filter(move |&place| place.0 == own.0 && place != own);
+        others.map(move |place| changed(changed(blocks.to_vec(), own, -by), place, by))
+    });
+    let new = places(instance).filter(|&place| blocks.iter().all(|block| (block.span, block.point) != place));
+    let added = new.map(|place| changed(blocks.to_vec(), place, ticks.into()));
+    let is_legal = |blocks: &Vec<Block>| {
+        blocks.len() <= instance.most_blocks
+            && (0..instance.periods.len()).all(|period| room(instance, blocks, period).is_some())
+    };
+    resized.chain(moved).chain(added).filter(is_legal).take(most).collect()
+}
+
 /// Blocks that each promise more than `least_gain` EUR.
 pub(in super::super) fn promising_blocks(instance: &Instance<'_>, dual: &Dual<'_>, least_gain: f64) -> Vec<Block> {
     let volumes = volumes(instance);
     let mut candidates = Vec::new();
-    for (span, data) in instance.spans.iter().enumerate() {
-        for point in (0..instance.volumes).filter(|point| data.accepted.contains(&(point + 1))) {
-            candidates.extend(volumes.iter().map(|&ticks| Block { span, point, ticks }));
-        }
+    for (span, point) in places(instance) {
+        candidates.extend(volumes.iter().map(|&ticks| Block { span, point, ticks }));
     }
     let work: usize =
         candidates.iter().map(|block| instance.spans[block.span].periods.len() * instance.scenarios.len()).sum();

@@ -5,7 +5,7 @@ mod schedule;
 
 use rayon::prelude::*;
 
-pub(super) use self::blocks::promising_blocks;
+pub(super) use self::blocks::{nearby_blocks, promising_blocks};
 pub(super) use self::schedule::{Block, Schedule};
 use self::schedule::{Slot, Worths, arriving, best_set, leaving, room};
 use super::curve::Values;
@@ -93,9 +93,13 @@ impl<'a> Primal<'a> {
     }
 
     /// New bids, from the first period to the last, with the dual's prices standing in for the periods still to come.
-    pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>) -> Schedule {
-        let futures =
-            dual.prices.running.iter().map(|charges| Future::Priced(worth_of_running(self.instance, charges)));
+    /// What they promise for keeping a unit running counts `trust` times, up to the cost of a start.
+    pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>, trust: f64) -> Schedule {
+        let instance = self.instance;
+        let futures = dual.prices().running.iter().map(|charges| {
+            let worths = worth_of_running(instance, charges).into_iter().zip(instance.units.iter().cycle());
+            Future::Priced(worths.map(|(worth, unit)| (trust * worth).min(unit.start_cost)).collect())
+        });
         let mut schedule = Schedule { blocks, ..Schedule::default() };
         self.sweep(&mut schedule, futures.collect(), dual);
         schedule

@@ -3,16 +3,19 @@
 use super::super::instance::Instance;
 use super::super::water::River;
 
-/// Operations, of about a nanosecond each, for lowering the bound, and as many for reconciling bids and river.
+/// Operations, of about a nanosecond each, for lowering the bound, and as many for finding bids that suit the river.
 const BUDGET: u64 = 22_000_000_000;
+/// Ponds have far more prices to settle, and get this many times the budget.
+const POND_BUDGETS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
     limit: Option<usize>,
-    /// The operations in solving every period once, in one sweep, and in solving every leaf's river once.
+    /// The operations in solving every period once, in one sweep, and in solving every leaf's river and ponds once.
     periods: usize,
     sweep: usize,
     river: usize,
+    ponds: usize,
     /// Water is repriced in one iteration of so many.
     pub river_interval: usize,
 }
@@ -31,14 +34,33 @@ impl Effort {
             });
             leaves * each.sum::<usize>()
         };
-        let (periods, river) = (total(3000), leaves * river.work());
-        let river_interval = if instance.plant.periods > 2 * instance.periods.len() { 3 } else { 1 };
-        Self { limit, periods, sweep: total(25_000), river, river_interval }
+        let ponds = 2000 * leaves * river.ponds().len() * instance.periods.len();
+        let river_interval = if ponds > 0 || instance.plant.periods > 2 * instance.periods.len() { 3 } else { 1 };
+        Self { limit, periods: total(3000), sweep: total(25_000), river: leaves * river.work(), ponds, river_interval }
     }
 
     pub(super) fn iterations(self, binding: bool) -> usize {
-        let each = self.periods + if binding { self.river / self.river_interval } else { 0 };
-        self.limit.unwrap_or_else(|| affordable(each).clamp(40, if binding { 120 } else { 200 }))
+        let each = self.periods + self.ponds + if binding { self.river / self.river_interval } else { 0 };
+        self.limit.unwrap_or_else(|| match self.ponds {
+            0 => affordable(each).clamp(40, if binding { 120 } else { 200 }),
+            _ => affordable(each / POND_BUDGETS).clamp(40, 260),
+        })
+    }
+
+    /// The next iteration at which the prices go to their mean. The last iteration is one, and never follows closely.
+    pub(super) fn next_stop(self, iteration: usize, binding: bool) -> usize {
+        let (last, interval) = (self.iterations(binding).saturating_sub(1), 5 + iteration / 6);
+        if iteration + interval + interval / 2 > last { last } else { iteration + interval }
+    }
+
+    /// How many other sets of blocks are tried at the end.
+    pub(super) fn block_trials(self) -> usize {
+        affordable(30 * (self.sweep + self.river)).min(200)
+    }
+
+    /// Whether a round of bids takes only milliseconds.
+    pub(super) fn is_small(self) -> bool {
+        affordable(self.sweep + self.river) > 2000
     }
 
     /// How many reconciliations end the search, and the rounds of each.

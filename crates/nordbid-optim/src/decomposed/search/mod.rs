@@ -8,7 +8,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use self::effort::Effort;
-use super::dual::{Dual, Prices};
+use super::dual::{Dual, Walk};
 use super::instance::Instance;
 use super::primal::Primal;
 use super::solution::Solution;
@@ -16,22 +16,19 @@ use super::water::River;
 use crate::status::relative_gap;
 use crate::{Progress, SolveOptions, Status};
 
-/// The first steps aim to lower the bound by this share of the cost of starting every unit.
-const FIRST_REACH: f64 = 0.5;
-/// After this many steps with no lower bound, the steps shrink by the factor.
-const PATIENCE: usize = 3;
-const SHRINK: f64 = 0.6;
-/// After a step that lowers the bound they grow: fast until the first one that does not, and then slowly.
-const GROWTH: [f64; 2] = [1.15, 1.03];
-/// The search ends when the bound falls by less than this share of the gap from one round of bids to the next.
+/// The search ends when, from one round of bids to the next, the bound falls by less than this share of what it must.
 const STANDSTILL: f64 = 0.06;
+/// The share of the gap asked for by which an estimate must meet it, before a proof is tried.
+const LEAST_ROOM: f64 = 0.02;
+/// The iterations after which the prices are good enough to harden the periods' choices.
+const HARDENING: usize = 60;
 
 pub(super) struct Search<'a> {
     instance: &'a Instance<'a>,
     options: &'a SolveOptions,
     started: Instant,
     effort: Effort,
-    river: River<'a>,
+    river: &'a River<'a>,
     dual: Dual<'a>,
     pub primal: Primal<'a>,
     /// Whether water is still priced at its closing value.
@@ -39,26 +36,33 @@ pub(super) struct Search<'a> {
     /// Whether the river's limits have ever cost a schedule anything, and the EUR that they cost the latest one.
     binding: bool,
     loss: f64,
+    /// See [`Self::harden`].
+    has_hardened: bool,
     pub best: Option<Solution>,
     pub bound: f64,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(instance: &'a Instance<'a>, options: &'a SolveOptions, started: Instant) -> Self {
-        let river = River::new(instance);
+    pub(super) fn new(
+        instance: &'a Instance<'a>,
+        river: &'a River<'a>,
+        options: &'a SolveOptions,
+        started: Instant,
+    ) -> Self {
         let plain = river.has_plain_values();
         let tariff = |leaf| if plain { river.plain_tariff(leaf) } else { river.market_tariff(leaf) };
         Self {
             instance,
             options,
             started,
-            effort: Effort::new(instance, &river, options.iteration_limit()),
-            dual: Dual::new(instance, (0..instance.leaves.len()).into_par_iter().map(tariff).collect()),
+            effort: Effort::new(instance, river, options.iteration_limit()),
+            dual: Dual::new(instance, river, (0..instance.leaves.len()).into_par_iter().map(tariff).collect()),
             primal: Primal::new(instance),
             river,
             plain,
-            binding: false,
+            binding: !river.ponds().is_empty(),
             loss: 0.0,
+            has_hardened: false,
             best: None,
             bound: f64::INFINITY,
         }
@@ -94,64 +98,77 @@ impl<'a> Search<'a> {
 
     /// The EUR that the gap allows.
     fn allowance(&self, value: f64) -> f64 {
-        self.options.gap() * value.abs().max(1.0)
+        self.options.gap().max(1e-8) * value.abs().max(1.0)
     }
 
-    /// Proves a bound at the prices that gave the `estimate`.
-    fn certify(&mut self, estimate: f64, share_of_gap: f64) {
-        let open = self.profit().map_or(0.0, |profit| estimate - profit);
-        let bound = self.dual.certify((0.1 * self.allowance(estimate)).max(share_of_gap * open));
+    /// By how many EUR a bound may exceed an estimate and still meet the gap, if that is enough to try for.
+    fn room(&self, estimate: f64) -> Option<f64> {
+        let profit = self.profit()?;
+        Some(profit + self.allowance(profit) - estimate).filter(|&room| room >= LEAST_ROOM * self.allowance(profit))
+    }
+
+    /// Proves a bound at the prices that gave the `estimate`, giving away at most about a share of the gap.
+    /// Returns whether it is the lowest so far.
+    fn certify(&mut self, estimate: f64, share_of_gap: f64) -> bool {
+        let (open, allowance) = (self.profit().map_or(0.0, |profit| estimate - profit), self.allowance(estimate));
+        let tolerance = match self.room(estimate) {
+            Some(room) => (0.9 * room).min(0.2 * allowance),
+            None => (share_of_gap * open).max(LEAST_ROOM * allowance),
+        };
+        let bound = self.dual.certify(tolerance);
+        let is_lowest = bound < self.bound;
         self.bound = self.bound.min(bound);
         self.report();
+        is_lowest
     }
 
-    /// Moves the prices, with a round of bids now and then. Returns the prices with the lowest estimate.
-    fn descend(&mut self) -> Option<Prices> {
-        let mut lowest: Option<(f64, Prices)> = None;
-        let (mut stalled, mut next_bids, mut next_proof, mut at_last_bids) = (0, 0, 0, f64::INFINITY);
-        let mut reach = FIRST_REACH * self.instance.units.iter().map(|unit| unit.start_cost).sum::<f64>();
-        let mut has_stalled = false;
+    /// See [`Dual::step`] for the `age`.
+    fn step(&mut self, age: usize) {
+        self.plain &= !self.binding;
+        self.dual.step(self.binding.then_some(self.effort.river_interval), age);
+    }
+
+    /// Moves the prices. They go to their mean at each stop, and every other stop has a round of bids and a proof.
+    /// Returns where the bound was lowest.
+    fn descend(&mut self) -> Option<Walk> {
+        let (mut lowest, mut low, mut at_last_round) = (None, f64::INFINITY, f64::INFINITY);
+        let (mut next_stop, mut has_round) = (0, true);
         for iteration in 0.. {
-            let estimate = self.dual.evaluate(self.river.ponds(), iteration);
-            let low = lowest.as_ref().map_or(estimate, |lowest| estimate.min(lowest.0));
-            stalled = if lowest.as_ref().is_none_or(|lowest| estimate < lowest.0) { 0 } else { stalled + 1 };
-            has_stalled |= stalled > 0;
-            if stalled == 0 {
-                lowest = Some((estimate, self.dual.prices.clone()));
-                reach *= GROWTH[usize::from(has_stalled)];
+            let iterations = self.effort.iterations(self.binding);
+            let mut is_last = iteration + 1 >= iterations;
+            let is_stop = iteration == next_stop || is_last;
+            let is_round = is_stop && has_round;
+            if is_stop {
+                self.dual.settle();
+                (next_stop, has_round) = (self.effort.next_stop(iteration, self.binding), !has_round);
             }
-            let mut is_still = false;
-            if iteration >= next_bids {
+            let estimate = self.dual.evaluate();
+            low = low.min(estimate);
+            if is_round {
                 self.bid_on_the_way(iteration, low);
-                is_still = iteration > 40 && at_last_bids - low < STANDSTILL * self.open(low).min(0.03 * low.abs());
-                (next_bids, at_last_bids) = (12 + iteration * 4 / 3, low);
+                let missing = (self.open(low) - self.allowance(low)).min(0.03 * low.abs());
+                is_last |= iteration > iterations / 3 && at_last_round - low < STANDSTILL * missing;
+                at_last_round = low;
             }
-            if stalled == 0 && (self.meets(estimate + 0.1 * self.allowance(estimate)) || iteration >= next_proof) {
-                self.certify(estimate, 0.03);
-                next_proof = 15 + iteration * 3 / 2;
+            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.03) {
+                lowest = Some(self.dual.walk.clone());
             }
-            if is_still || iteration + 1 >= self.effort.iterations(self.binding) || self.ending().is_some() {
+            if is_round && iteration >= HARDENING.min(iterations / 2) && self.needs_hardening(low) {
+                self.harden(iterations);
+                at_last_round = f64::INFINITY;
+            }
+            if is_last || self.ending().is_some() {
                 break;
             }
-            if iteration == 0 {
-                // Starts may be free, and then the gap is the only measure.
-                reach = reach.max(0.05 * self.open(estimate).min(0.1 * estimate.abs() + 100.0));
-            }
-            let fall = reach.min(self.open(estimate).max(1e-6));
-            if stalled > 0 && stalled % PATIENCE == 0 {
-                reach = SHRINK * fall;
-            }
-            let reprices = self.binding && iteration % self.effort.river_interval == 0;
-            self.plain &= !reprices;
-            self.dual.step(fall, reprices.then_some(&self.river));
+            self.step(usize::MAX);
         }
-        lowest.map(|lowest| lowest.1)
+        lowest
     }
 
     pub(super) fn run(&mut self) -> Status {
-        if let Some(prices) = self.descend().filter(|_| !self.meets(self.bound)) {
-            self.dual.prices = prices;
-            let estimate = self.dual.evaluate(self.river.ponds(), self.effort.iterations(self.binding));
+        if let Some(walk) = self.descend().filter(|_| !self.meets(self.bound)) {
+            self.dual.walk = walk;
+            let estimate = self.dual.evaluate();
             self.certify(estimate, 0.005);
             self.bid_at_the_end();
         }

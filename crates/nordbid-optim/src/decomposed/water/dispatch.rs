@@ -70,6 +70,7 @@ impl River<'_> {
             tolerance: TOLERANCE,
             tidiness: TIDINESS * self.typical,
             guide: if plain { &[] } else { &tariff.duals },
+            spilt: &[],
         };
         let mut round = 0;
         loop {

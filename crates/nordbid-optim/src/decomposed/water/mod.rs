@@ -8,20 +8,20 @@ mod dispatch;
 mod flows;
 mod interior;
 mod network;
-mod overflow;
+mod ponds;
 mod program;
 
 pub(super) use self::dispatch::Dispatched;
 use self::interior::Variable;
 use self::network::{Network, balance};
-pub(super) use self::overflow::Pond;
+pub(super) use self::ponds::{Pond, arrivals};
 use self::program::Manner;
 use super::instance::Instance;
 
 /// What one leaf's units pay for water in the bid periods.
 #[derive(Clone, Debug)]
 pub(super) struct Tariff {
-    /// [period × units + unit] in EUR per hour and m³/s, and then for each [`Pond`] the same for forced spill.
+    /// [period × units + unit] in EUR per hour and m³/s.
     pub prices: Vec<f64>,
     /// The most that the river earns at these prices, in EUR.
     pub rent: f64,
@@ -30,10 +30,20 @@ pub(super) struct Tariff {
     duals: Vec<f64>,
 }
 
+impl Tariff {
+    /// Moves a share of the way to another tariff. The rent is convex in the prices, so the mixed one is not too low.
+    pub(super) fn approach(&mut self, other: &Self, share: f64) {
+        let own = self.prices.iter_mut().chain(&mut self.duals).chain([&mut self.rent]);
+        own.zip(other.prices.iter().chain(&other.duals).chain([&other.rent])).for_each(|(a, b)| *a += share * (b - *a));
+        self.cuts.clone_from(&other.cuts);
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct River<'a> {
     instance: &'a Instance<'a>,
     network: Network,
+    ponds: Vec<Pond>,
     /// A typical value of 1 m³/s for a period, in EUR.
     typical: f64,
     /// The price of missing a limit by that much. No use of water earns as much.
@@ -50,7 +60,6 @@ impl<'a> River<'a> {
         let yields = instance.units.iter().map(|unit| unit.pq.iter().map(|[q, p]| p / q).fold(0.0, f64::max).min(20.0));
         let energy = plant.hours * yields.sum::<f64>();
         let prices = instance.scenarios.iter().flat_map(|scenario| &scenario.day_ahead);
-        let (mean, _) = instance.price_levels();
         let quotes =
             instance.leaves.iter().flat_map(|leaf| &leaf.quotes).flat_map(|quote| [quote.shortfall, quote.surplus]);
         let dearest = prices.copied().chain(quotes).fold(1.0, |most: f64, price| most.max(price.abs()));
@@ -80,7 +89,8 @@ impl<'a> River<'a> {
         Self {
             instance,
             network: Network::new(instance),
-            typical: (mean * energy / instance.units.len().max(1) as f64).max(stored).max(0.1),
+            ponds: ponds::ponds(instance),
+            typical: (instance.price_level * energy / instance.units.len().max(1) as f64).max(stored).max(0.1),
             deterrent: 4.0 * (dearest * energy + stored).max(1.0),
             all_water: supplied.sum::<f64>() / plant.mm3_per_flow + pumped + 1.0,
             can_run_dry,
@@ -88,7 +98,7 @@ impl<'a> River<'a> {
     }
 
     pub(super) fn ponds(&self) -> &[Pond] {
-        &self.network.ponds
+        &self.ponds
     }
 
     fn day_cells(&self) -> usize {
@@ -107,9 +117,7 @@ impl<'a> River<'a> {
 
     /// Without a `leaf` the rent is left infinite.
     fn tariff(&self, leaf: Option<usize>, duals: Vec<f64>, cuts: Vec<Vec<usize>>) -> Tariff {
-        let spills =
-            duals[self.network.pond_row..][..self.ponds().len()].iter().map(|dual| dual / self.instance.plant.hours);
-        let prices = (0..self.day_cells()).map(|cell| self.price(cell, &duals)).chain(spills).collect();
+        let prices = (0..self.day_cells()).map(|cell| self.price(cell, &duals)).collect();
         Tariff { prices, rent: leaf.map_or(f64::INFINITY, |leaf| self.rent(leaf, &duals, &cuts)), cuts, duals }
     }
 
@@ -150,23 +158,18 @@ impl<'a> River<'a> {
         self.tariff(Some(leaf), solution.duals, cuts)
     }
 
-    /// A proximal step: each price rises by its `stiffness` times the discharge `wanted` less what the river passes,
-    /// which is returned. The stiffnesses are by unit, and then by pond.
-    pub(super) fn step(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], stiffness: &[f64]) -> Vec<f64> {
-        let units = &self.instance.units;
-        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, |cell| match cell.checked_sub(self.day_cells()) {
-            Some(pond) => ([0.0, self.all_water], stiffness[units.len() + pond]),
-            None => (self.flow_range(cell), stiffness[cell % units.len()]),
-        });
+    /// A proximal step: each price rises by its unit's `stiffness` times the discharge `wanted` less what the river
+    /// passes. The river spills at least what is `spilt`, by period and reservoir.
+    pub(super) fn step(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], spilt: &[f64], stiffness: &[f64]) {
+        let (_, duals, cuts) = self.pass(leaf, tariff, wanted, spilt, stiffness);
         *tariff = self.tariff(Some(leaf), duals, cuts);
-        passed
     }
 
-    /// The same with no price on forced spill. The tariff's rent is left infinite.
+    /// The same with one stiffness, in EUR/MWh, and any spill. Returns what the river passes, and leaves the
+    /// tariff's rent infinite.
     pub(super) fn follow_bids(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], stiffness: f64) -> Vec<f64> {
-        let units = &self.instance.units;
-        let terms = |cell: usize| (self.flow_range(cell), units[cell % units.len()].stiffness(stiffness));
-        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, terms);
+        let stiffness: Vec<f64> = self.instance.units.iter().map(|unit| unit.stiffness(stiffness)).collect();
+        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, &[], &stiffness);
         *tariff = self.tariff(None, duals, cuts);
         passed
     }
@@ -186,20 +189,20 @@ impl<'a> River<'a> {
     }
 
     /// The flows that earn most at a tariff, less a square penalty on missing the `wanted`; with the duals and cuts.
-    /// `terms` gives each flow's range and stiffness.
     fn pass(
         &self,
         leaf: usize,
         tariff: &Tariff,
         wanted: &[f64],
-        terms: impl Fn(usize) -> ([f64; 2], f64),
+        spilt: &[f64],
+        stiffness: &[f64],
     ) -> (Vec<f64>, Vec<f64>, Vec<Vec<usize>>) {
         let hours = self.instance.plant.hours;
         let mut cuts = tariff.cuts.clone();
-        let manner = Manner { guide: &tariff.duals, ..Manner::PRICING };
+        let manner = Manner { guide: &tariff.duals, spilt, ..Manner::PRICING };
         let (solution, columns, ()) = self.solve(leaf, &mut cuts, manner, |program| {
             for (cell, (&price, &wanted)) in tariff.prices.iter().zip(wanted).enumerate() {
-                let ([low, high], stiffness) = terms(cell);
+                let ([low, high], stiffness) = (self.flow_range(cell), stiffness[cell % stiffness.len()]);
                 let flow = Variable {
                     low,
                     high,
@@ -207,10 +210,7 @@ impl<'a> River<'a> {
                     curvature: hours * stiffness,
                     guess: wanted,
                 };
-                match cell.checked_sub(self.day_cells()) {
-                    Some(pond) => program.add(flow, std::iter::once((self.network.pond_row + pond, 1.0))),
-                    None => program.add(flow, self.network.discharge[cell].iter().copied()),
-                };
+                program.add(flow, self.network.discharge[cell].iter().copied());
             }
         });
         (solution.values[columns.end..].to_vec(), solution.duals, cuts)

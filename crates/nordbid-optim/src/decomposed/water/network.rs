@@ -4,7 +4,6 @@
 
 use super::super::instance::{Instance, Unit};
 use super::cholesky::Pattern;
-use super::overflow::{Pond, ponds};
 use crate::plant::{Cut, Plant, Route};
 
 /// The most cuts of one set that a program holds at a time.
@@ -30,9 +29,6 @@ pub(super) struct Network {
     /// [period × bypasses + bypass].
     pub bypass: Vec<Entries>,
     pub limits: Vec<Limit>,
-    pub ponds: Vec<Pond>,
-    /// The row that adds up the first pond's spill in the bid periods. The others follow.
-    pub pond_row: usize,
     /// By set of cuts, its rows.
     pub cut_rows: Vec<std::ops::Range<usize>>,
     /// The row of the first bid period's power balance. The others follow.
@@ -86,7 +82,7 @@ impl Network {
             (0..periods).flat_map(|period| routes.iter().map(move |&way| route(plant, way, period))).collect()
         };
         let mut discharge = each_period(instance.units.iter().map(|unit| unit.route).collect());
-        let mut spill = each_period(plant.reservoirs.iter().map(|reservoir| reservoir.spill).collect());
+        let spill = each_period(plant.reservoirs.iter().map(|reservoir| reservoir.spill).collect());
         let bypass = each_period(plant.bypasses.iter().map(|bypass| bypass.route).collect());
 
         let inflows = (0..periods).flat_map(|period| plant.reservoirs.iter().map(move |r| r.inflow[period]));
@@ -123,13 +119,6 @@ impl Network {
             }
         }
 
-        let (ponds, pond_row) = (ponds(instance), right.len());
-        for pond in &ponds {
-            (0..instance.periods.len())
-                .for_each(|period| spill[period * count + pond.reservoir].push((right.len(), -1.0)));
-            right.push(0.0);
-        }
-
         let mut cut_rows = Vec::new();
         let mut closing: Vec<Vec<usize>> =
             (0..count).map(|reservoir| vec![balance(plant, periods, reservoir)]).collect();
@@ -160,8 +149,6 @@ impl Network {
             spill,
             bypass,
             limits,
-            ponds,
-            pond_row,
             cut_rows,
             power_row,
         }

@@ -21,11 +21,13 @@ pub(super) struct Manner<'a> {
     pub tidiness: f64,
     /// The duals of a similar program, if any. What is no close call in the look-ahead under them is taken as settled.
     pub guide: &'a [f64],
+    /// [period × reservoirs + reservoir]: the least spill, if any.
+    pub spilt: &'a [f64],
 }
 
 impl Manner<'_> {
     /// For finding prices. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
-    pub(super) const PRICING: Self = Self { tolerance: 0.1, tidiness: 0.0, guide: &[] };
+    pub(super) const PRICING: Self = Self { tolerance: 0.1, tidiness: 0.0, guide: &[], spilt: &[] };
 }
 
 /// Where the kinds of variable start.
@@ -98,14 +100,14 @@ impl River<'_> {
         cuts: &[Vec<usize>],
         manner: Manner<'_>,
     ) -> Columns {
-        let Manner { tidiness, guide, .. } = manner;
+        let Manner { tidiness, guide, spilt, .. } = manner;
         // Spill and relief stay open just after the bid periods, to make up for whatever those do.
         let guide_at = |period: usize| if period > self.instance.periods.len() { guide } else { &[] };
         let (plant, network) = (self.instance.plant, &self.network);
         let (scale, count) = (plant.mm3_per_flow, plant.reservoirs.len());
         for (cell, entries) in network.spill.iter().enumerate() {
             let cost = plant.reservoirs[cell % count].spill_cost * scale + tidiness;
-            let spill = Variable::linear(0.0, self.all_water, -cost);
+            let spill = Variable::linear(spilt.get(cell).copied().unwrap_or(0.0), self.all_water, -cost);
             self.add_guided(program, spill, entries, guide_at(cell / count));
         }
         let bypass = program.len();
@@ -135,9 +137,6 @@ impl River<'_> {
             program.add(Variable::linear(limit.range[0], limit.range[1], 0.0), once((limit.row, -1.0)));
             program.add(relief, once((limit.row, 1.0)));
             program.add(relief, once((limit.row, -1.0)));
-        }
-        for row in (network.pond_row..).take(network.ponds.len()) {
-            program.add(Variable::linear(0.0, self.all_water, 0.0), once((row, 1.0)));
         }
         let look_ahead = program.len();
         for cell in self.day_cells()..network.discharge.len() {
