@@ -1,21 +1,45 @@
 //! A proven upper bound on the value of every curve in whole ticks.
 //!
-//! Volumes are grouped into cells, and a pair of neighbouring cells is worth the most that its scenarios can earn
-//! anywhere in it. Pairs on no path that beats the known curve are dropped and the rest are halved, down to one tick.
+//! Volumes are grouped into cells. Over a pair of neighbouring cells each scenario's value lies under a line, so a path
+//! of cells is worth most with every volume at an end of its cell. The slopes of many scenarios largely cancel, which
+//! keeps that bound close. Pairs on no path that beats the known curve are dropped and the rest are halved, down to one tick.
 
 use super::search::first_greatest;
 use super::{Chain, Values};
 
 /// Cells at each price point in the first round.
-const FIRST_CELLS: u32 = 16;
+const FIRST_CELLS: u32 = 4;
 /// With more pairs left than this the bound so far is returned, which limits time and memory.
-const MOST_PAIRS: usize = 1 << 20;
+const MOST_PAIRS: usize = 1 << 19;
+const NO_PATH: [f64; 2] = [f64::NEG_INFINITY; 2];
 
 #[derive(Clone, Copy, Debug)]
 struct Pair {
     from: u32,
     to: u32,
-    value: f64,
+    /// By the end of the first cell and of the second.
+    values: [[f64; 2]; 2],
+}
+
+impl Pair {
+    /// A curve cannot fall from the top of a cell to its bottom.
+    fn new(from: u32, to: u32) -> Self {
+        Self { from, to, values: [[0.0; 2], [if from == to { f64::NEG_INFINITY } else { 0.0 }, 0.0]] }
+    }
+
+    /// By the end of the first cell, the most that the pair and what comes `after` it are worth.
+    fn leaving(&self, after: [f64; 2]) -> [f64; 2] {
+        self.values.map(|values| (values[0] + after[0]).max(values[1] + after[1]))
+    }
+
+    /// By the end of the second cell, the most that the pair and what comes `before` it are worth.
+    fn arriving(&self, before: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|end| (before[0] + self.values[0][end]).max(before[1] + self.values[1][end]))
+    }
+}
+
+fn raise(best: &mut [f64; 2], other: [f64; 2]) {
+    *best = [best[0].max(other[0]), best[1].max(other[1])];
 }
 
 impl Chain {
@@ -25,31 +49,32 @@ impl Chain {
         let good_enough = known + tolerance.max(1e-9);
         let mut width = (values.top / FIRST_CELLS + 1).next_power_of_two();
         let last = values.top / width;
-        let all_pairs =
-            |k| (0..=if k == 0 { 0 } else { last }).flat_map(move |from| (from..=last).map(move |to| (from, to)));
-        let mut pairs: Vec<Vec<Pair>> =
-            (0..self.len()).map(|k| all_pairs(k).map(|(from, to)| Pair { from, to, value: 0.0 }).collect()).collect();
+        let all_pairs = |k| {
+            (0..=if k == 0 { 0 } else { last }).flat_map(move |from| (from..=last).map(move |to| Pair::new(from, to)))
+        };
+        let mut pairs: Vec<Vec<Pair>> = (0..self.len()).map(|k| all_pairs(k).collect()).collect();
         // The best that a dropped pair could have given.
         let mut dropped = known;
         loop {
             self.value_pairs(values, width, &mut pairs);
             let cells = (values.top / width + 1) as usize;
-            let mut ahead = vec![f64::NEG_INFINITY; (self.len() + 1) * cells];
-            ahead[self.len() * cells..].fill(0.0);
+            let mut ahead = vec![NO_PATH; (self.len() + 1) * cells];
+            ahead[self.len() * cells..].fill([0.0; 2]);
             for (k, pairs) in pairs.iter().enumerate().rev() {
                 let (here, next) = ahead[k * cells..].split_at_mut(cells);
                 for pair in pairs {
-                    here[pair.from as usize] = here[pair.from as usize].max(pair.value + next[pair.to as usize]);
+                    raise(&mut here[pair.from as usize], pair.leaving(next[pair.to as usize]));
                 }
             }
-            let bound = ahead[0].max(dropped);
-            if width == 1 && ahead[0] > known {
+            let after = |k: usize, pair: &Pair| ahead[(k + 1) * cells + pair.to as usize];
+            let bound = ahead[0][0].max(dropped);
+            if width == 1 && ahead[0][0] > known {
                 let mut from = 0;
                 for (k, pairs) in pairs.iter().enumerate() {
-                    let through = |pair: &Pair| pair.value + ahead[(k + 1) * cells + pair.to as usize];
-                    let open =
-                        pairs.iter().map(|pair| if pair.from == from { through(pair) } else { f64::NEG_INFINITY });
-                    from = pairs[first_greatest(open).1].to;
+                    let through = |pair: &Pair| {
+                        if pair.from == from { pair.leaving(after(k, pair))[0] } else { f64::NEG_INFINITY }
+                    };
+                    from = pairs[first_greatest(pairs.iter().map(through)).1].to;
                     levels[k] = from;
                 }
             }
@@ -59,20 +84,20 @@ impl Chain {
 
             width /= 2;
             let last = values.top / width;
-            let mut behind = vec![0.0; cells];
+            let mut behind = vec![[0.0, f64::NEG_INFINITY]];
             for (k, pairs) in pairs.iter_mut().enumerate() {
-                let mut next = vec![f64::NEG_INFINITY; cells];
+                let mut next = vec![NO_PATH; cells];
                 for pair in std::mem::take(pairs) {
-                    let so_far = behind[pair.from as usize] + pair.value;
-                    next[pair.to as usize] = next[pair.to as usize].max(so_far);
-                    let through = so_far + ahead[(k + 1) * cells + pair.to as usize];
+                    let (so_far, rest) = (pair.arriving(behind[pair.from as usize]), after(k, &pair));
+                    raise(&mut next[pair.to as usize], so_far);
+                    let through = (so_far[0] + rest[0]).max(so_far[1] + rest[1]);
                     if through <= good_enough {
                         dropped = dropped.max(through);
                         continue;
                     }
                     for from in 2 * pair.from..=2 * pair.from + u32::from(k > 0) {
                         let halves = from.max(2 * pair.to)..=last.min(2 * pair.to + 1);
-                        pairs.extend(halves.map(|to| Pair { from, to, value: 0.0 }));
+                        pairs.extend(halves.map(|to| Pair::new(from, to)));
                     }
                 }
                 behind = next;
@@ -81,13 +106,25 @@ impl Chain {
     }
 
     fn value_pairs(&self, values: &Values<'_>, width: u32, pairs: &mut [Vec<Pair>]) {
-        let end = |cell: u32| (cell * width + width - 1).min(values.top);
+        let ends = |cell: u32| [cell * width, (cell * width + width - 1).min(values.top)];
         for (link, pairs) in self.links.iter().zip(pairs) {
-            for &member in link {
-                let table = values.tables[member.0];
-                for pair in pairs.iter_mut() {
-                    let low = values.commitment(member, pair.from * width, pair.to * width);
-                    pair.value += table.most(low, values.commitment(member, end(pair.from), end(pair.to)));
+            for pair in pairs {
+                let (from, to) = (ends(pair.from), ends(pair.to));
+                let widths = [from, to].map(|[low, high]| values.tick * f64::from(high - low));
+                // The lines' sum at the low ends, and its rise across each cell.
+                let (mut low_ends, mut rises) = (0.0, [0.0; 2]);
+                for &member in link {
+                    let parts = [(1.0 - member.1) * widths[0], member.1 * widths[1]];
+                    let (low, span) = (values.commitment(member, from[0], to[0]), parts[0] + parts[1]);
+                    let [left, right] = values.tables[member.0].cover(low, low + span);
+                    low_ends += left;
+                    if span > 0.0 && left.is_finite() {
+                        let slope = (right - left) / span;
+                        rises = [rises[0] + slope * parts[0], rises[1] + slope * parts[1]];
+                    }
+                }
+                for (values, start) in pair.values.iter_mut().zip([low_ends, low_ends + rises[0]]) {
+                    *values = [values[0] + start, values[1] + start + rises[1]];
                 }
             }
         }

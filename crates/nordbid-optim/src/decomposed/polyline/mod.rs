@@ -248,6 +248,9 @@ mod tests {
                 assert!((slid.at(x, 0.0) - most(x + near, x + far)).abs() < 1e-5);
                 assert!((ahead.at(x, 0.0) - most(x, 20.0)).abs() < 1e-7);
                 assert!((table.at(x) - f.at(x, 0.0)).abs() < 1e-9);
+                let [left, right] = table.cover(x, x + 3.0);
+                let room = |at: f64| left + (right - left) * (at - x) / 3.0 - table.at(at);
+                assert!(quarters(x, x + 3.0).map(room).fold(f64::INFINITY, f64::min).abs() < 1e-9);
                 assert!((table.most(x / 2.0 - x / 2.0 % 0.25, x) - most(x / 2.0, x)).abs() < 1e-9);
             }
         }

@@ -81,6 +81,24 @@ impl Table {
         }
     }
 
+    /// The ends of the lowest line that is parallel to the chord over `[low, high]` and nowhere under the function there.
+    #[inline]
+    pub(in super::super) fn cover(&self, low: f64, high: f64) -> [f64; 2] {
+        let first = self.locate(low);
+        let mut last = first;
+        while high > self.pieces[last].end {
+            last += 1;
+        }
+        let (left, right) = (self.pieces[first].at(low), self.pieces[last].at(high));
+        if first == last {
+            return [left, right];
+        }
+        let slope = (right - left) / (high - low);
+        let over = self.pieces[first..last].iter().map(|piece| piece.at(piece.end) - left - slope * (piece.end - low));
+        let lift = over.fold(0.0, |most, over| if over > most { over } else { most });
+        [left + lift, right + lift]
+    }
+
     /// Where the function has a local maximum, and how high.
     pub(in super::super) fn peaks(&self) -> impl Iterator<Item = Corner> {
         let turns = self.pieces.windows(2).filter(|pair| pair[0].slope > 0.0 && pair[1].slope <= 0.0);
