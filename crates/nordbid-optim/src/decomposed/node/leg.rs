@@ -1,5 +1,7 @@
 //! One leaf in one period: the sets of units that it may run, and what each earns.
 
+use std::sync::Arc;
+
 use super::super::instance::{Quote, UnitSet};
 use super::super::polyline::Polyline;
 use super::super::supply::{Band, Operation, Supply, Vertex, best_at, cost_at};
@@ -45,7 +47,8 @@ pub(super) struct Leg {
     pub pulled: bool,
     /// The first leg of the node with the same prices of water.
     pub twin: usize,
-    pub supply: Supply,
+    /// Shared with the twin where nothing else tells them apart.
+    pub supply: Arc<Supply>,
     pub menu: Menu,
     /// Added to the price of the band while units are loose. It averages zero over the node's leaves.
     pub band_premium: f64,

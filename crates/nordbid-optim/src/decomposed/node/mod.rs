@@ -7,6 +7,8 @@ mod choice;
 mod ladder;
 mod leg;
 
+use std::sync::Arc;
+
 pub(super) use self::choice::{Decision, Run};
 use self::ladder::{Ladder, Rung};
 use self::leg::{Duty, Leg, Memory};
@@ -14,7 +16,7 @@ pub(super) use self::leg::{Menu, Offer};
 use super::instance::{Instance, Reserve};
 use super::polyline::{Polyline, Table};
 use super::pull::Water;
-use super::supply::{Band, Supply};
+use super::supply::Band;
 
 /// Working space for building values.
 #[derive(Debug, Default)]
@@ -97,7 +99,7 @@ impl Node {
                 pulled: false,
                 twin: 0,
                 band_premium: 0.0,
-                supply: Supply::default(),
+                supply: Arc::default(),
                 menu: Menu::default(),
             })
             .collect();
@@ -141,7 +143,9 @@ impl Node {
         premiums: &[f64],
     ) {
         for index in 0..self.legs.len() {
-            let (leg, own) = (&mut self.legs[index], water(index));
+            let ((earlier, later), own) = (self.legs.split_at_mut(index), water(index));
+            let leg = &mut later[0];
+            leg.twin = (0..index).find(|&other| water(other) == own).unwrap_or(index);
             let premium = premiums.get(index).copied().unwrap_or(0.0);
             if std::mem::replace(&mut leg.band_premium, premium) != premium
                 || leg.pulled
@@ -150,12 +154,16 @@ impl Node {
             {
                 own.prices.clone_into(&mut leg.water);
                 leg.pulled = !own.targets.is_empty();
-                leg.supply.price(&instance.units, &self.fees, own, self.band_price.map(|price| price + premium));
-                leg.supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
+                if let Some(twin) = earlier.get(leg.twin).filter(|twin| !twin.many && twin.band_premium == premium) {
+                    leg.supply = Arc::clone(&twin.supply);
+                } else {
+                    let supply = Arc::make_mut(&mut leg.supply);
+                    supply.price(&instance.units, &self.fees, own, self.band_price.map(|price| price + premium));
+                    supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
+                }
                 self.memory.forget();
                 self.touch(index);
             }
-            self.legs[index].twin = (0..index).find(|&other| water(other) == own).unwrap_or(index);
         }
     }
 
@@ -163,7 +171,7 @@ impl Node {
         let leg = &mut self.legs[index];
         if leg.menu != *menu {
             if leg.menu.loose | menu.loose != 0 {
-                leg.supply.rank(menu.loose, |unit| menu.loose_bonus[unit] / leg.hours);
+                Arc::make_mut(&mut leg.supply).rank(menu.loose, |unit| menu.loose_bonus[unit] / leg.hours);
             }
             leg.menu.offers.clone_from(&menu.offers);
             leg.menu.loose_bonus.clone_from(&menu.loose_bonus);
