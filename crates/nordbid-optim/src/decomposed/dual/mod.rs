@@ -14,7 +14,6 @@ use rayon::prelude::*;
 
 use self::leaf::{LeafPrices, LeafProblem};
 use self::level::Levels;
-pub(super) use self::paths::worth_of_running;
 use self::period::{PeriodProblem, Terms};
 pub(super) use self::prices::Prices;
 use self::prices::Steps;
@@ -25,6 +24,8 @@ use super::water::{River, Tariff};
 const LATEST_WEIGHTS: [f64; 2] = [0.55, 0.3];
 /// The same while the periods lean, and its weights in their habits and in their usual discharge.
 const LEANING_WEIGHTS: [f64; 3] = [0.62, 0.2, 0.1];
+/// The share of a start's cost by which a habit of running lowers a period's charge, against one of standing still.
+const HABIT_REBATE: f64 = 0.25;
 
 /// Where the prices are, and how many steps they have taken: in all, for water, and since they went to their mean.
 #[derive(Clone, Debug)]
@@ -80,6 +81,18 @@ impl<'a> Dual<'a> {
     /// See [`PeriodProblem::value_beside`].
     pub(super) fn value_beside(&self, period: usize, base: &[f64], top: u32) -> f64 {
         self.periods[period].value_beside(self.instance, base, top)
+    }
+
+    /// By [period × units + unit], how much more the rest of a leaf's day is worth if the unit ran in the period.
+    ///
+    /// Good prices leave many starts at a tie, and a start in the wrong hour is hard to move later. So the periods'
+    /// habits break the ties.
+    pub(super) fn worth_of_running(&self, leaf: usize) -> Vec<f64> {
+        let cells = self.prices().running[leaf].iter().zip(&self.leaves[leaf].habit);
+        let charges = cells
+            .zip(self.instance.units.iter().cycle())
+            .map(|((charge, habit), unit)| charge + HABIT_REBATE * unit.start_cost * (0.5 - habit));
+        paths::worth_of_running(self.instance, &charges.collect::<Vec<_>>())
     }
 
     /// By leaf, the discharge that the periods have wanted on average.

@@ -6,7 +6,7 @@ const SMALL_STEPS: u32 = 16;
 
 /// For one leaf that pays `charges` ([period × units + unit]) for running: by how much the rest of the day is worth
 /// more after each period if the unit ran in it.
-pub(in super::super) fn worth_of_running(instance: &Instance<'_>, charges: &[f64]) -> Vec<f64> {
+pub(super) fn worth_of_running(instance: &Instance<'_>, charges: &[f64]) -> Vec<f64> {
     let (units, mut worth) = (instance.units.len(), vec![0.0; charges.len()]);
     for unit in 0..units {
         look_ahead(instance, unit, &of_unit(instance, unit, charges), |period, own| worth[period * units + unit] = own);

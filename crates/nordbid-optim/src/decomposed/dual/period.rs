@@ -12,7 +12,7 @@ use super::Prices;
 /// The recent curves that a search starts from.
 const KNOWN_CURVES: usize = 4;
 /// The first prices are far off, so cells split under them would only slow the later turns.
-const ROUGH_TURNS: usize = 8;
+const ROUGH_TURNS: usize = 4;
 
 /// By [period × units + unit], what one leaf's periods get for running, in EUR, and pay for water, in EUR per hour and m³/s.
 #[derive(Debug)]

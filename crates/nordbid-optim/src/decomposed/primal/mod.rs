@@ -9,7 +9,7 @@ pub(super) use self::blocks::{nearby_blocks, promising_blocks};
 pub(super) use self::schedule::{Block, Schedule};
 use self::schedule::{Slot, Worths, arriving, best_set, leaving, room};
 use super::curve::Values;
-use super::dual::{Dual, worth_of_running};
+use super::dual::Dual;
 use super::instance::{Instance, UnitSet, members};
 use super::menu::Place;
 use super::node::{Decision, Menu, Node, Offer, Run, Scratch};
@@ -96,8 +96,8 @@ impl<'a> Primal<'a> {
     /// What they promise for keeping a unit running counts `trust` times, up to the cost of a start.
     pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>, trust: f64) -> Schedule {
         let instance = self.instance;
-        let futures = dual.prices().running.iter().map(|charges| {
-            let worths = worth_of_running(instance, charges).into_iter().zip(instance.units.iter().cycle());
+        let futures = (0..instance.leaves.len()).map(|leaf| {
+            let worths = dual.worth_of_running(leaf).into_iter().zip(instance.units.iter().cycle());
             Future::Priced(worths.map(|(worth, unit)| (trust * worth).min(unit.start_cost)).collect())
         });
         let mut schedule = Schedule { blocks, ..Schedule::default() };
@@ -177,6 +177,8 @@ impl<'a> Primal<'a> {
         let mut curves: Vec<Vec<u32>> =
             hints.iter().rev().take(2).chain(known.map(|slot| &slot.levels)).cloned().collect();
         let mut best = (known.map_or(f64::NEG_INFINITY, |_| worths.iter().sum::<f64>() + 1e-5), None);
+        // By scenario: the worth of its decision, whether the decision is out of date, and the decision.
+        let mut chosen = vec![(0.0, true, Decision::default()); stage.nodes.len()];
         for attempt in 0..3 {
             let tables: Vec<_> = stage.nodes.iter().map(Node::table).collect();
             let values = Values { tables: &tables, base: &base, tick: instance.tick, top };
@@ -185,17 +187,19 @@ impl<'a> Primal<'a> {
                 break;
             }
             let commitments = stage.chain.commitments(&levels, &base, instance.tick);
-            let choose = |scratch: &mut Scratch, (scenario, node): (usize, &mut Node)| {
-                let band = known.map(|slot| slot.decisions[scenario].choice.band);
-                let ((worth, decision), tightened) = node.decide(commitments[scenario], band, scratch);
-                node.refresh(scratch);
-                (worth, tightened, decision)
-            };
-            let chosen: Vec<_> = stage.nodes.par_iter_mut().enumerate().map_init(Scratch::default, choose).collect();
+            let each = stage.nodes.par_iter_mut().zip(&mut chosen).enumerate();
+            each.for_each_init(Scratch::default, |scratch, (scenario, (node, chosen))| {
+                if chosen.1 || chosen.2.choice.commitment != commitments[scenario] {
+                    let band = known.map(|slot| slot.decisions[scenario].choice.band);
+                    let ((worth, decision), tightened) = node.decide(commitments[scenario], band, scratch);
+                    node.refresh(scratch);
+                    *chosen = (worth, tightened, decision);
+                }
+            });
             let (worth, tightened) = (chosen.iter().map(|node| node.0).sum::<f64>(), chosen.iter().any(|node| node.1));
             curves.push(levels.clone());
             if worth > best.0 || (known.is_none() && best.1.is_none()) {
-                best = (worth, Some(Slot { levels, decisions: chosen.into_iter().map(|node| node.2).collect() }));
+                best = (worth, Some(Slot { levels, decisions: chosen.iter().map(|node| node.2.clone()).collect() }));
             }
             if !tightened || promised - worth < 0.02 {
                 break;

@@ -14,8 +14,8 @@ const EARLY_PULL: f64 = 1.0;
 const LAST_PULLS: [f64; 2] = [0.2, 0.8];
 const STRONGEST_PULL: f64 = 8.0;
 /// The rounds of the reconciliations before and after hardening, and where their stiffnesses start.
-const SHORT_ROUNDS: usize = 19;
-const SHORT_PULLS: [f64; 2] = [0.5, 1.5];
+const HARDENING_ROUNDS: [usize; 2] = [19, 40];
+const HARDENING_PULLS: [f64; 2] = [0.5, 1.5];
 /// The first and the last [leaning](super::super::dual::Dual::lean) of the hardening.
 const LEANINGS: [f64; 2] = [0.025, 0.2];
 /// While the periods lean, steps stay as long as after this many, so that the prices keep up.
@@ -177,7 +177,7 @@ impl Search<'_> {
     /// The prices go back to where they were.
     pub(super) fn harden(&mut self, turns: usize) {
         self.has_hardened = true;
-        self.reconcile(SHORT_ROUNDS, SHORT_PULLS[0]);
+        self.reconcile(HARDENING_ROUNDS[0], HARDENING_PULLS[0]);
         let (before, [first, last]) = (self.dual.walk.clone(), LEANINGS);
         for turn in 0..turns {
             if self.ending().is_some() {
@@ -186,7 +186,7 @@ impl Search<'_> {
             self.dual.lean(first * (last / first).powf(turn as f64 / turns as f64));
             self.step(HARDENING_AGE);
         }
-        self.reconcile(SHORT_ROUNDS, SHORT_PULLS[1]);
+        self.reconcile(HARDENING_ROUNDS[1], HARDENING_PULLS[1]);
         self.dual.walk = before;
         self.dual.evaluate();
     }

@@ -22,6 +22,8 @@ const STANDSTILL: f64 = 0.06;
 const LEAST_ROOM: f64 = 0.02;
 /// The iterations after which the prices are good enough to harden the periods' choices.
 const HARDENING: usize = 60;
+/// Past this many turns of hardening, a longer reconciliation gains more for its time.
+const MOST_HARDENING_TURNS: usize = 200;
 
 pub(super) struct Search<'a> {
     instance: &'a Instance<'a>,
@@ -150,11 +152,11 @@ impl<'a> Search<'a> {
                 is_last |= iteration > iterations / 3 && at_last_round - low < STANDSTILL * missing;
                 at_last_round = low;
             }
-            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.03) {
+            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.1) {
                 lowest = Some(self.dual.walk.clone());
             }
             if is_round && iteration >= HARDENING.min(iterations / 2) && self.needs_hardening(low) {
-                self.harden(iterations);
+                self.harden(iterations.min(MOST_HARDENING_TURNS));
                 at_last_round = f64::INFINITY;
             }
             if is_last || self.ending().is_some() {
