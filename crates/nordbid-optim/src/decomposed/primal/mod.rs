@@ -55,6 +55,15 @@ impl Walker {
     }
 }
 
+/// A scenario's decision in a period, kept from one attempt at the curve to the next.
+#[derive(Clone, Debug, Default)]
+struct Chosen {
+    decision: Decision,
+    worth: f64,
+    /// Whether the scenario's value is still the one that the decision was made under.
+    is_fresh: bool,
+}
+
 #[derive(Debug)]
 pub(super) struct Primal<'a> {
     instance: &'a Instance<'a>,
@@ -177,8 +186,7 @@ impl<'a> Primal<'a> {
         let mut curves: Vec<Vec<u32>> =
             hints.iter().rev().take(2).chain(known.map(|slot| &slot.levels)).cloned().collect();
         let mut best = (known.map_or(f64::NEG_INFINITY, |_| worths.iter().sum::<f64>() + 1e-5), None);
-        // By scenario: the worth of its decision, whether the decision is out of date, and the decision.
-        let mut chosen = vec![(0.0, true, Decision::default()); stage.nodes.len()];
+        let mut chosen = vec![Chosen::default(); stage.nodes.len()];
         for attempt in 0..3 {
             let tables: Vec<_> = stage.nodes.iter().map(Node::table).collect();
             let values = Values { tables: &tables, base: &base, tick: instance.tick, top };
@@ -189,19 +197,22 @@ impl<'a> Primal<'a> {
             let commitments = stage.chain.commitments(&levels, &base, instance.tick);
             let each = stage.nodes.par_iter_mut().zip(&mut chosen).enumerate();
             each.for_each_init(Scratch::default, |scratch, (scenario, (node, chosen))| {
-                if chosen.1 || chosen.2.choice.commitment != commitments[scenario] {
+                if !chosen.is_fresh || chosen.decision.choice.commitment != commitments[scenario] {
                     let band = known.map(|slot| slot.decisions[scenario].choice.band);
                     let ((worth, decision), tightened) = node.decide(commitments[scenario], band, scratch);
                     node.refresh(scratch);
-                    *chosen = (worth, tightened, decision);
+                    *chosen = Chosen { decision, worth, is_fresh: !tightened };
                 }
             });
-            let (worth, tightened) = (chosen.iter().map(|node| node.0).sum::<f64>(), chosen.iter().any(|node| node.1));
+            let worth: f64 = chosen.iter().map(|node| node.worth).sum();
             curves.push(levels.clone());
             if worth > best.0 || (known.is_none() && best.1.is_none()) {
-                best = (worth, Some(Slot { levels, decisions: chosen.iter().map(|node| node.2.clone()).collect() }));
+                best = (
+                    worth,
+                    Some(Slot { levels, decisions: chosen.iter().map(|node| node.decision.clone()).collect() }),
+                );
             }
-            if !tightened || promised - worth < 0.02 {
+            if chosen.iter().all(|node| node.is_fresh) || promised - worth < 0.02 {
                 break;
             }
         }
