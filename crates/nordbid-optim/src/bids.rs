@@ -49,7 +49,7 @@ fn fill_untouched(
     let spans = problem.day_ahead().blocks().iter().enumerate();
     let blocks: i64 =
         spans.filter(|(_, span)| span.contains(&period)).map(|(span, _)| decisions.blocks.row(span).sum()).sum();
-    let (least, most) = problem.tick_range(period);
+    let (least, most) = (problem.tick_range(period).0, problem.most_ticks(period));
     // Marginal cost knows nothing of a user's additions, and could promise what they forbid.
     let steps = (problem.day_ahead().marginal_cost_tails() && additions.is_none())
         .then(|| offer::steps(problem.plant(), period));
@@ -58,7 +58,7 @@ fn fill_untouched(
     for (point, price) in problem.price_points().iter().enumerate() {
         if !touched[point] {
             let above = (point..curve.len()).find(|&other| touched[other]).map(|other| curve[other]);
-            curve[point] = match &steps {
+            let volume = match &steps {
                 Some(steps) => {
                     let at_cap = point + 1 == curve.len();
                     let supply: f64 = steps.iter().filter(|step| at_cap || step.0 < price.0).map(|step| step.1).sum();
@@ -67,6 +67,8 @@ fn fill_untouched(
                 }
                 None => below.or(above).unwrap_or(least),
             };
+            let (low, high) = problem.tick_range_at(period, point);
+            curve[point] = volume.clamp(low, high);
         }
         below = Some(curve[point]);
     }

@@ -68,7 +68,7 @@ pub use offer::marginal_cost_offer;
 pub use options::{Backend, Method, SolveOptions};
 pub use outcome::{Outcome, Solution};
 pub use plan::{LeafPlan, Plan};
-pub use problem::{Balancing, DayAhead, Position, Problem, ProblemBuilder, Reserve, Risk};
+pub use problem::{Balancing, DayAhead, Position, Problem, ProblemBuilder, Reserve, Risk, SaleLimit};
 pub use profit::Profit;
 pub use program::{Program, ProgramSolution, Row};
 pub use status::{Progress, Status};

@@ -74,6 +74,21 @@ impl Outcome {
         &self.notes
     }
 
+    /// What the plan does that its user may not expect or be allowed to do, such as breaking a limit that cannot be
+    /// kept. Show these to whoever submits the bids.
+    pub fn warnings(&self) -> &[String] {
+        self.solution.as_ref().map_or(&[], |solution| &solution.plan.warnings)
+    }
+
+    /// This solution, with the status, method, notes and bound of the search that its bids came from.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_search(self, search: &Self) -> Self {
+        let objective = self.solution.as_ref().map(Solution::objective);
+        let bound = search.bound.map(|bound| objective.map_or(bound, |objective| bound.max(objective)));
+        Self { status: search.status, method: search.method, notes: search.notes.clone(), bound, ..self }
+    }
+
     /// The limit that makes the problem infeasible, if one does.
     pub fn infeasibility(&self) -> Option<&Infeasibility> {
         self.infeasibility.as_ref()

@@ -33,6 +33,7 @@ use crate::{Problem, Profit};
 pub struct Plan {
     pub(crate) horizon: Horizon,
     pub(crate) leaves: Vec<LeafPlan>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Plan {
@@ -113,6 +114,7 @@ pub struct LeafPlan {
     pub(crate) volume: Array2<f64>,
     pub(crate) decisions: LeafDecisions,
     pub(crate) schedule: Schedule,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl LeafPlan {
@@ -189,6 +191,11 @@ impl LeafPlan {
     /// The flow through each pump.
     pub fn pump_m3s(&self) -> ArrayView2<'_, f64> {
         self.decisions.pump.view()
+    }
+
+    /// As [`Outcome::warnings`](crate::Outcome::warnings), for this leaf alone.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// All the flows, as the simulator takes them.

@@ -47,7 +47,7 @@ impl BlockBids {
         for (period, points) in curve.ticks().iter().enumerate() {
             if blocks.covering(period).next().is_some() {
                 let offered = blocks.covering(period).map(|offer| offer.ticks).chain(points.last().copied());
-                program.constrain(offered.sum::<Expression>().leq(problem.tick_range(period).1 as f64));
+                program.constrain(offered.sum::<Expression>().leq(problem.most_ticks(period) as f64));
             }
         }
         blocks

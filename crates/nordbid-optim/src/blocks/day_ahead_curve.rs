@@ -1,6 +1,7 @@
 //! The day-ahead bid curves.
 
 use good_lp::{Expression, Variable, constraint, variable};
+use nordbid_core::EurPerMwh;
 
 use crate::{Problem, Program};
 
@@ -18,10 +19,15 @@ impl DayAheadCurve {
     /// Adds a volume for each bid period and price point.
     pub fn add(program: &mut Program, problem: &Problem) -> Self {
         let mut curve = |period: usize| {
-            let (least, most) = problem.tick_range(period);
-            let point =
-                |price| variable().clamp(least as f64, most as f64).name(format!("bid t{} {price}", period + 1));
-            let curve: Vec<_> = problem.price_points().iter().map(|price| program.add(point(price.0))).collect();
+            let volume = |(point, price): (usize, &EurPerMwh)| {
+                let (least, most) = problem.tick_range_at(period, point);
+                program.add(variable().clamp(least as f64, most as f64).name(format!(
+                    "bid t{} {}",
+                    period + 1,
+                    price.0
+                )))
+            };
+            let curve: Vec<_> = problem.price_points().iter().enumerate().map(volume).collect();
             for pair in curve.windows(2) {
                 program.constrain(constraint!(pair[0] <= pair[1]));
             }

@@ -54,11 +54,14 @@ fn period(problem: &Problem, units: &[Unit], period: usize) -> Period {
             .get(unit)
             .is_some_and(|data| data.band.is_none_or(|band| band.0 <= units[unit].band[0] + 1e-9))
     };
-    let ((low, high), (least, most)) = (problem.tick_range(period), problem.sale_range(period));
+    let ((low, _), (least, most)) = (problem.tick_range(period), problem.sale_range(period));
+    let level = |ticks: i64| if problem.fixed().day_ahead.is_some() { 0 } else { (ticks - low).max(0) as u32 };
+    let limits = (0..problem.price_points().len()).map(|point| problem.tick_range_at(period, point));
     Period {
         runnable: set(&holds_its_band),
         pumps: set(&|unit| units[unit].station.is_none()),
-        top: if problem.fixed().day_ahead.is_some() { 0 } else { (high - low).max(0) as u32 },
+        top: level(problem.most_ticks(period)),
+        limits: limits.map(|(low, high)| [level(low), level(high)]).collect(),
         owed: problem.obligation(period),
         range: [least, most],
     }

@@ -130,6 +130,8 @@ pub(super) struct Period {
     pub pumps: UnitSet,
     /// The ticks between the least and the greatest volume of the curve.
     pub top: u32,
+    /// By price point, the range of the curve's volume in those ticks.
+    pub limits: Vec<[u32; 2]>,
     /// MW owed outside the markets.
     pub owed: f64,
     /// The range of commitment plus balancing trade.

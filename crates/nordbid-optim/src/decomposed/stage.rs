@@ -18,7 +18,7 @@ impl Stage {
         let positions: Vec<_> = instance.scenarios.iter().map(|scenario| scenario.positions[period]).collect();
         Self {
             nodes: (0..instance.scenarios.len()).map(|scenario| Node::new(instance, scenario, period)).collect(),
-            chain: Chain::new(&positions),
+            chain: Chain::new(&positions, &instance.periods[period].limits),
             base: instance.scenarios.iter().map(|scenario| scenario.base[period]).collect(),
         }
     }

@@ -6,7 +6,7 @@ use nordbid_core::{EurPerMwh, Horizon, Mw};
 use nordbid_market::{BidMatrix, BlockBid, Rules};
 
 use super::points::written_points;
-use super::{Balancing, DayAhead, ProblemBuilder};
+use super::{Balancing, DayAhead, ProblemBuilder, SaleLimit};
 use crate::Error;
 use crate::plant::Plant;
 
@@ -31,6 +31,7 @@ pub(super) fn check(given: &ProblemBuilder, day_ahead: &DayAhead, plant: &Plant)
     check_price_points(day_ahead, given.rules, horizon)?;
     check_blocks(day_ahead.blocks(), given.rules, horizon)?;
     check_obligation(day_ahead.obligation(), periods)?;
+    check_sale_limits(day_ahead.sale_limits(), given.rules, periods)?;
     check_sub_periods(&given.sub_periods, periods)?;
     if let Some(reserve) = given.reserve {
         require(given.tree.has_reserve() || !reserve.is_paid(), "reserve", || {
@@ -151,6 +152,30 @@ fn check_obligation(obligation: &[Mw], periods: usize) -> Result<(), Error> {
         let message = format!("period {} has {}; give 0 to {LARGEST_MW} MW", period + 1, obligation[period]);
         Err(Error::setting(KEY, message))
     })
+}
+
+fn check_sale_limits(limits: &[SaleLimit], rules: Rules, periods: usize) -> Result<(), Error> {
+    const KEY: &str = "day_ahead.sale_limits";
+    let prices: Vec<EurPerMwh> = limits.iter().map(SaleLimit::from_price).collect();
+    let rising = prices.windows(2).all(|pair| pair[0] < pair[1]);
+    require(rising && prices.first().is_none_or(|&first| first <= rules.min_price()), KEY, || {
+        format!("their prices must rise, from the floor of {}", rules.min_price())
+    })?;
+    for (index, limit) in limits.iter().enumerate() {
+        let (price, count) = (limit.from_price(), limit.sales().len());
+        require(count == periods, KEY, || {
+            format!("the limit from {price} has {count} ranges; give one for each of the {periods} bid periods")
+        })?;
+        for (period, range) in limit.sales().iter().enumerate() {
+            let before = &limits[index.saturating_sub(1)].sales()[period];
+            let found = || format!("from {price}, period {} has {} to {}", period + 1, range.start(), range.end());
+            require(!range.is_empty(), KEY, || format!("{}; give the least sale first", found()))?;
+            require(range.start() >= before.start() && range.end() >= before.end(), KEY, || {
+                format!("{}; a curve cannot fall, so neither end may be lower than at the price before", found())
+            })?;
+        }
+    }
+    Ok(())
 }
 
 fn check_sub_periods(spans: &[Range<usize>], periods: usize) -> Result<(), Error> {

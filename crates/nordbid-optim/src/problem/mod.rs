@@ -3,6 +3,7 @@
 mod builder;
 mod check;
 mod points;
+mod sale_limit;
 mod settings;
 mod terms;
 
@@ -16,6 +17,7 @@ use nordbid_market::Rules;
 pub use self::builder::ProblemBuilder;
 pub(crate) use self::check::LARGEST_MW;
 use self::points::Points;
+pub use self::sale_limit::SaleLimit;
 pub use self::settings::{Balancing, DayAhead, Position, Reserve, Risk};
 use crate::Error;
 use crate::plant::Plant;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use nordbid_core::{EurPerMwh, Mw};
 
+use super::sale_limit::SaleLimit;
+
 /// What is bid in the day-ahead auction.
 ///
 /// ```
@@ -21,6 +23,7 @@ pub struct DayAhead {
     steps: bool,
     marginal_cost_tails: bool,
     obligation: Vec<Mw>,
+    sale_limits: Vec<SaleLimit>,
 }
 
 impl DayAhead {
@@ -36,6 +39,7 @@ impl DayAhead {
             steps: false,
             marginal_cost_tails: false,
             obligation: Vec::new(),
+            sale_limits: Vec::new(),
         }
     }
 
@@ -79,6 +83,18 @@ impl DayAhead {
         self
     }
 
+    /// Keeps the curve within limits that depend on the price. They come by rising price, the first from the rules'
+    /// floor, and neither end of a range may fall from one limit to the next.
+    ///
+    /// Each limit holds for the price points from its own price up to that of the next. The last one's upper end holds
+    /// for curve and blocks together. Ends are rounded to the nearest lot, and never widen the range that the river's
+    /// capacity gives. The later markets are not limited.
+    #[must_use]
+    pub fn with_sale_limits(mut self, limits: impl IntoIterator<Item = SaleLimit>) -> Self {
+        self.sale_limits = limits.into_iter().collect();
+        self
+    }
+
     /// The price points as given.
     pub fn price_points(&self) -> &[EurPerMwh] {
         &self.price_points
@@ -107,6 +123,11 @@ impl DayAhead {
     /// The obligation in each bid period; empty if there is none.
     pub fn obligation(&self) -> &[Mw] {
         &self.obligation
+    }
+
+    /// The limits on the net sale, by rising price; empty if there are none.
+    pub fn sale_limits(&self) -> &[SaleLimit] {
+        &self.sale_limits
     }
 }
 

@@ -49,10 +49,24 @@ impl Problem {
         (least as f64 * self.volume_tick(), most)
     }
 
-    /// The range of the curve's volumes in lots. Curve and blocks together also keep to its upper end.
+    /// The range of the curve's volumes in lots that the river's capacity gives.
     pub(crate) fn tick_range(&self, period: usize) -> (i64, i64) {
         let lots = |power: f64| ((power - self.obligation(period)) / self.volume_tick() + LOT_SLACK).floor() as i64;
         (lots(-self.plant.pump_capacity(period) - self.room.0), lots(self.plant.capacity(period) + self.room.1))
+    }
+
+    /// That range, narrowed by any sale limit at a price point.
+    pub(crate) fn tick_range_at(&self, period: usize, point: usize) -> (i64, i64) {
+        let ((low, high), limits) = (self.tick_range(period), self.day_ahead.sale_limits());
+        let price = self.price_points()[point] + self.rules().price_tick() * LOT_SLACK;
+        let Some(limit) = limits.iter().rfind(|limit| limit.from_price() <= price) else { return (low, high) };
+        let lots = |power: &Mw| ((power.0 / self.volume_tick()).round() as i64).clamp(low, high);
+        (lots(limit.sales()[period].start()), lots(limit.sales()[period].end()))
+    }
+
+    /// The most lots that curve and blocks may sell together.
+    pub(crate) fn most_ticks(&self, period: usize) -> i64 {
+        self.tick_range_at(period, self.price_points().len() - 1).1
     }
 
     /// EUR per MW and hour; zero when the band is unpaid.

@@ -37,7 +37,7 @@ pub(crate) fn replay(
     });
     // Collecting in order first makes the error the same on any number of threads.
     let leaves = plans.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
-    Ok(Plan { horizon: problem.tree().horizon(), leaves })
+    Ok(Plan { horizon: problem.tree().horizon(), leaves, warnings: Vec::new() })
 }
 
 fn replay_leaf(
@@ -94,5 +94,15 @@ fn replay_leaf(
     let volume =
         Array2::from_shape_fn((plant.periods, plant.reservoirs.len()), |(period, r)| simulation.volumes(r)[period].0);
     let (scenario, probability) = (leaf.scenario_index, leaf.branch.probability());
-    Ok(LeafPlan { scenario, probability, profit, day_ahead, reserve, volume, decisions: own, schedule })
+    Ok(LeafPlan {
+        scenario,
+        probability,
+        profit,
+        day_ahead,
+        reserve,
+        volume,
+        decisions: own,
+        schedule,
+        warnings: Vec::new(),
+    })
 }

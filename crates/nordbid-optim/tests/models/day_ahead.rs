@@ -1,6 +1,6 @@
 use nordbid_core::{EurPerMwh, Mw, Scenario};
 use nordbid_market::BidMatrix;
-use nordbid_optim::{Problem, Reserve, Risk, Solution, marginal_cost_offer, price_points};
+use nordbid_optim::{Problem, Reserve, Risk, SaleLimit, Solution, marginal_cost_offer, price_points};
 
 use crate::made_up::*;
 
@@ -154,4 +154,26 @@ fn the_marginal_cost_offer_covers_fees_and_leaves_the_least_band() {
     assert_near(&numbers, &[21.0 / 0.8, 40.0, 41.0 / 0.8, 9.0]);
     let points = price_points::marginal_cost(&system, hours(1), RULES, None).unwrap();
     assert_eq!(points, [-500.0, 26.3, 51.3, 3000.0].map(EurPerMwh));
+}
+
+#[test]
+fn sale_limits_hold_by_price_for_curve_blocks_and_tails() {
+    // Water costs 20. The price of 10 must take 25 MW, that of 60 gets no more than 30, and no price more than 35.
+    let day_ahead = points(&[0.0, 10.0, 60.0, 100.0]).with_marginal_cost_tails(true);
+    let limits = [(-500.0, 5.0, 5.0), (0.0, 24.96, 30.04), (100.0, 25.0, 35.0)];
+    let limits = limits.map(|(price, least, most)| SaleLimit::new(EurPerMwh(price), vec![Mw(least)..=Mw(most); 3]));
+    let problem = |day_ahead| problem(plain(0.0), paths(&[&[10.0; 3], &[60.0; 3]])).day_ahead(day_ahead);
+    let limited = day_ahead.with_sale_limits(limits);
+    for outcome in by_both_methods(problem(limited.clone()), 1.5 * (-250.0 + 1200.0)) {
+        assert_near(&sales(outcome.solution().unwrap(), 0, &[-500.0, 0.0, 3000.0]), &[5.0, 25.0, 35.0]);
+    }
+    // A block takes the 5 MW that the last limit leaves.
+    by_both_methods(problem(limited.with_blocks(std::iter::once(0..3))), 1.5 * (-250.0 + 1400.0));
+}
+
+#[test]
+fn sale_limits_leave_the_balancing_market_its_room() {
+    let tree = balancing_hour(10.0, &[(30.0, 100.0)]);
+    let closed = points(&[10.0]).with_sale_limits([SaleLimit::new(RULES.min_price(), [Mw::ZERO..=Mw::ZERO])]);
+    by_both_methods(problem(plain(0.0), tree).day_ahead(closed).balancing(nordbid_optim::Balancing::volumes()), 400.0);
 }

@@ -3,7 +3,9 @@
 use nordbid_core::{Branch, Eur, EurPerMm3, EurPerMwh, Horizon, Mm3, Mw, Resolution, Scenario, ScenarioTree};
 use nordbid_hydro::{Droop, HydroSystem, HydroSystemBuilder, PqCurve, Reservoir, Station, Unit, WaterValue};
 use nordbid_market::Rules;
-use nordbid_optim::{Backend, DayAhead, Method, Problem, ProblemBuilder, Solution, SolveOptions, price_points};
+use nordbid_optim::{
+    Backend, DayAhead, Method, Outcome, Problem, ProblemBuilder, Solution, SolveOptions, price_points,
+};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) const RULES: Rules = Rules::nordpool_2017();
@@ -24,6 +26,11 @@ pub(crate) fn seeded(cases: u32) -> Config {
 pub(crate) fn exact() -> impl Iterator<Item = SolveOptions> {
     let options = SolveOptions::new().with_method(Method::Extensive).with_gap(0.0);
     Backend::AVAILABLE.iter().map(move |&backend| options.clone().with_backend(backend))
+}
+
+/// Those options, and the decomposed method.
+pub(crate) fn both_methods() -> impl Iterator<Item = SolveOptions> {
+    exact().chain([SolveOptions::new().with_method(Method::Decomposed).with_gap(1e-7)])
 }
 
 /// A large lake whose water is worth `value` EUR for an hour of 1 m³/s.
@@ -92,6 +99,18 @@ pub(crate) fn optima(problem: ProblemBuilder, profit: f64) -> Vec<Solution> {
         assert_near(&[solution.profit().0], &[profit]);
     }
     solutions
+}
+
+/// The optimum by each method, which must earn `profit`.
+#[track_caller]
+pub(crate) fn by_both_methods(problem: ProblemBuilder, profit: f64) -> Vec<Outcome> {
+    let problem = problem.build().unwrap();
+    let outcomes: Vec<_> = both_methods().map(|options| problem.solve(&options).unwrap()).collect();
+    for outcome in &outcomes {
+        let found = outcome.require_solution().unwrap().profit().0;
+        assert!((found - profit).abs() < 0.01, "the {} method earns {found}, not {profit}", outcome.method());
+    }
+    outcomes
 }
 
 /// The first unit's output in the first leaf.

@@ -22,9 +22,8 @@ struct Pair {
 }
 
 impl Pair {
-    /// A curve cannot fall from the top of a cell to its bottom.
     fn new(from: u32, to: u32) -> Self {
-        Self { from, to, values: [[0.0; 2], [if from == to { f64::NEG_INFINITY } else { 0.0 }, 0.0]] }
+        Self { from, to, values: [[0.0; 2]; 2] }
     }
 
     /// By the end of the first cell, the most that the pair and what comes `after` it are worth.
@@ -106,10 +105,19 @@ impl Chain {
     }
 
     fn value_pairs(&self, values: &Values<'_>, width: u32, pairs: &mut [Vec<Pair>]) {
-        let ends = |cell: u32| [cell * width, (cell * width + width - 1).min(values.top)];
-        for (link, pairs) in self.links.iter().zip(pairs) {
+        let ends = |cell: u32, [low, high]: [u32; 2]| {
+            [(cell * width).max(low), (cell * width + width - 1).min(high).min(values.top)]
+        };
+        for (k, (link, pairs)) in self.links.iter().zip(pairs).enumerate() {
+            let before = k.checked_sub(1).map_or([0, values.top], |k| self.limits[k]);
+            let cells = |pair: &Pair| [ends(pair.from, before), ends(pair.to, self.limits[k])];
+            pairs.retain(|pair| cells(pair).iter().all(|[low, high]| low <= high));
             for pair in pairs {
-                let (from, to) = (ends(pair.from), ends(pair.to));
+                let [from, to] = cells(pair);
+                if from == to {
+                    // A curve cannot fall from the top of a cell to its bottom.
+                    pair.values[1][0] = f64::NEG_INFINITY;
+                }
                 let widths = [from, to].map(|[low, high]| values.tick * f64::from(high - low));
                 // The lines' sum at the low ends, and its rise across each cell.
                 let (mut low_ends, mut rises) = (0.0, [0.0; 2]);

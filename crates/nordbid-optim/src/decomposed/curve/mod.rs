@@ -19,6 +19,8 @@ pub(super) struct Chain {
     volumes: Vec<usize>,
     /// Link `k` ends at volume `k`. The first starts from a volume that is always zero.
     links: Vec<Link>,
+    /// The range of each volume, in ticks. Neither end falls along the chain.
+    limits: Vec<[u32; 2]>,
 }
 
 /// What a curve is chosen against.
@@ -42,7 +44,8 @@ impl Values<'_> {
 }
 
 impl Chain {
-    pub(super) fn new(positions: &[Position]) -> Self {
+    /// `limits` has a range for each of the curve's volumes.
+    pub(super) fn new(positions: &[Position], limits: &[[u32; 2]]) -> Self {
         let touched = |at: &Position| [at.volume, at.volume + usize::from(at.weight > 0.0)];
         let mut volumes: Vec<usize> = positions.iter().flat_map(touched).collect();
         volumes.sort_unstable();
@@ -52,7 +55,7 @@ impl Chain {
             let link = volumes.partition_point(|&volume| volume < touched(at)[1]);
             links[link].push((scenario, if at.weight > 0.0 { at.weight } else { 1.0 }));
         }
-        Self { volumes, links }
+        Self { limits: volumes.iter().map(|&volume| limits[volume]).collect(), volumes, links }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -91,7 +94,7 @@ mod tests {
     #[test]
     fn the_certified_curve_is_the_best_of_all_curves() {
         let mut rng = ChaCha8Rng::seed_from_u64(2);
-        for _ in 0..30 {
+        for round in 0..90 {
             let top = rng.random_range(1..70);
             let positions: Vec<Position> = (0..6)
                 .map(|_| Position { volume: rng.random_range(0..2), weight: rng.random_range(-0.3..1.0_f64).max(0.0) })
@@ -113,9 +116,16 @@ mod tests {
                 positions.iter().zip(&lines).map(|(at, line)| line.at(commitment(at), 0.0)).sum()
             };
             let curves = (0..=top).flat_map(|a| (a..=top).flat_map(move |b| (b..=top).map(move |c| [a, b, c])));
-            let best = curves.map(worth).fold(f64::NEG_INFINITY, f64::max);
+            let mut limits = [[0, top]; 3];
+            if round >= 30 {
+                limits = [(); 3].map(|()| [(); 2].map(|()| rng.random_range(0..=top)));
+                limits.iter_mut().for_each(|range| range.sort_unstable());
+                (1..3).for_each(|k| limits[k] = [0, 1].map(|end| limits[k][end].max(limits[k - 1][end])));
+            }
+            let is_legal = |curve: &[u32; 3]| (0..3).all(|k| (limits[k][0]..=limits[k][1]).contains(&curve[k]));
+            let best = curves.filter(is_legal).map(worth).fold(f64::NEG_INFINITY, f64::max);
 
-            let chain = Chain::new(&positions);
+            let chain = Chain::new(&positions, &limits);
             let values = Values { tables: &tables.iter().collect::<Vec<_>>(), base: &[0.0; 6], tick: 0.1, top };
             let (mut levels, found) = chain.search(&values, &[vec![0; chain.len()]], 0);
             assert!(found <= best + 1e-9);

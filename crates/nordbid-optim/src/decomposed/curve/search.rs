@@ -60,9 +60,10 @@ impl Chain {
         let mut previous = 0..1;
         let (mut levels, mut sums) = (Vec::new(), Vec::new());
         for (k, link) in self.links.iter().enumerate() {
+            let [low, high] = self.limits[k];
             levels.clear();
             candidates(k, &mut levels);
-            levels.iter_mut().for_each(|level| *level = (*level).min(values.top));
+            levels.iter_mut().for_each(|level| *level = (*level).clamp(low, high).min(values.top));
             levels.sort_unstable();
             levels.dedup();
             let mut reach = previous.start;

@@ -76,8 +76,9 @@ impl Schedule {
 pub(super) fn room(instance: &Instance<'_>, blocks: &[Block], period: usize) -> Option<(Vec<f64>, u32)> {
     let mut base: Vec<f64> = instance.scenarios.iter().map(|scenario| scenario.base[period]).collect();
     let mut top = instance.periods[period].top;
+    let least = instance.periods[period].limits.last().map_or(0, |limits| limits[0]);
     for block in blocks.iter().filter(|block| instance.spans[block.span].periods.contains(&period)) {
-        top = top.checked_sub(block.ticks)?;
+        top = top.checked_sub(block.ticks).filter(|&left| left >= least)?;
         let accepted =
             base.iter_mut().zip(&instance.spans[block.span].accepted).filter(|(_, count)| **count > block.point);
         accepted.for_each(|(base, _)| *base += instance.tick * f64::from(block.ticks));
