@@ -1,14 +1,10 @@
 //! The day-by-day loop.
 
-use crate::forecasting::Models;
-use crate::gate::Briefing;
-use crate::realised::Realised;
-use crate::settings::MAX_LOOK_AHEAD_DAYS;
-use crate::{BuiltIn, DayRecord, Error, Gate, Results, Settings, Strategy, StrategyRecord, day};
+use crate::{BuiltIn, DayRecord, Error, Results, Settings, Strategy};
 use nordbid_core::{Column, DeliveryDay, History};
+use nordbid_desk::Desk;
 use nordbid_hydro::HydroSystem;
 use nordbid_scenarios::{BalancingModel, Forecaster, PriceModel};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Strategies to replay on a stretch of history.
@@ -45,9 +41,8 @@ pub struct Backtest {
     history: Arc<History>,
     first_day: DeliveryDay,
     days: usize,
-    settings: Settings,
     strategies: Vec<Arc<dyn Strategy>>,
-    models: Models,
+    desk: Desk,
     /// The signatures of the models that replace those of the settings.
     own_prices: Option<String>,
     own_balancing: Option<String>,
@@ -66,24 +61,15 @@ impl Backtest {
         settings: Settings,
     ) -> Result<Self, Error> {
         let history = history.into();
-        settings.check(first_day)?;
-        if days == 0 {
-            return Err(Error::invalid("days", "there is nothing to replay; give at least 1"));
-        }
-        if settings.shrinking_horizon && days > MAX_LOOK_AHEAD_DAYS + 1 {
-            let problem = format!("{days} days is too long for a shrinking horizon; give at most 31");
-            return Err(Error::invalid("days", problem));
-        }
+        let desk = Desk::for_replay(settings, &history, first_day, days)?;
         check_span(&history, first_day, days)?;
-        let models = Models::new(&settings, Some(&history))?;
         Ok(Self {
             system,
             history,
             first_day,
             days,
-            settings,
             strategies: Vec::new(),
-            models,
+            desk,
             own_prices: None,
             own_balancing: None,
         })
@@ -100,7 +86,7 @@ impl Backtest {
     #[must_use]
     pub fn with_forecaster(mut self, forecaster: impl Forecaster + 'static) -> Self {
         self.own_prices = Some(format!("forecaster {}", forecaster.signature()));
-        self.models.prices = self.models.prices.forecaster(forecaster);
+        self.desk = self.desk.with_forecaster(forecaster);
         self
     }
 
@@ -108,7 +94,7 @@ impl Backtest {
     #[must_use]
     pub fn with_price_model(mut self, model: impl PriceModel + 'static) -> Self {
         self.own_prices = Some(format!("price model {}", model.signature()));
-        self.models.prices = self.models.prices.price_model(model);
+        self.desk = self.desk.with_price_model(model);
         self
     }
 
@@ -116,8 +102,15 @@ impl Backtest {
     #[must_use]
     pub fn with_balancing_model(mut self, model: impl BalancingModel + 'static) -> Self {
         self.own_balancing = Some(format!("balancing model {}", model.signature()));
-        self.models.balancing = Arc::new(model);
+        self.desk = self.desk.with_balancing_model(model);
         self
+    }
+
+    /// The same backtest under the settings that a saved run began with, which name the same forecast models.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_saved_settings(self, settings: Settings) -> Self {
+        Self { desk: self.desk.with_settings(settings), ..self }
     }
 
     /// The river at the start.
@@ -142,7 +135,7 @@ impl Backtest {
 
     /// The settings.
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        self.desk.settings()
     }
 
     /// The [signature](Strategy::signature) of each strategy, and then of the price model and the balancing model if
@@ -209,45 +202,18 @@ impl Backtest {
         }
         let day = self.first_day.plus_days(done as i64);
         let before = results.days.iter().rev().find(|record| record.skipped.is_none());
-        let record = match self.replay(day, self.days - done - 1, before) {
+        let record = match self.desk.replay(
+            &self.system,
+            &self.history,
+            (day, self.days - done - 1),
+            &self.strategies(),
+            before,
+        ) {
             Err(Error::History(reason)) if done > 0 => DayRecord::skipped(day, reason),
             other => other?,
         };
         results.days.push(record);
         Ok(results.days.last())
-    }
-
-    fn replay(&self, day: DeliveryDay, days_left: usize, before: Option<&DayRecord>) -> Result<DayRecord, Error> {
-        let mut settings = self.settings.clone();
-        if settings.shrinking_horizon {
-            settings.look_ahead_days = days_left;
-        }
-        let noon = Arc::new(Briefing::at_noon(&self.system, &self.history, day, settings, &self.models, true)?);
-        let realised = Arc::new(Realised::read(&self.history, &noon)?);
-        let evening = Arc::new(noon.after_auction(&self.history)?);
-
-        let play = |index: usize, strategy: &dyn Strategy| -> Result<StrategyRecord, Error> {
-            let system = match before {
-                Some(before) => noon.system.with_state(&before.strategies[index].end_state)?,
-                None => noon.system.clone(),
-            };
-            let gate = |briefing| Gate { briefing, system: system.clone(), hindsight: Some(Arc::clone(&realised)) };
-            day::play(strategy, &gate(Arc::clone(&noon)), &gate(Arc::clone(&evening)), &realised)
-        };
-        let named = |(index, strategy): (usize, &dyn Strategy)| {
-            let failed = |cause| Error::Strategy { strategy: strategy.name().to_owned(), day, cause: Box::new(cause) };
-            play(index, strategy).map_err(failed)
-        };
-        // Collected in two steps, so that the error reported does not depend on which thread failed first.
-        let records: Vec<_> = self.strategies().into_par_iter().enumerate().map(named).collect();
-        Ok(DayRecord {
-            day,
-            skipped: None,
-            notes: realised.notes.clone(),
-            day_ahead_eur_mwh: realised.day_ahead.clone(),
-            forecast_ranks: realised.ranks(&noon.tree),
-            strategies: records.into_iter().collect::<Result<_, _>>()?,
-        })
     }
 }
 

@@ -49,36 +49,18 @@
 
 mod backtest;
 mod bootstrap;
-mod built_in;
-mod choices;
-mod day;
-mod error;
-mod forecasting;
-mod gate;
-mod ladder;
-mod later;
-mod ledger;
-mod marginal_cost;
-mod points;
-mod realised;
-mod record;
 mod results;
-mod settings;
-mod strategy;
 
 pub use backtest::Backtest;
 pub use bootstrap::Estimate;
-pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceForecast, PricePoints, WaterValueSource};
-pub use error::Error;
-pub use forecasting::trailing_price;
-pub use gate::Gate;
-pub use ledger::{ByMarket, Ledger};
 pub use nordbid_core as core;
+pub use nordbid_desk as desk;
+pub use nordbid_desk::{
+    BalancingBidding, BalancingForecast, BuiltIn, ByMarket, DayRecord, Error, Gate, LaterOffer, Ledger, Market, Offer,
+    PriceForecast, PricePoints, Settings, Strategy, StrategyRecord, WaterValueSource, trailing_price,
+};
 pub use nordbid_hydro as hydro;
 pub use nordbid_market as market;
 pub use nordbid_optim as optim;
 pub use nordbid_scenarios as scenarios;
-pub use record::{DayRecord, StrategyRecord};
 pub use results::{Gain, Results, Totals};
-pub use settings::Settings;
-pub use strategy::{LaterOffer, Offer, Strategy};

@@ -7,7 +7,7 @@
 //! |---|---|---|
 //! | always | [`core`], [`prelude`] | no |
 //! | `market`, `hydro`, `scenarios`, `io` | [`market`], [`hydro`], [`scenarios`], [`io`] | no |
-//! | `optim`, `backtest`, `report` | [`optim`], [`backtest`], [`report`] | yes |
+//! | `optim`, `backtest`, `report` | [`optim`], [`desk`] and [`backtest`], [`report`] | yes |
 //! | `full` (default) | all of those, and the jobs: [`bid`], [`case`], [`replay`], [`study`], [`retail`], [`intraday`], [`sample`] | yes |
 //! | `proptest` | `market::testing`, `hydro::testing` | no |
 //! | `highs` | HiGHS as a second back end of [`optim`] | yes, with cmake and libclang |
@@ -31,6 +31,8 @@ pub mod study;
 
 #[cfg(feature = "backtest")]
 pub use nordbid_backtest as backtest;
+#[cfg(feature = "backtest")]
+pub use nordbid_backtest::desk;
 pub use nordbid_core as core;
 #[cfg(feature = "hydro")]
 pub use nordbid_hydro as hydro;

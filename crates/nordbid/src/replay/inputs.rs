@@ -4,6 +4,7 @@ use super::fingerprint;
 use nordbid_backtest::{Backtest, Results, Settings};
 use nordbid_core::DeliveryDay;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 /// The river and the history count by their values, so their files may be moved or saved in another way.
 #[derive(Debug, Serialize, Deserialize)]
@@ -14,7 +15,8 @@ pub(super) struct Inputs {
     from: DeliveryDay,
     days: usize,
     strategies: Vec<String>,
-    settings: Settings,
+    /// As they were saved: a run of an earlier release lacks the keys that came later.
+    settings: Map<String, Value>,
     system_sha256: String,
     history_sha256: String,
     signatures_sha256: String,
@@ -27,11 +29,29 @@ impl Inputs {
             from: backtest.first_day(),
             days: backtest.days(),
             strategies: results.strategies().to_vec(),
-            settings: backtest.settings().clone(),
+            settings: keys_of(backtest.settings()),
             system_sha256: fingerprint::of_system(backtest.system()),
             history_sha256: fingerprint::of_history(backtest.history()),
             signatures_sha256: fingerprint::of_signatures(&backtest.signatures()),
         }
+    }
+
+    /// The settings under which this saved run goes on when `asked` are given, and its inputs with every key.
+    ///
+    /// A key that the run lacks means what it did in release 1. The same command gives that key today's default, which
+    /// is then set back. Any other value stays, and so shows as a difference.
+    pub(super) fn complete(&mut self, asked: &Settings) -> Result<Settings, serde_json::Error> {
+        let (defaults, mut resumed) = (keys_of(&Settings::new()), keys_of(asked));
+        for (key, value) in keys_of(&Settings::of_release_1()) {
+            if !self.settings.contains_key(&key) {
+                if resumed.get(&key) == defaults.get(&key) {
+                    resumed.insert(key.clone(), value.clone());
+                }
+                self.settings.insert(key, value);
+            }
+        }
+        self.settings = keys_of(&serde_json::from_value(Value::Object(self.settings.clone()))?);
+        serde_json::from_value(Value::Object(resumed))
     }
 
     /// The names of the inputs that differ, if any do.
@@ -49,5 +69,12 @@ impl Inputs {
                 .then(|| "a strategy or a forecaster".to_owned());
         }
         Some(changed.join(", "))
+    }
+}
+
+fn keys_of(settings: &Settings) -> Map<String, Value> {
+    match serde_json::to_value(settings) {
+        Ok(Value::Object(keys)) => keys,
+        _ => Map::new(),
     }
 }

@@ -29,6 +29,7 @@ use inputs::Inputs;
 use nordbid_backtest::{Backtest, DayRecord, Results};
 use nordbid_core::DeliveryDay;
 use nordbid_io::output::{FileSet, check_folder, exists, read_json, to_json, write_file};
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 const INPUTS: &str = "saved/inputs.json";
@@ -75,7 +76,8 @@ impl Error {
 /// ```
 #[derive(Debug)]
 pub struct Replay<'a> {
-    backtest: &'a Backtest,
+    /// A copy if the saved run has settings of an earlier release.
+    backtest: Cow<'a, Backtest>,
     folder: PathBuf,
     inputs: Inputs,
     results: Results,
@@ -92,7 +94,14 @@ impl<'a> Replay<'a> {
         if !exists(&path) {
             return Ok(replay);
         }
-        let saved: Inputs = read_json(&path).map_err(|error| error.mend(START_AFRESH))?;
+        let mut saved: Inputs = read_json(&path).map_err(|error| error.mend(START_AFRESH))?;
+        let settings = saved.complete(backtest.settings()).map_err(|error| {
+            nordbid_io::Error::input(format!("settings: {error}")).in_file(&path).mend(START_AFRESH)
+        })?;
+        if &settings != backtest.settings() {
+            replay.backtest = Cow::Owned(backtest.clone().with_saved_settings(settings));
+            replay.inputs = Inputs::of(&replay.backtest, &replay.results);
+        }
         if let Some(changed) = replay.inputs.differences(&saved) {
             let message = format!("the run saved here had other inputs ({changed}), so it cannot be resumed");
             return Err(nordbid_io::Error::input(message).in_file(path).mend(START_AFRESH).into());
@@ -112,7 +121,7 @@ impl<'a> Replay<'a> {
         let folder = folder.as_ref().to_owned();
         check_folder(folder.join("saved"))?;
         let results = backtest.resume([])?;
-        Ok(Self { backtest, folder, inputs: Inputs::of(backtest, &results), results })
+        Ok(Self { backtest: Cow::Borrowed(backtest), folder, inputs: Inputs::of(backtest, &results), results })
     }
 
     /// The days done so far.

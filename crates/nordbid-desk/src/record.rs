@@ -20,12 +20,13 @@ pub struct DayRecord {
     pub day_ahead_eur_mwh: Vec<EurPerMwh>,
     /// For each period, the probability that the forecast gave to prices below the realised one.
     pub forecast_ranks: Vec<f64>,
-    /// What each strategy did, in the order of [`Results::strategies`](crate::Results::strategies).
+    /// What each strategy did, in the order of the backtest's strategies.
     pub strategies: Vec<StrategyRecord>,
 }
 
 impl DayRecord {
-    pub(crate) fn skipped(day: DeliveryDay, reason: String) -> Self {
+    /// A day on which no strategy traded.
+    pub fn skipped(day: DeliveryDay, reason: String) -> Self {
         let (day_ahead_eur_mwh, forecast_ranks, strategies) = Default::default();
         Self { day, skipped: Some(reason), notes: Vec::new(), day_ahead_eur_mwh, forecast_ranks, strategies }
     }

@@ -1,10 +1,9 @@
 //! A delivery day as it turned out.
 
+use crate::Error;
 use crate::forecasting::BALANCING_COLUMNS;
-use crate::gate::Briefing;
-use crate::{Error, Gate};
-use nordbid_core::{Branch, Column, EurPerMwh, History, Mw, Scenario, ScenarioTree};
-use nordbid_market::{Direction, ImbalancePrices, ImbalancePricing, ImbalanceSettlement};
+use nordbid_core::{Column, DeliveryDay, EurPerMwh, History, Horizon, Mw, Scenario, ScenarioTree};
+use nordbid_market::{Direction, ImbalancePrices, ImbalancePricing, ImbalanceSettlement, Rules};
 
 /// The prices and demand of each period.
 #[derive(Debug)]
@@ -20,11 +19,18 @@ pub(crate) struct Realised {
 }
 
 impl Realised {
-    pub(crate) fn read(history: &History, briefing: &Briefing) -> Result<Self, Error> {
-        let (horizon, rules) = (briefing.horizon, briefing.rules);
+    /// Missing data of FCR-N and of regulation is noted only if that market is traded in.
+    pub(crate) fn read(
+        history: &History,
+        delivery_day: DeliveryDay,
+        horizon: Horizon,
+        rules: Rules,
+        trades_reserve: bool,
+        trades_balancing: bool,
+    ) -> Result<Self, Error> {
         let day_ahead: Vec<_> = history.values(&Column::DayAhead, horizon)?.into_iter().map(EurPerMwh).collect();
         if let Some(price) = day_ahead.iter().find(|&&price| price < rules.min_price() || price > rules.max_price()) {
-            let problem = format!("the day-ahead price of {price} on {} is beyond the rules' limits", briefing.day);
+            let problem = format!("the day-ahead price of {price} on {delivery_day} is beyond the rules' limits");
             return Err(Error::History(format!("{problem}; mend it, or choose other rules")));
         }
         let day = history.over(horizon);
@@ -35,7 +41,7 @@ impl Realised {
             }
             _ => None,
         };
-        let settlement = ImbalanceSettlement::for_day(briefing.day);
+        let settlement = ImbalanceSettlement::for_day(delivery_day);
         let imbalance_prices = |period: usize| {
             let published = value(&Column::Imbalance, period);
             let published = published.map(|price| ImbalancePrices::new(day_ahead[period], EurPerMwh(price)));
@@ -62,9 +68,9 @@ impl Realised {
             }
         };
         let missing = periods().filter(|&period| value(&Column::Reserve, period).is_none()).count();
-        note(briefing.reserve.is_some(), missing, "FCR-N price", "the band is unpaid there");
+        note(trades_reserve, missing, "FCR-N price", "the band is unpaid there");
         let missing = periods().filter(|&period| regulation(period).is_none()).count();
-        note(briefing.balancing.is_some(), missing, "balancing data", "nothing is activated there");
+        note(trades_balancing, missing, "balancing data", "nothing is activated there");
         let missing = periods().filter(|&period| imbalance_prices(period).is_none()).count();
         note(true, missing, "imbalance price", "imbalance is settled at the day-ahead price there");
 
@@ -77,22 +83,6 @@ impl Realised {
             settlement,
             notes,
         })
-    }
-
-    /// The day as a tree of one leaf, with any look-ahead at the prices that `gate` expects.
-    pub(crate) fn tree(&self, gate: &Gate) -> Result<ScenarioTree, Error> {
-        let prices: Vec<f64> = self.day_ahead.iter().map(|price| price.0).collect();
-        let prices = gate.expected_path(|scenario| Some(scenario.day_ahead_eur_mwh()), &prices);
-        let mut scenario = Scenario::new(1.0, prices.clone());
-        if gate.balancing().is_some() {
-            let later = prices[self.balancing.len()..].iter().map(|&price| (price, 0.0));
-            let (balancing, demand) = self.balancing.iter().map(|(price, mw)| (price.0, mw.0)).chain(later).unzip();
-            scenario = Scenario::branching(prices, vec![Branch::new(1.0, balancing, demand)]);
-        }
-        if gate.reserve().is_some() {
-            scenario = scenario.with_reserve(gate.expected_path(Scenario::reserve_eur_mw_h, &self.reserve));
-        }
-        Ok(ScenarioTree::new(gate.tree().horizon(), vec![scenario])?)
     }
 
     /// For each period, the probability that `tree` gives to lower day-ahead prices. Ties count half.

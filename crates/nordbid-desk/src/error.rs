@@ -50,7 +50,7 @@ pub enum Error {
         /// How it failed.
         cause: Box<Error>,
     },
-    /// An error of your own [`Strategy`](crate::Strategy). [`Error::other`] makes one.
+    /// An error of your own strategy. [`Error::other`] makes one.
     #[error(transparent)]
     Other(Arc<dyn std::error::Error + Send + Sync>),
 }
@@ -67,7 +67,7 @@ impl Error {
         }
     }
 
-    /// Bad input that your own [`Strategy`](crate::Strategy) has found.
+    /// Bad input that your own strategy has found.
     pub fn invalid(what: &'static str, message: impl Into<String>) -> Self {
         Self::Invalid { what, message: message.into() }
     }

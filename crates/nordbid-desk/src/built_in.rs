@@ -1,8 +1,9 @@
 //! The built-in strategies.
 
 use crate::forecasting::only_in_a_backtest;
+use crate::realised::Realised;
 use crate::{BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later, marginal_cost};
-use nordbid_core::Mw;
+use nordbid_core::{Branch, Mw, Scenario, ScenarioTree};
 use nordbid_optim::Problem;
 
 impl BuiltIn {
@@ -33,7 +34,23 @@ fn deterministic(gate: &Gate) -> Result<Problem, Error> {
 
 fn with_hindsight(gate: &Gate) -> Result<Problem, Error> {
     let realised = gate.hindsight.as_ref().ok_or_else(|| only_in_a_backtest("strategy"))?;
-    gate.problem_on(realised.tree(gate)?)
+    gate.problem_on(realised_tree(realised, gate)?)
+}
+
+/// The day as a tree of one leaf, with any look-ahead at the prices that `gate` expects.
+fn realised_tree(realised: &Realised, gate: &Gate) -> Result<ScenarioTree, Error> {
+    let prices: Vec<f64> = realised.day_ahead.iter().map(|price| price.0).collect();
+    let prices = gate.expected_path(|scenario| Some(scenario.day_ahead_eur_mwh()), &prices);
+    let mut scenario = Scenario::new(1.0, prices.clone());
+    if gate.balancing().is_some() {
+        let later = prices[realised.balancing.len()..].iter().map(|&price| (price, 0.0));
+        let (balancing, demand) = realised.balancing.iter().map(|(price, mw)| (price.0, mw.0)).chain(later).unzip();
+        scenario = Scenario::branching(prices, vec![Branch::new(1.0, balancing, demand)]);
+    }
+    if gate.reserve().is_some() {
+        scenario = scenario.with_reserve(gate.expected_path(Scenario::reserve_eur_mw_h, &realised.reserve));
+    }
+    Ok(ScenarioTree::new(gate.tree().horizon(), vec![scenario])?)
 }
 
 impl Strategy for BuiltIn {

@@ -88,7 +88,7 @@ impl Briefing {
 /// auction's prices are known.
 ///
 /// ```
-/// use nordbid_backtest::{Gate, Settings};
+/// use nordbid_desk::{Gate, Settings};
 ///
 /// # use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
 /// # let value = WaterValue::PerVolume(nordbid_core::EurPerMm3(10_000.0).into());
@@ -129,10 +129,20 @@ impl Gate {
     /// If a setting is out of range, the river has no water values, or the history is too short or has a gap in
     /// prices that are needed.
     pub fn new(system: &HydroSystem, history: &History, day: DeliveryDay, settings: &Settings) -> Result<Self, Error> {
+        Self::with_models(system, history, day, settings, &Models::new(settings, None)?)
+    }
+
+    pub(crate) fn with_models(
+        system: &HydroSystem,
+        history: &History,
+        day: DeliveryDay,
+        settings: &Settings,
+        models: &Models,
+    ) -> Result<Self, Error> {
         if history.series(&Column::DayAhead).is_none() {
             return Err(nordbid_core::Error::MissingColumn(Column::DayAhead).into());
         }
-        let briefing = Briefing::at_noon(system, history, day, settings.clone(), &Models::new(settings, None)?, false)?;
+        let briefing = Briefing::at_noon(system, history, day, settings.clone(), models, false)?;
         Ok(Self { system: briefing.system.clone(), briefing: Arc::new(briefing), hindsight: None })
     }
 

@@ -53,11 +53,11 @@ choice! {
     /// The strategies that come with nordbid.
     ///
     /// ```
-    /// use nordbid_backtest::BuiltIn;
+    /// use nordbid_desk::BuiltIn;
     ///
     /// assert_eq!("marginal-cost".parse::<BuiltIn>()?, BuiltIn::MarginalCost);
     /// assert_eq!(BuiltIn::default().to_string(), "coordinated");
-    /// # Ok::<(), nordbid_backtest::Error>(())
+    /// # Ok::<(), nordbid_desk::Error>(())
     /// ```
     BuiltIn, "strategy" {
         /// Step bids at each segment's cost, fees included. Water that would run out or spill goes to the periods

@@ -42,7 +42,7 @@ impl ByMarket {
 /// What a strategy earned and produced, on one day or summed over many.
 ///
 /// ```
-/// use nordbid_backtest::Ledger;
+/// use nordbid_desk::Ledger;
 /// use nordbid_core::Eur;
 ///
 /// let mut day = Ledger::default();

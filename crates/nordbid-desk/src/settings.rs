@@ -11,10 +11,10 @@ use std::collections::BTreeSet;
 pub(crate) const MAX_LOOK_AHEAD_DAYS: usize = 30;
 
 /// What all strategies share, as plain data. The values are checked when a [`Gate`](crate::Gate) or a
-/// [`Backtest`](crate::Backtest) is made. In a file, each key is optional.
+/// backtest is made. In a file, each key is optional.
 ///
 /// ```
-/// use nordbid_backtest::{Settings, WaterValueSource};
+/// use nordbid_desk::{Settings, WaterValueSource};
 ///
 /// let settings = Settings::new().with_scenarios(20).with_water_value(WaterValueSource::Trailing);
 /// assert_eq!(serde_json::from_str::<Settings>(r#"{"scenarios": 20, "water_value": "trailing"}"#)?, settings);
@@ -90,6 +90,12 @@ macro_rules! setters {
 impl Settings {
     /// The defaults, which each method states.
     pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The defaults as release 1 had them. A backtest that was saved without a key goes on with the value from here.
+    #[doc(hidden)]
+    pub fn of_release_1() -> Self {
         Self::default()
     }
 

@@ -7,7 +7,7 @@ use nordbid_optim::Outcome;
 use std::fmt::Debug;
 use std::ops::Range;
 
-/// A way to bid. The [crate's example](crate) backtests one.
+/// A way to bid. The example of the crate `nordbid-backtest` replays one.
 ///
 /// Its bids should depend on the gate alone. A strategy that remembers earlier calls will not give the same numbers
 /// when a run is resumed.
@@ -78,7 +78,7 @@ impl TryFrom<Outcome> for Offer {
 /// Bids for the markets that clear after the day-ahead auction. Those for a market that is not traded in are ignored.
 ///
 /// ```
-/// use nordbid_backtest::LaterOffer;
+/// use nordbid_desk::LaterOffer;
 /// use nordbid_core::{EurPerMwh, Mw};
 /// use nordbid_market::{BalancingCurve, BalancingRules, Direction};
 ///
@@ -87,7 +87,7 @@ impl TryFrom<Outcome> for Offer {
 /// let offer = LaterOffer::new().with_balancing(8, up, [Mw(0.0)..Mw(18.0)]);
 /// assert_eq!(offer.activate(8, EurPerMwh(50.0), Mw(25.0))?, Mw(25.0));
 /// assert_eq!(offer.activate(8, EurPerMwh(50.0), Mw(15.0))?, Mw(0.0));
-/// # Ok::<(), nordbid_backtest::Error>(())
+/// # Ok::<(), nordbid_desk::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct LaterOffer {

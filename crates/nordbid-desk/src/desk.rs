@@ -1,0 +1,140 @@
+//! What stays the same from one trading day to the next.
+
+use crate::forecasting::Models;
+use crate::gate::Briefing;
+use crate::realised::Realised;
+use crate::settings::MAX_LOOK_AHEAD_DAYS;
+use crate::{DayRecord, Error, Gate, Settings, Strategy, StrategyRecord, day};
+use nordbid_core::{DeliveryDay, History};
+use nordbid_hydro::HydroSystem;
+use nordbid_scenarios::{BalancingModel, Forecaster, PriceModel};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// The settings, and the models that make each day's scenarios.
+#[derive(Clone, Debug)]
+pub struct Desk {
+    settings: Settings,
+    models: Models,
+}
+
+impl Desk {
+    /// A desk with the models that `settings` name.
+    ///
+    /// # Errors
+    /// If they name the perfect balancing forecast, which only a backtest has.
+    pub fn new(settings: Settings) -> Result<Self, Error> {
+        Ok(Self { models: Models::new(&settings, None)?, settings })
+    }
+
+    /// A desk that replays `days` days of `history`, from `first_day`.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or does not suit that many days.
+    pub fn for_replay(
+        settings: Settings,
+        history: &Arc<History>,
+        first_day: DeliveryDay,
+        days: usize,
+    ) -> Result<Self, Error> {
+        settings.check(first_day)?;
+        if days == 0 {
+            return Err(Error::invalid("days", "there is nothing to replay; give at least 1"));
+        }
+        if settings.shrinking_horizon && days > MAX_LOOK_AHEAD_DAYS + 1 {
+            let problem = format!("{days} days is too long for a shrinking horizon; give at most 31");
+            return Err(Error::invalid("days", problem));
+        }
+        Ok(Self { models: Models::new(&settings, Some(history))?, settings })
+    }
+
+    /// The same models under other settings.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Makes the day-ahead and FCR-N scenarios from your own forecaster, in place of the settings' price forecast.
+    #[must_use]
+    pub fn with_forecaster(mut self, forecaster: impl Forecaster + 'static) -> Self {
+        self.models.prices = self.models.prices.forecaster(forecaster);
+        self
+    }
+
+    /// Takes the day-ahead and FCR-N paths from your own model, in place of the settings' price forecast.
+    #[must_use]
+    pub fn with_price_model(mut self, model: impl PriceModel + 'static) -> Self {
+        self.models.prices = self.models.prices.price_model(model);
+        self
+    }
+
+    /// Takes the balancing branches from your own model, in place of the settings' balancing forecast.
+    #[must_use]
+    pub fn with_balancing_model(mut self, model: impl BalancingModel + 'static) -> Self {
+        self.models.balancing = Arc::new(model);
+        self
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The day-ahead gate of `day`, with its scenarios.
+    ///
+    /// # Errors
+    /// As [`Gate::new`].
+    pub fn gate(&self, system: &HydroSystem, history: &History, day: DeliveryDay) -> Result<Gate, Error> {
+        Gate::with_models(system, history, day, &self.settings, &self.models)
+    }
+
+    /// Takes each strategy through `day` as `history` tells it, with `days_left` days still to come. Each one's river
+    /// begins where its record in `before` ended, or as `system` has it.
+    ///
+    /// # Errors
+    /// [`Error::History`] if the day lacks prices or the history that its forecast needs, and any strategy's error.
+    pub fn replay(
+        &self,
+        system: &HydroSystem,
+        history: &History,
+        (day, days_left): (DeliveryDay, usize),
+        strategies: &[&dyn Strategy],
+        before: Option<&DayRecord>,
+    ) -> Result<DayRecord, Error> {
+        let mut settings = self.settings.clone();
+        if settings.shrinking_horizon {
+            settings.look_ahead_days = days_left;
+        }
+        let noon = Arc::new(Briefing::at_noon(system, history, day, settings, &self.models, true)?);
+        let (reserve, balancing) = (noon.reserve.is_some(), noon.balancing.is_some());
+        let realised = Arc::new(Realised::read(history, day, noon.horizon, noon.rules, reserve, balancing)?);
+        let evening = Arc::new(noon.after_auction(history)?);
+
+        let play = |index: usize, strategy: &dyn Strategy| -> Result<StrategyRecord, Error> {
+            let system = match before.and_then(|before| before.strategies.get(index)) {
+                Some(before) => noon.system.with_state(&before.end_state)?,
+                None => noon.system.clone(),
+            };
+            let gate = |briefing| Gate { briefing, system: system.clone(), hindsight: Some(Arc::clone(&realised)) };
+            day::play(strategy, &gate(Arc::clone(&noon)), &gate(Arc::clone(&evening)), &realised)
+        };
+        let named = |(index, &strategy): (usize, &&dyn Strategy)| {
+            play(index, strategy).map_err(|cause| Error::Strategy {
+                strategy: strategy.name().to_owned(),
+                day,
+                cause: Box::new(cause),
+            })
+        };
+        // Collected in two steps, so that the error reported does not depend on which thread failed first.
+        let records: Vec<_> = strategies.par_iter().enumerate().map(named).collect();
+        Ok(DayRecord {
+            day,
+            skipped: None,
+            notes: realised.notes.clone(),
+            day_ahead_eur_mwh: realised.day_ahead.clone(),
+            forecast_ranks: realised.ranks(&noon.tree),
+            strategies: records.into_iter().collect::<Result<_, _>>()?,
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! The steps of a hydropower producer's trading day, and the strategies that take them.
+//!
+//! A [`Gate`] is what is known when bids are due: the river's state, the history published so far, and scenarios made
+//! from that. A [`Strategy`] turns it into bids. A [`Desk`] holds the [`Settings`] and forecast models that stay the
+//! same from day to day. Nothing here touches a file.
+
+mod built_in;
+mod choices;
+mod day;
+mod desk;
+mod error;
+mod forecasting;
+mod gate;
+mod ladder;
+mod later;
+mod ledger;
+mod marginal_cost;
+mod points;
+mod realised;
+mod record;
+mod settings;
+mod strategy;
+
+pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceForecast, PricePoints, WaterValueSource};
+pub use desk::Desk;
+pub use error::Error;
+pub use forecasting::trailing_price;
+pub use gate::Gate;
+pub use ledger::{ByMarket, Ledger};
+pub use record::{DayRecord, StrategyRecord};
+pub use settings::Settings;
+pub use strategy::{LaterOffer, Offer, Strategy};
