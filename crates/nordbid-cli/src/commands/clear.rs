@@ -44,6 +44,15 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let bids = args.rules.legal_bids(&folder)?;
     let prices = bids.realised_prices(&args.history.load()?);
     let prices = prices.map_err(|error| Failure::input(format!("--history: {error}")))?;
+    // The prices tell, and not the history's resolution, since any column of quarters makes that quarters.
+    let resolution = bids.horizon().resolution();
+    let per_hour = resolution.per_hour();
+    if per_hour > 1 && prices.chunks(per_hour).all(|hour| hour.iter().all(|&price| price == hour[0])) {
+        eprintln!(
+            "note: the bids are for periods of {resolution}, but the prices are hourly; if the auction had a price \
+             for each period, give those, since the commitments and the revenue depend on them"
+        );
+    }
     let rejections = args.reject.iter().fold(Rejections::new(), |rejections, argument| {
         let cut = argument.rsplit_once('=').and_then(|(name, ratio)| Some((name, ratio.parse().ok()?)));
         let (name, ratio) = cut.unwrap_or((argument, 0.0));

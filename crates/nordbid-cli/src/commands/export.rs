@@ -33,9 +33,14 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let bids = args.rules.legal_bids(&BidFolder::read(&args.bids)?)?;
+    let (folder, auction) = (BidFolder::read(&args.bids)?, Auction::read(&args.auction)?);
+    // Bids under other price limits than the auction's get as far as `orders`, whose message compares the two.
+    let under_its_limits = folder.build(auction.rules(args.rules.rules_for(&folder)?)?);
+    let bids = under_its_limits.or_else(|error| args.rules.legal_bids(&folder).map_err(|_| error))?;
     let account = args.comment.into_iter().fold(Account::new(args.portfolio, args.area), Account::with_comment);
-    let files = Auction::read(&args.auction)?.orders(&bids, &account)?.to_files();
+    let bodies = auction.orders(&bids, &account)?;
+    let files = bodies.to_files();
     files.write(&args.out)?;
+    bodies.warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", args.auction.display()));
     failure::print(&files.names().map(|name| format!("{}\n", args.out.join(name).display())).collect::<String>())
 }

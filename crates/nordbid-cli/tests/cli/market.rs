@@ -65,6 +65,18 @@ fn clear_prints_commitments_and_revenue_at_the_mean_of_the_quarters() {
 }
 
 #[test]
+fn clear_notes_when_bids_for_quarters_meet_hourly_prices() {
+    let workplace = Workplace::new();
+    let write = |name: &str, text: &str| fs::write(workplace.0.path().join(name), text).unwrap();
+    let rows = ["00", "15", "30", "45"].map(|minute| format!("2025-01-14T11:{minute}:00Z,0,-10\n"));
+    write("bids.csv", &format!("start,-500,4000\n{}", rows.concat()));
+    write("hourly.csv", "start,day_ahead_eur_mwh\n2025-01-14T11:00:00Z,50\n");
+    let noted =
+        |file: &str| workplace.run(&format!("clear --bids . --history {file}"), 0).1.contains("prices are hourly");
+    assert_eq!((noted("hourly.csv"), noted("history.csv")), (true, false));
+}
+
+#[test]
 fn a_rejected_parent_takes_its_child_with_it() {
     let workplace = Workplace::new();
     let cleared = workplace.json(&format!("{CLEAR} --reject morning"), 0);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use nordbid_core::{EurPerMwh, Horizon, Mw, Timestamp};
 use nordbid_market::{DayAheadBids, Rules};
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::Account;
 use crate::error::{Error, Result, listed, quoted};
@@ -38,8 +39,14 @@ pub struct Auction {
 
 /// The exchange adds fields without notice, so unknown ones are passed over.
 #[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Reply {
     id: String,
+    // The shapes of these are unconfirmed, and they only serve warnings, so any shape is taken.
+    #[serde(default)]
+    state: Value,
+    #[serde(default)]
+    available_order_types: Value,
     contracts: Vec<AreaContracts>,
     currencies: Option<Vec<Currency>>,
     portfolios: Option<Vec<Portfolio>>,
@@ -72,6 +79,8 @@ struct Currency {
 struct Portfolio {
     name: String,
     currency: Option<String>,
+    #[serde(default)]
+    permission: Value,
     areas: Option<Vec<PortfolioArea>>,
 }
 
@@ -158,7 +167,8 @@ impl Auction {
             let range = |rules: Rules| format!("{} to {}", rules.min_price().0, rules.max_price());
             let message =
                 format!("the auction's prices run from {}, and the bids' from {}", range(stated), range(used));
-            return Err(self.error(message).mend("make the bids under the auction's limits"));
+            let mend = "make the bids under the auction's limits, as `nordbid bid --auction FILE` does";
+            return Err(self.error(message).mend(mend));
         }
         let portfolios = self.reply.portfolios.as_deref().unwrap_or_default();
         match portfolios.iter().find(|portfolio| portfolio.name == account.portfolio) {
@@ -170,6 +180,27 @@ impl Auction {
                 Err(self.error(message).mend(format!("use one of {known}")))
             }
         }
+    }
+
+    /// A saved reply may be out of date, so what it says of states and rights stops nothing.
+    pub(super) fn warnings(&self, bids: &DayAheadBids, account: &Account) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let Some(state) = self.reply.state.as_str().filter(|state| !state.eq_ignore_ascii_case("open")) {
+            warnings.push(format!("the auction's state is {}, and only an open one takes orders", quoted(state)));
+        }
+        let portfolio = self.reply.portfolios.iter().flatten().find(|portfolio| portfolio.name == account.portfolio);
+        let permission = portfolio.and_then(|portfolio| portfolio.permission.as_str()).map(str::to_lowercase);
+        if permission.is_some_and(|permission| permission.contains("read") && !permission.contains("write")) {
+            warnings.push(format!("you may read the portfolio {}, but not trade in it", quoted(&account.portfolio)));
+        }
+        let types = self.reply.available_order_types.as_array().into_iter().flatten();
+        let types: Vec<&str> = types.filter_map(|kind| kind.get("name").unwrap_or(kind).as_str()).collect();
+        let lacks = |wanted: &str| !types.is_empty() && !types.iter().any(|name| name.to_lowercase().contains(wanted));
+        let used = [Some("curve"), (!bids.blocks().is_empty()).then_some("block")];
+        for kind in used.into_iter().flatten().filter(|kind| lacks(kind)) {
+            warnings.push(format!("the auction takes no {kind} orders, only {}", listed(&types)));
+        }
+        warnings
     }
 
     fn check_portfolio(&self, portfolio: &Portfolio, bids: &DayAheadBids, area: &str) -> Result<()> {

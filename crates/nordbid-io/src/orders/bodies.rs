@@ -40,6 +40,8 @@ pub struct OrderBodies {
     pub block_order: Option<String>,
     /// For `POST /linkedegorders`: one for each exclusive group in which a member has a child.
     pub linked_group_orders: Vec<String>,
+    /// Why the exchange may refuse them, by the state of the auction and the portfolio when the reply was saved.
+    pub warnings: Vec<String>,
 }
 
 /// Nord Pool allows three linked groups. Files of that many are cleared away, so that none of an earlier run is posted.
@@ -137,12 +139,14 @@ impl Auction {
         let mut orders = BTreeMap::<Option<&str>, Vec<Block<'_>>>::new();
         for block in bids.blocks() {
             let during = &contracts[bids.horizon().range_of(block.span()).unwrap_or_default()];
-            orders.entry(linked_group(bids.blocks(), block)).or_default().push(block_of(block, during));
+            let linked = linked_group(bids.blocks(), block);
+            orders.entry(linked).or_default().push(block_of(block, linked, during));
         }
         Ok(OrderBodies {
             curve_order: body(Content::Curves(curves(bids, &contracts)))?,
             block_order: orders.remove(&None).map(Content::Blocks).map(body).transpose()?,
             linked_group_orders: orders.into_values().map(Content::Blocks).map(body).collect::<Result<_>>()?,
+            warnings: self.warnings(bids, account),
         })
     }
 }
@@ -157,14 +161,15 @@ fn curves<'a>(bids: &DayAheadBids, contracts: &[&'a str]) -> Vec<Curve<'a>> {
     rows.collect()
 }
 
-fn block_of<'a>(block: &'a BlockBid, contracts: &[&'a str]) -> Block<'a> {
+/// In a linked group, Nord Pool's examples name the group on the children too.
+fn block_of<'a>(block: &'a BlockBid, linked_group: Option<&'a str>, contracts: &[&'a str]) -> Block<'a> {
     let periods = contracts.iter().zip(block.volumes());
     Block {
         name: block.name(),
         price: block.price().0,
         minimum_acceptance_ratio: block.min_acceptance_ratio(),
         linked_to: block.parent(),
-        exclusive_group: block.exclusive_group(),
+        exclusive_group: linked_group.or(block.exclusive_group()),
         is_spread_block: false,
         periods: periods.map(|(contract_id, volume)| BlockPeriod { contract_id, volume: volume.0 }).collect(),
     }

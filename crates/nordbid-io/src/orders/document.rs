@@ -1,19 +1,23 @@
-//! `ReserveBid_MarketDocument`, and the rules that its bids keep to.
+//! `ReserveBid_MarketDocument`, and the rules that each of its bids keeps to.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use nordbid_core::{EurPerMwh, Mw, Resolution, Timestamp};
 use nordbid_market::{BalancingCurve, BalancingRules};
 
-use super::zone::STATNETT;
-use super::{BidGroup, CodedId, LinkCondition, ReserveBid, Zone, xml};
+use super::relations::Relations;
+use super::zone::{ENERGINET, STATNETT};
+use super::{BidGroup, CodedId, ReserveBid, SentBids, Zone, xml};
 use crate::error::{Error, Problems, Result, quoted};
 
 /// The schema's limit on the length of a party's id.
 const LONGEST_PARTY_ID: usize = 16;
 
-/// A bid may depend on this many bids in each of the two quarters before.
-const CONDITIONS_PER_QUARTER: usize = 3;
+/// While Norway's bids were at least 10 MW, the least size of the one smaller bid per resource, direction and quarter.
+const NORWAYS_SMALL_BID: Mw = Mw(5.0);
+
+/// "Other" in ENTSO-E's list of asset types.
+const OTHER_PRODUCTION: &str = "B20";
 
 /// A balancing service provider's mFRR bids for one zone and delivery day, as `ReserveBid_MarketDocument` 7.4.
 ///
@@ -37,17 +41,19 @@ pub struct ReserveBidDocument {
     pub(super) zone: Zone,
     pub(super) created: Timestamp,
     pub(super) bids: Vec<ReserveBid>,
-    rules: BalancingRules,
-    small_bid: Option<Mw>,
+    sent: SentBids,
+    // Each of these is `None` until it is overridden.
+    rules: Option<BalancingRules>,
+    small_bid: Option<Option<Mw>>,
+    production_type: Option<String>,
 }
 
 impl ReserveBidDocument {
     /// A document with no bids yet, under the zone's mFRR rules. `created` must be close to the time of sending: the
     /// operators drop documents that are some minutes old.
     pub fn new(sender: CodedId, zone: Zone, created: Timestamp) -> Self {
-        let norway = zone.operator == STATNETT;
-        let rules = if norway { BalancingRules::mfrr_norway() } else { BalancingRules::mfrr() };
-        Self { sender, zone, created, bids: Vec::new(), rules, small_bid: norway.then_some(Mw(5.0)) }
+        let (bids, sent) = Default::default();
+        Self { sender, zone, created, bids, sent, rules: None, small_bid: None, production_type: None }
     }
 
     /// Adds bids.
@@ -56,25 +62,50 @@ impl ReserveBidDocument {
         self
     }
 
+    /// Tells what was sent before, so that the rules on updating and withdrawing bids are checked too.
+    pub fn with_sent(self, sent: &SentBids) -> Self {
+        Self { sent: sent.clone(), ..self }
+    }
+
     /// Overrides the limits on prices and volumes.
     pub fn with_rules(self, rules: BalancingRules) -> Self {
-        Self { rules, ..self }
+        Self { rules: Some(rules), ..self }
     }
 
     /// Sets how small the one bid per resource, direction and quarter may be that is under the least volume. It is
-    /// 5 MW in Norway, and `None` elsewhere.
+    /// 5 MW in Norway before 2025-12-02, and otherwise `None`.
     pub fn with_small_bid(self, least: Option<Mw>) -> Self {
-        Self { small_bid: least, ..self }
+        Self { small_bid: Some(least), ..self }
+    }
+
+    /// Sets each bid's `mktPSRType.psrType`, a code of ENTSO-E's list of asset types such as `B19` for onshore wind.
+    /// By default it is `B20` (other) in Denmark, and left out elsewhere.
+    pub fn with_production_type(self, code: impl Into<String>) -> Self {
+        Self { production_type: Some(code.into()), ..self }
     }
 
     /// The XML. The same document gives the same bytes.
     ///
     /// # Errors
-    /// When there are no bids or too many, they are not quarters of one delivery day, or a price, volume, group or
-    /// link breaks the market's rules.
+    /// When there are no bids or too many, they are not quarters of one delivery day, or a price, volume, group,
+    /// link or update breaks the market's rules.
     pub fn to_xml(&self) -> Result<String> {
         self.check()?;
-        xml::write(self).map_err(|error| Error::failure(format!("cannot write XML: {error}")))
+        let relations = Relations::new(&self.bids, &self.sent);
+        relations.check()?;
+        xml::write(self, &relations).map_err(|error| Error::failure(format!("cannot write XML: {error}")))
+    }
+
+    pub(super) fn production_type(&self) -> Option<&str> {
+        self.production_type.as_deref().or((self.zone.operator == ENERGINET).then_some(OTHER_PRODUCTION))
+    }
+
+    /// The limits on a bid, and the least size of the one that may be smaller.
+    fn limits(&self, bid: &ReserveBid) -> (BalancingRules, Option<Mw>) {
+        let large =
+            self.zone.operator == STATNETT && BalancingRules::for_day(bid.key.period.day()) != BalancingRules::mfrr();
+        let usual = if large { BalancingRules::mfrr_norway() } else { BalancingRules::mfrr() };
+        (self.rules.unwrap_or(usual), self.small_bid.unwrap_or(large.then_some(NORWAYS_SMALL_BID)))
     }
 
     fn check(&self) -> Result<()> {
@@ -91,7 +122,12 @@ impl ReserveBidDocument {
             problems
                 .push(Error::input(format!("the document is dated {}", self.created)).mend("give the present time"));
         }
-        let (mut keys, mut small, mut groups) = (BTreeSet::new(), BTreeSet::new(), BTreeMap::<_, Vec<_>>::new());
+        let is_code = |code: &&str| matches!(code.as_bytes(), [b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9']);
+        if let Some(code) = self.production_type().filter(|code| !is_code(code)) {
+            let message = format!("{} is not a production type", quoted(code));
+            problems.push(Error::input(message).mend("give a code of ENTSO-E's asset types, such as B20"));
+        }
+        let (mut keys, mut small) = (BTreeSet::new(), BTreeSet::new());
         for bid in &self.bids {
             let key = &bid.key;
             if key.period.resolution() != Resolution::QuarterHour || key.period.day() != self.bids[0].key.period.day() {
@@ -101,63 +137,32 @@ impl ReserveBidDocument {
             if !keys.insert(key) {
                 problems.push(bid.error("it appears twice").mend("give each bid a label of its own"));
             }
-            let is_small = bid.volume.0 > 0.0 && bid.volume < self.rules.min_volume();
+            let (rules, small_bid) = self.limits(bid);
+            let is_small = bid.volume.0 > 0.0 && bid.volume < rules.min_volume();
             let excused = is_small && small.insert((&key.resource, key.period, key.direction));
-            problems.keep(self.check_numbers(bid, self.small_bid.filter(|_| excused)));
-            problems.keep(check_conditions(bid));
-            if let Some(group) = &bid.group {
-                groups.entry((&key.resource, key.period, group)).or_default().push(bid);
+            problems.keep(check_numbers(bid, rules, small_bid.filter(|_| excused)));
+            if self.zone.operator == ENERGINET && matches!(bid.group, Some((BidGroup::Inclusive, _))) {
+                problems.push(bid.error("Energinet has no inclusive groups").mend("offer their sum as one bid"));
             }
-        }
-        for ((_, _, (kind, name)), members) in groups {
-            problems.keep(check_group(*kind, name, &members));
         }
         problems.finish()
     }
+}
 
-    fn check_numbers(&self, bid: &ReserveBid, lowered_minimum: Option<Mw>) -> Result<()> {
-        let legal = |least: Option<Mw>, price: EurPerMwh, volume: Mw| {
-            let rules = least.map_or(Ok(self.rules), |least| self.rules.with_min_volume(least));
-            match rules.and_then(|rules| BalancingCurve::new(rules, bid.key.direction, [(price, volume)])) {
-                Ok(_) => Ok(()),
-                Err(error) => Err(bid.error(error.to_string().replace(&format!("{} step 1: ", bid.key.direction), ""))),
-            }
-        };
-        legal(lowered_minimum, bid.price, bid.volume)?;
-        match bid.min_volume {
-            Some(least) if least > bid.volume => Err(bid
-                .error(format!("it is divisible down to {least}, but offers {}", bid.volume))
-                .mend("lower the first")),
-            Some(least) => legal(Some(Mw::ZERO), EurPerMwh::ZERO, least),
-            None => Ok(()),
+fn check_numbers(bid: &ReserveBid, rules: BalancingRules, lowered_minimum: Option<Mw>) -> Result<()> {
+    let legal = |least: Option<Mw>, price: EurPerMwh, volume: Mw| {
+        let rules = least.map_or(Ok(rules), |least| rules.with_min_volume(least));
+        match rules.and_then(|rules| BalancingCurve::new(rules, bid.key.direction, [(price, volume)])) {
+            Ok(_) => Ok(()),
+            Err(error) => Err(bid.error(error.to_string().replace(&format!("{} step 1: ", bid.key.direction), ""))),
         }
-    }
-}
-
-fn check_conditions(bid: &ReserveBid) -> Result<()> {
-    let minutes_before =
-        bid.conditions.iter().map(|(key, _)| bid.key.period.start().duration_since(key.period.start()).as_mins());
-    let [last, second_last] =
-        [15, 30].map(|minutes| minutes_before.clone().filter(|&before| before == minutes).count());
-    if last + second_last < bid.conditions.len() || last.max(second_last) > CONDITIONS_PER_QUARTER {
-        let mend = format!("link to at most {CONDITIONS_PER_QUARTER} bids in each of the two quarters before");
-        return Err(bid.error("its conditions name too many bids, or bids in other quarters").mend(mend));
-    }
-    let enabling = bid.conditions.iter().filter(|(_, condition)| *condition == LinkCondition::OnlyIfActivated).count();
-    if enabling != 0 && enabling != bid.conditions.len() {
-        return Err(bid.error("its conditions make it both available and unavailable by default").mend("use one sort"));
-    }
-    Ok(())
-}
-
-fn check_group(kind: BidGroup, name: &str, members: &[&ReserveBid]) -> Result<()> {
-    let prices: BTreeSet<i64> = members.iter().map(|bid| (bid.price.0 * 100.0).round() as i64).collect();
-    let one_direction = members.iter().all(|bid| bid.key.direction == members[0].key.direction);
-    let needs = match kind {
-        _ if members.len() < 2 => "at least two bids",
-        BidGroup::Multipart if !one_direction || prices.len() < members.len() => "one direction and different prices",
-        BidGroup::Inclusive if !one_direction || prices.len() > 1 => "one direction and one price",
-        _ => return Ok(()),
     };
-    Err(members[0].error(format!("its group {} does not hold together", quoted(name))).mend(format!("give it {needs}")))
+    legal(lowered_minimum, bid.price, bid.volume)?;
+    match bid.min_volume {
+        Some(least) if least > bid.volume => Err(bid
+            .error(format!("it is divisible down to {least}, but offers {}", bid.volume))
+            .mend("lower the first")),
+        Some(least) => legal(Some(Mw::ZERO), EurPerMwh::ZERO, least),
+        None => Ok(()),
+    }
 }

@@ -4,7 +4,9 @@
 mod auction;
 mod bodies;
 mod document;
+mod relations;
 mod reserve_bid;
+mod sent;
 mod xml;
 mod zone;
 
@@ -12,4 +14,5 @@ pub use auction::Auction;
 pub use bodies::{Account, OrderBodies};
 pub use document::ReserveBidDocument;
 pub use reserve_bid::{BidGroup, CodedId, LinkCondition, ReserveBid};
+pub use sent::SentBids;
 pub use zone::Zone;

@@ -2,6 +2,7 @@
 
 use nordbid_core::{EurPerMwh, Horizon, Mw, Period, Resolution};
 use nordbid_market::{BalancingCurve, Direction};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, quoted};
 
@@ -9,10 +10,24 @@ use crate::error::{Error, Result, quoted};
 const LONGEST_ID: usize = 60;
 
 /// The id of a party or a resource, with the scheme that issued it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "(String, String)", into = "(String, String)")]
 pub struct CodedId {
     pub(super) scheme: String,
     pub(super) id: String,
+}
+
+impl TryFrom<(String, String)> for CodedId {
+    type Error = Error;
+    fn try_from((scheme, id): (String, String)) -> Result<Self> {
+        Self::new(&scheme, &id)
+    }
+}
+
+impl From<CodedId> for (String, String) {
+    fn from(coded: CodedId) -> Self {
+        (coded.scheme, coded.id)
+    }
 }
 
 impl CodedId {
@@ -36,7 +51,8 @@ impl CodedId {
 }
 
 /// How the bids of one resource, quarter and group name depend on one another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum BidGroup {
     /// At most one is activated.
@@ -48,7 +64,8 @@ pub enum BidGroup {
 }
 
 /// How a bid depends on one in the two quarters before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum LinkCondition {
     /// It is available, unless the other is activated (A55).
@@ -60,34 +77,68 @@ pub enum LinkCondition {
 }
 
 /// What makes a bid the same bid when it is sent again.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Key {
     pub(super) resource: CodedId,
     pub(super) period: Period,
     pub(super) direction: Direction,
     pub(super) label: String,
+    /// Above zero where the label's earlier bid had to be withdrawn, so that this one needs an id of its own.
+    pub(super) revision: u32,
+}
+
+/// What makes a group the same group when it is sent again.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct GroupKey {
+    pub(super) resource: CodedId,
+    pub(super) period: Period,
+    pub(super) kind: BidGroup,
+    pub(super) name: String,
+    pub(super) revision: u32,
+}
+
+/// A conditional link.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Link {
+    pub(super) to: Key,
+    /// The other bid's group, as it was when the link was made.
+    pub(super) group: Option<(BidGroup, String)>,
+    pub(super) condition: LinkCondition,
+}
+
+impl Key {
+    pub(super) fn in_group(&self, group: Option<&(BidGroup, String)>) -> Option<GroupKey> {
+        let (kind, name) = group?.clone();
+        Some(GroupKey { resource: self.resource.clone(), period: self.period, kind, name, revision: self.revision })
+    }
 }
 
 /// A bid for one quarter. [`ReserveBidDocument`](super::ReserveBidDocument) checks it against the rules.
 ///
 /// Its `mRID` follows from the sender, resource, quarter, direction and label. Sending a bid with the same five again
-/// updates it, and a volume of zero cancels it.
-#[derive(Clone, Debug, PartialEq)]
+/// updates it, and a volume of zero cancels it. [`SentBids`](super::SentBids) works out such changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct ReserveBid {
     pub(super) key: Key,
+    #[serde(rename = "price_eur_mwh")]
     pub(super) price: EurPerMwh,
+    #[serde(rename = "volume_mw")]
     pub(super) volume: Mw,
+    #[serde(rename = "min_volume_mw")]
     pub(super) min_volume: Option<Mw>,
     pub(super) group: Option<(BidGroup, String)>,
     pub(super) technical_link: Option<String>,
-    pub(super) conditions: Vec<(Key, LinkCondition)>,
+    pub(super) conditions: Vec<Link>,
     pub(super) direct: bool,
 }
 
 impl ReserveBid {
     /// An indivisible bid for scheduled activation, with the label `1`. The volume is positive in both directions.
     pub fn new(resource: CodedId, quarter: Period, direction: Direction, price: EurPerMwh, volume: Mw) -> Self {
-        let key = Key { resource, period: quarter, direction, label: "1".to_owned() };
+        let key = Key { resource, period: quarter, direction, label: "1".to_owned(), revision: 0 };
         Self {
             key,
             price,
@@ -146,10 +197,11 @@ impl ReserveBid {
         Self { technical_link: Some(name.into()), ..self }
     }
 
-    /// Makes it depend on a bid of the same sender in one of the two quarters before.
+    /// Makes it depend on a bid of the same sender in one of the two quarters before. If that bid is in an
+    /// inclusive group, the link names the group.
     #[must_use]
     pub fn with_condition(mut self, earlier: &Self, condition: LinkCondition) -> Self {
-        self.conditions.push((earlier.key.clone(), condition));
+        self.conditions.push(Link { to: earlier.key.clone(), group: earlier.group.clone(), condition });
         self
     }
 
@@ -159,14 +211,22 @@ impl ReserveBid {
         Self { direct: true, ..self }
     }
 
-    /// The bid that withdraws this one: the same with no volume.
+    /// The bid that withdraws this one: the same with no volume. A group is withdrawn whole or not at all.
     #[must_use]
     pub fn cancelled(self) -> Self {
         Self { volume: Mw::ZERO, min_volume: self.min_volume.map(|_| Mw::ZERO), ..self }
     }
 
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.volume == Mw::ZERO
+    }
+
+    pub(super) fn group_key(&self) -> Option<GroupKey> {
+        self.key.in_group(self.group.as_ref())
+    }
+
     pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
-        let Key { resource, period, direction, label } = &self.key;
+        let Key { resource, period, direction, label, .. } = &self.key;
         Error::input(message).at(format!("{direction} bid {} of {} at {period}", quoted(label), resource.id))
     }
 }

@@ -8,7 +8,8 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use uuid::Uuid;
 
-use super::reserve_bid::Key;
+use super::relations::{Offer, Relations};
+use super::reserve_bid::{GroupKey, Key};
 use super::{BidGroup, CodedId, LinkCondition, ReserveBid, ReserveBidDocument};
 
 const NAMESPACE: &str = "urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4";
@@ -39,32 +40,50 @@ fn interval(xml: &mut Xml, name: &str, start: Timestamp, end: Timestamp) -> io::
 }
 
 /// Users update and cancel bids through these ids, so the way in which they are derived must never change.
-fn uuid(sender: &CodedId, parts: &[&str]) -> Uuid {
-    let name = [&["nordbid", sender.scheme.as_str(), sender.id.as_str()], parts].concat().join("\n");
+fn uuid(sender: &CodedId, parts: &[&str], revision: u32) -> Uuid {
+    let mut name = [&["nordbid", sender.scheme.as_str(), sender.id.as_str()], parts].concat().join("\n");
+    if revision > 0 {
+        name = format!("{revision}\n{name}");
+    }
     Uuid::new_v5(&Uuid::NAMESPACE_URL, name.as_bytes())
 }
 
 fn bid_id(sender: &CodedId, key: &Key) -> Uuid {
-    uuid(sender, &["bid", &key.resource.id, &key.period.start().to_string(), direction_code(key.direction), &key.label])
+    let start = key.period.start().to_string();
+    uuid(sender, &["bid", &key.resource.id, &start, direction_code(key.direction), &key.label], key.revision)
+}
+
+fn group_id(sender: &CodedId, group: &GroupKey) -> Uuid {
+    let start = group.period.start().to_string();
+    uuid(sender, &[group_element(group.kind), &group.resource.id, &start, &group.name], group.revision)
+}
+
+fn group_element(kind: BidGroup) -> &'static str {
+    match kind {
+        BidGroup::Exclusive => "exclusiveBidsIdentification",
+        BidGroup::Multipart => "multipartBidIdentification",
+        BidGroup::Inclusive => "inclusiveBidsIdentification",
+    }
 }
 
 fn direction_code(direction: Direction) -> &'static str {
     if direction == Direction::Up { "A01" } else { "A02" }
 }
 
-pub(super) fn write(document: &ReserveBidDocument) -> io::Result<String> {
+pub(super) fn write(document: &ReserveBidDocument, relations: &Relations<'_>) -> io::Result<String> {
     // The document's id is a digest of all else in it, so that any change makes it a new document.
-    let content = write_with_id(document, Uuid::nil())?;
-    write_with_id(document, uuid(&document.sender, &["document", &content]))
+    let content = write_with_id(document, relations, Uuid::nil())?;
+    write_with_id(document, relations, uuid(&document.sender, &["document", &content], 0))
 }
 
-fn write_with_id(document: &ReserveBidDocument, id: Uuid) -> io::Result<String> {
+fn write_with_id(document: &ReserveBidDocument, relations: &Relations<'_>, id: Uuid) -> io::Result<String> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     xml.create_element("ReserveBid_MarketDocument").with_attribute(("xmlns", NAMESPACE)).write_inner_content(
         |xml| {
             header(xml, document, id)?;
-            document.bids.iter().try_for_each(|bid| nested(xml, "Bid_TimeSeries", |xml| series(xml, document, bid)))
+            let mut bids = document.bids.iter();
+            bids.try_for_each(|bid| nested(xml, "Bid_TimeSeries", |xml| series(xml, document, relations, bid)))
         },
     )?;
     Ok(String::from_utf8(xml.into_inner()).map_err(io::Error::other)? + "\n")
@@ -90,17 +109,15 @@ fn header(xml: &mut Xml, document: &ReserveBidDocument, id: Uuid) -> io::Result<
     text(xml, "subject_MarketParticipant.marketRole.type", SERVICE_PROVIDER)
 }
 
-fn series(xml: &mut Xml, document: &ReserveBidDocument, bid: &ReserveBid) -> io::Result<()> {
+fn series(xml: &mut Xml, document: &ReserveBidDocument, relations: &Relations<'_>, bid: &ReserveBid) -> io::Result<()> {
     let (sender, Key { resource, period, direction, .. }) = (&document.sender, &bid.key);
-    let group = |xml: &mut Xml, wanted: BidGroup, element: &str| match &bid.group {
-        Some((kind, name)) if *kind == wanted => {
-            text(xml, element, uuid(sender, &[element, &resource.id, &period.start().to_string(), name]))
-        }
-        _ => Ok(()),
+    let group = |xml: &mut Xml, kind: BidGroup| match bid.group_key().filter(|group| group.kind == kind) {
+        Some(group) => text(xml, group_element(kind), group_id(sender, &group)),
+        None => Ok(()),
     };
-    let status = match bid.conditions.first() {
+    let status = match bid.conditions.first().map(|link| link.condition) {
         None => "A06",
-        Some((_, LinkCondition::OnlyIfActivated)) => "A66",
+        Some(LinkCondition::OnlyIfActivated) => "A66",
         Some(_) => "A65",
     };
     text(xml, "mRID", bid_id(sender, &bid.key))?;
@@ -112,22 +129,28 @@ fn series(xml: &mut Xml, document: &ReserveBidDocument, bid: &ReserveBid) -> io:
     text(xml, "currency_Unit.name", "EUR")?;
     text(xml, "divisible", if bid.min_volume.is_some() { "A01" } else { "A02" })?;
     if let Some(name) = &bid.technical_link {
-        text(xml, "linkedBidsIdentification", uuid(sender, &["link", &resource.id, name]))?;
+        text(xml, "linkedBidsIdentification", uuid(sender, &["link", &resource.id, name], 0))?;
     }
-    group(xml, BidGroup::Multipart, "multipartBidIdentification")?;
-    group(xml, BidGroup::Exclusive, "exclusiveBidsIdentification")?;
+    group(xml, BidGroup::Multipart)?;
+    group(xml, BidGroup::Exclusive)?;
     nested(xml, "status", |xml| text(xml, "value", status))?;
     coded(xml, "registeredResource.mRID", &resource.scheme, &resource.id)?;
     text(xml, "flowDirection.direction", direction_code(*direction))?;
     text(xml, "energyPrice_Measurement_Unit.name", "MWH")?;
     text(xml, "standard_MarketProduct.marketProductType", if bid.direct { "A07" } else { "A05" })?;
-    group(xml, BidGroup::Inclusive, "inclusiveBidsIdentification")?;
+    group(xml, BidGroup::Inclusive)?;
+    if let Some(code) = document.production_type() {
+        text(xml, "mktPSRType.psrType", code)?;
+    }
     nested(xml, "Period", |xml| {
         interval(xml, "timeInterval", period.start(), period.end())?;
         text(xml, "resolution", "PT15M")?;
         nested(xml, "Point", |xml| point(xml, bid))
     })?;
-    bid.conditions.iter().try_for_each(|(key, condition)| link(xml, bid_id(sender, key), *condition))
+    relations.links(bid).try_for_each(|(target, condition)| match target {
+        Offer::Bid(key) => link(xml, bid_id(sender, &key), condition),
+        Offer::Group(group) => link(xml, group_id(sender, &group), condition),
+    })
 }
 
 fn point(xml: &mut Xml, bid: &ReserveBid) -> io::Result<()> {

@@ -16,7 +16,8 @@ pub(super) const STATNETT: Operator =
     Operator { party: "10X1001A1001A38Y", domain: "10YNO-0--------C", max_bids: 4000 };
 const SVENSKA_KRAFTNAT: Operator = Operator { party: "10X1001A1001A418", domain: "10YSE-1--------K", max_bids: 4000 };
 const FINGRID: Operator = Operator { party: "10X1001A1001A264", domain: "10YFI-1--------U", max_bids: 2000 };
-const ENERGINET: Operator = Operator { party: "10X1001A1001A248", domain: "10Y1001A1001A796", max_bids: 4000 };
+pub(super) const ENERGINET: Operator =
+    Operator { party: "10X1001A1001A248", domain: "10Y1001A1001A796", max_bids: 4000 };
 
 const ZONES: [Zone; 12] = [
     Zone { name: "NO1", eic: "10YNO-1--------2", operator: STATNETT },

@@ -4,6 +4,7 @@
 
 mod files;
 mod mfrr;
+mod mfrr_relations;
 mod nord_pool;
 
 use std::path::PathBuf;

@@ -4,22 +4,26 @@ use nordbid_core::{DeliveryDay, EurPerMwh, Mw, Resolution};
 use nordbid_io::orders::{BidGroup, CodedId, LinkCondition, ReserveBid, ReserveBidDocument};
 use nordbid_market::{BalancingCurve, BalancingRules, Direction};
 
-fn resource() -> CodedId {
+pub(crate) fn resource() -> CodedId {
     CodedId::new("NNO", "Foss & <Fall>").unwrap()
 }
 
-fn up(quarter: usize, price: f64, volume: f64) -> ReserveBid {
+pub(crate) fn up(quarter: usize, price: f64, volume: f64) -> ReserveBid {
     let quarters = DeliveryDay::new(2026, 6, 1).unwrap().horizon_of_days(2, Resolution::QuarterHour);
     ReserveBid::new(resource(), quarters.period(quarter).unwrap(), Direction::Up, EurPerMwh(price), Mw(volume))
 }
 
-fn xml(zone: &str, bids: impl IntoIterator<Item = ReserveBid>) -> Result<String, nordbid_io::Error> {
-    let (sender, created) = (CodedId::new("A10", "1234567890128")?, "2026-05-31T20:00:01.5Z".parse().unwrap());
-    ReserveBidDocument::new(sender, zone.parse()?, created).with_bids(bids).to_xml()
+pub(crate) fn document(zone: &str, bids: impl IntoIterator<Item = ReserveBid>) -> ReserveBidDocument {
+    let (sender, created) = (CodedId::new("A10", "1234567890128").unwrap(), "2026-05-31T20:00:01.5Z".parse().unwrap());
+    ReserveBidDocument::new(sender, zone.parse().unwrap(), created).with_bids(bids)
+}
+
+pub(crate) fn xml(zone: &str, bids: impl IntoIterator<Item = ReserveBid>) -> Result<String, nordbid_io::Error> {
+    document(zone, bids).to_xml()
 }
 
 /// The text of each element with this name.
-fn values<'a>(xml: &'a str, element: &str) -> Vec<&'a str> {
+pub(crate) fn values<'a>(xml: &'a str, element: &str) -> Vec<&'a str> {
     let lines = xml.lines().filter_map(|line| line.trim().strip_suffix(&format!("</{element}>")));
     lines.filter_map(|line| Some(line.split_once('>')?.1)).collect()
 }
@@ -68,12 +72,28 @@ fn a_condition_names_the_earlier_bid() {
 }
 
 #[test]
-fn norway_allows_one_small_bid_and_finland_any() {
-    let pair = |volume| [up(0, 50.0, 5.0), up(0, 60.0, volume).with_label("2")];
-    assert!(xml("NO2", pair(10.0)).is_ok());
-    assert!(xml("NO2", pair(9.0)).unwrap_err().to_string().contains("up bid \"2\""));
-    assert!(xml("NO2", [up(0, 50.0, 4.0)]).is_err());
-    assert!(xml("FI", pair(1.0)).is_ok());
+fn norway_allowed_one_small_bid_until_it_took_any_as_finland_does() {
+    let bid = |day: i8, volume| {
+        let quarter = DeliveryDay::new(2025, 12, day).unwrap().horizon(Resolution::QuarterHour).period(0).unwrap();
+        ReserveBid::new(resource(), quarter, Direction::Up, EurPerMwh(50.0), Mw(volume))
+    };
+    let pair = |day, volume| [bid(day, 5.0), bid(day, volume).with_label("2")];
+    assert!(xml("NO2", pair(1, 10.0)).is_ok());
+    assert!(xml("NO2", pair(1, 9.0)).unwrap_err().to_string().contains("up bid \"2\""));
+    assert!(xml("NO2", [bid(1, 4.0)]).is_err());
+    assert!(xml("FI", pair(1, 1.0)).is_ok());
+    assert!(xml("NO2", pair(2, 1.0)).is_ok());
+}
+
+#[test]
+fn denmark_gets_a_production_type_and_no_inclusive_groups() {
+    assert_eq!(values(&xml("DK1", [up(0, 50.0, 20.0)]).unwrap(), "mktPSRType.psrType"), ["B20"]);
+    assert!(!xml("SE1", [up(0, 50.0, 20.0)]).unwrap().contains("psrType"));
+    let typed = |code| document("DK2", [up(0, 50.0, 20.0)]).with_production_type(code).to_xml();
+    assert_eq!(values(&typed("B19").unwrap(), "mktPSRType.psrType"), ["B19"]);
+    assert!(typed("wind").unwrap_err().to_string().contains("not a production type"));
+    let group = ["1", "2"].map(|label| up(0, 50.0, 20.0).with_label(label).in_group(BidGroup::Inclusive, "g"));
+    assert!(xml("DK1", group).unwrap_err().to_string().contains("no inclusive groups"));
 }
 
 #[test]
@@ -125,40 +145,35 @@ fn a_bid_has_the_elements_of_the_example_for_fingrid_in_their_order() {
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn every_kind_of_bid_is_valid_under_the_schema() {
-    let schema =
-        nordbid_io::text::read(crate::real_data("balancing-bids/iec62325-451-7-reservebiddocument_v7_4.xsd")).unwrap();
-    // The schema imports ENTSO-E's code lists, which are not at hand. Any code of three characters stands in for them.
-    let lists = BTreeSet::from_iter(schema.split("\"ecl:").skip(1).filter_map(|rest| rest.split('"').next()));
-    let list = |name| {
-        format!(
-            r#"<simpleType name="{name}"><restriction base="string"><length value="3"/></restriction></simpleType>"#
-        )
-    };
-    let lists: String = lists.into_iter().map(list).collect();
-    let lists = format!(
-        r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:entsoe.eu:wgedi:codelists">{lists}</schema>"#
-    );
-
     let mut bids = Vec::new();
     for (quarter, kind, price) in
         [(1, BidGroup::Exclusive, 60.0), (2, BidGroup::Multipart, 60.0), (3, BidGroup::Inclusive, 50.0)]
     {
-        let linked =
-            up(quarter, 50.0, 20.0).with_condition(&up(quarter - 1, 50.0, 20.0), LinkCondition::UnlessActivated);
-        bids.push(linked.with_technical_link("unit").in_group(kind, "g"));
-        bids.push(up(quarter, price, 20.0).with_label("2").divisible(Mw(0.0)).in_group(kind, "g"));
+        let members = [up(quarter, 50.0, 20.0), up(quarter, price, 20.0).with_label("2").divisible(Mw(0.0))];
+        bids.extend(members.map(|bid| bid.with_technical_link("unit").in_group(kind, "g")));
     }
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("schema.xsd"), schema).unwrap();
-    std::fs::write(folder.path().join("urn-entsoe-eu-wgedi-codelists.xsd"), lists).unwrap();
+    for (label, condition) in [
+        ("1", LinkCondition::UnlessActivated),
+        ("2", LinkCondition::UnlessNotActivated),
+        ("3", LinkCondition::OnlyIfActivated),
+    ] {
+        let linked = up(4, 50.0, 20.0).with_label(label).with_condition(&up(3, 50.0, 20.0), condition);
+        bids.push(linked.with_direct_activation());
+    }
+    let (folder, schema) =
+        (tempfile::tempdir().unwrap(), crate::real_data("balancing-bids/iec62325-451-7-reservebiddocument_v7_4.xsd"));
     let validate = |xml: &str| {
-        std::fs::write(folder.path().join("bids.xml"), xml).unwrap();
+        let file = folder.path().join("bids.xml");
+        std::fs::write(&file, xml).unwrap();
         let mut xmllint = std::process::Command::new("xmllint");
-        xmllint.args(["--noout", "--nonet", "--schema", "schema.xsd", "bids.xml"]).current_dir(folder.path());
+        xmllint.args(["--noout", "--nonet", "--schema"]).args([&schema, &file]);
         xmllint.output().expect("xmllint, of the package libxml2-utils, is installed")
     };
-    let xml = xml("NO2", bids).unwrap();
-    let output = validate(&xml);
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert!(!validate(&xml.replace("Measurement_Unit", "Measure_Unit")).status.success());
+    let (norwegian, danish) = (xml("NO2", bids).unwrap(), xml("DK1", [up(0, 50.0, 20.0).cancelled()]).unwrap());
+    for xml in [&norwegian, &danish] {
+        let output = validate(xml);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    assert!(!validate(&norwegian.replace("Measurement_Unit", "Measure_Unit")).status.success());
+    assert!(!validate(&norwegian.replace(">B74<", ">Q74<")).status.success(), "the code lists are in force");
 }

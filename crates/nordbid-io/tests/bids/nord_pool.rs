@@ -72,6 +72,7 @@ fn groups_with_children_go_to_their_own_endpoint() {
     assert_eq!(parsed(bodies.block_order.as_ref().unwrap())["blocks"], alone);
     let linked = &parsed(&bodies.linked_group_orders[0])["blocks"];
     assert_eq!([&linked[0]["linkedTo"], &linked[1]["name"], &linked[2]["name"]], ["parent", "parent", "rival"]);
+    assert_eq!([0, 1, 2].map(|block| &linked[block]["exclusiveGroup"]), ["linked"; 3]);
     assert_eq!(
         bodies.to_files().names().collect::<Vec<_>>(),
         ["blockorders.json", "curveorders.json", "linkedegorders-1.json"]

@@ -72,7 +72,7 @@ impl BalancingRules {
         })
     }
 
-    /// The same in Norway, where a bid is at least 10 MW.
+    /// The same in Norway before 2025-12-02, when a bid there was at least 10 MW.
     pub const fn mfrr_norway() -> Self {
         Self(Limits { min_volume_mw: Mw(10.0), ..Self::mfrr().0 })
     }
@@ -84,7 +84,11 @@ impl BalancingRules {
 
     /// The rules in Norway on a delivery day.
     pub fn for_day(day: DeliveryDay) -> Self {
-        if day.date() >= date(2025, 3, 4) { Self::mfrr_norway() } else { Self::regulating_power() }
+        match day.date() {
+            day if day >= date(2025, 12, 2) => Self::mfrr(),
+            day if day >= date(2025, 3, 4) => Self::mfrr_norway(),
+            _ => Self::regulating_power(),
+        }
     }
 
     /// Sets the least volume that is bid or activated.

@@ -132,7 +132,12 @@ impl<P: Price> DayAheadBids<P> {
 
     fn from_checked(matrix: BidMatrix<P>, blocks: Vec<BlockDraft<P>>) -> Self {
         let parents = family::parents(&blocks);
-        let blocks = blocks.into_iter().map(|block| BlockBid::from_checked(matrix.rules(), block)).collect();
+        let checked = |index: usize| {
+            let mut block = blocks[index].clone();
+            block.group = family::group_of(&blocks, &parents, index).map(str::to_owned);
+            BlockBid::from_checked(matrix.rules(), block)
+        };
+        let blocks = (0..blocks.len()).map(checked).collect();
         Self { matrix, blocks, parents }
     }
 
@@ -141,7 +146,7 @@ impl<P: Price> DayAheadBids<P> {
         &self.matrix
     }
 
-    /// The blocks, in the order given.
+    /// The blocks, in the order given. A child of an exclusive group's member is in no group itself.
     pub fn blocks(&self) -> &[BlockBid<P>] {
         &self.blocks
     }

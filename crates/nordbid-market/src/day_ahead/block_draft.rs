@@ -45,7 +45,8 @@ impl<P: Price> BlockDraft<P> {
         Self { parent: Some(parent.into()), ..self }
     }
 
-    /// Puts it in a group of which at most one block is accepted.
+    /// Puts it in a group of which at most one block is accepted. A child may name its parent's group, as in Nord
+    /// Pool's orders; that changes nothing.
     #[must_use]
     pub fn in_exclusive_group(self, group: impl Into<String>) -> Self {
         Self { group: Some(group.into()), ..self }

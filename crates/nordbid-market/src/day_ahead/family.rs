@@ -16,6 +16,17 @@ pub(super) fn lineage(parents: &[Option<usize>], block: usize) -> Option<(usize,
     (level < parents.len()).then_some((root, level))
 }
 
+/// The exclusive group in which a block competes. Nord Pool's linked groups name the group on a member's child too,
+/// which does not make the child a rival of its parent.
+pub(super) fn group_of<'a, P: Price>(
+    blocks: &'a [BlockDraft<P>],
+    parents: &[Option<usize>],
+    block: usize,
+) -> Option<&'a str> {
+    let group = blocks[block].group.as_deref();
+    group.filter(|_| parents[block].is_none_or(|parent| blocks[parent].group.as_deref() != group))
+}
+
 pub(super) fn violations<P: Price>(blocks: &[BlockDraft<P>], rules: &Rules<P>) -> Vec<Violation> {
     let mut found = Vec::new();
     let (count, most) = (blocks.len(), rules.max_blocks());
@@ -69,8 +80,8 @@ fn check_groups<P: Price>(
     report: &mut impl FnMut(usize, Kind, String),
 ) {
     let mut groups: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    for (index, block) in blocks.iter().enumerate() {
-        if let Some(group) = &block.group {
+    for index in 0..blocks.len() {
+        if let Some(group) = group_of(blocks, parents, index) {
             groups.entry(group).or_default().push(index);
         }
     }
@@ -89,7 +100,8 @@ fn check_groups<P: Price>(
         }
         for &member in members {
             if blocks[member].parent.is_some() {
-                fault(member, "it is both a child and in an exclusive group; remove the link or the group".to_owned());
+                let text = "it is in an exclusive group that its parent is not in; remove the link or the group";
+                fault(member, text.to_owned());
             } else if descendants(member) > 1 {
                 fault(
                     member,
