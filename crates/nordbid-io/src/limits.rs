@@ -9,6 +9,10 @@ pub const FILE_BYTES: usize = 256 << 20;
 pub const TOML_BYTES: usize = 16 << 20;
 /// Levels of nesting in XML and YAML.
 pub const NESTING: usize = 64;
+/// Values in a YAML file, counting an alias as what it stands for.
+pub const YAML_VALUES: usize = 5_000_000;
+/// Bytes of text in one XML element: 1 MiB.
+pub const XML_TEXT_BYTES: usize = 1 << 20;
 /// Columns in a table.
 pub const COLUMNS: usize = 2_000;
 /// Cells in a table, and values in a history, gaps included.

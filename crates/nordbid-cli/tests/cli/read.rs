@@ -13,7 +13,12 @@ fn the_history_goes_to_standard_output_and_the_summary_to_standard_error() {
     let (code, csv, summary) =
         read(&["energinet-prices.csv", "statnett-reserves.csv", "--area", "NO2", "--minutes", "30"]);
     assert_eq!((code, csv.lines().count()), (0, 51), "{summary}");
-    assert!(csv.starts_with("start,day_ahead_eur_mwh,reserve_eur_mw_h\n2023-10-28T22:00:00Z,-2.5,10\n"), "{csv}");
+    assert!(
+        csv.starts_with(
+            "start,day_ahead_eur_mwh,reserve_eur_mw_h,reserve_procured_mw\n2023-10-28T22:00:00Z,-2.5,10,200\n"
+        ),
+        "{csv}"
+    );
     assert!(["Energinet", "Statnett", "area NO2", "no gaps"].iter().all(|word| summary.contains(word)), "{summary}");
 }
 

@@ -1,15 +1,16 @@
-//! What ENTSO-E's documents for prices, load, wind and balancing mean.
+//! From ENTSO-E's market documents to tracks.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use nordbid_core::Column;
 
 use super::areas;
-use super::publishers::{IMBALANCE_SURPLUS, OFFSHORE};
+use super::columns::IMBALANCE_SURPLUS;
+use super::entsoe_series::{self, Amount, Meaning};
 use super::sheet::{Sheet, Span, Track};
 use super::tabular::iso_duration;
 use super::unit::Unit;
-use super::xml::{self, Document, Period, Point, Series};
+use super::xml::{self, Period, Point};
 use crate::error::{Error, Problems, Result, quoted};
 use crate::limits;
 use crate::table::number;
@@ -40,25 +41,27 @@ pub(super) fn read(text: &str) -> Result<Sheet> {
         return Err(Error::input(message).mend("save the data as CSV"));
     }
     let (mut tracks, mut problems, mut left_out, mut periods) = (Vec::new(), Problems::default(), 0, 0);
+    let mut notes = BTreeSet::new();
     for series in &document.series {
         let field = |name: &str| series.fields.get(name).or_else(|| document.fields.get(name));
-        let Some((column, part)) = column_of(&document, series) else {
-            left_out += 1;
-            continue;
-        };
+        let meanings = entsoe_series::meanings(|name| field(name).unwrap_or_default());
+        left_out += usize::from(meanings.is_empty());
         let area = AREA_FIELDS.into_iter().find_map(field).map(areas::canonical);
-        for period in &series.periods {
-            let read = unit_of(&column, field).and_then(|unit| {
+        let product = field(entsoe_series::PRODUCT).unwrap_or_default();
+        for (period, meaning) in series.periods.iter().flat_map(|period| meanings.iter().map(move |m| (period, m))) {
+            let Meaning { column, part, amount } = meaning;
+            let read = unit_of(column, field).and_then(|unit| {
                 let curve = Curve::new(period, field("curveType"), &mut periods)?;
+                notes.extend(curve.note(period, meaning));
                 let sides = [(false, column.clone()), (true, IMBALANCE_SURPLUS.into())].map(|(surplus, column)| {
-                    let points = period.points.iter().filter(|point| point.surplus == surplus);
-                    let values = curve.values(points, unit.has_currency())?;
-                    Ok(Track { part, ..Track::new(area.clone(), &column, unit, curve.spans.clone(), values)? })
+                    let values =
+                        curve.values(period.points.iter().filter(|point| point.surplus == surplus), *amount)?;
+                    Ok(Track { part: *part, ..Track::new(area.clone(), &column, unit, curve.spans.clone(), values)? })
                 });
                 sides.into_iter().collect::<Result<Vec<_>>>()
             });
             let read = problems.keep(read.map_err(|error| error.at_line(period.line)));
-            tracks.extend(read.into_iter().flatten().filter(Track::has_values));
+            tracks.extend(read.into_iter().flatten().filter(Track::has_values).map(|track| (product, track)));
         }
     }
     problems.finish()?;
@@ -68,8 +71,10 @@ pub(super) fn read(text: &str) -> Result<Sheet> {
             "download day-ahead prices (sequence 1), load, wind, imbalance prices, mFRR activations or reserve prices",
         ));
     }
+    notes.extend(prefer_one_product(&mut tracks));
+    let mut tracks = tracks.into_iter().map(|(_, track)| track).collect();
     let overlaps = prefer_one_resolution(&mut tracks);
-    let mut sheet = Sheet::published("ENTSO-E XML", tracks);
+    let mut sheet = Sheet { notes: notes.into_iter().collect(), ..Sheet::published("ENTSO-E XML", tracks) };
     if left_out > 0 {
         sheet.notes.push(format!("{left_out} series of other auctions or products are left out"));
     }
@@ -78,42 +83,6 @@ pub(super) fn read(text: &str) -> Result<Sheet> {
         sheet.notes.push(note.to_owned());
     }
     Ok(sheet)
-}
-
-/// The history column and part that a series gives, by the codes of ENTSO-E's code list.
-fn column_of(document: &Document<'_>, series: &Series<'_>) -> Option<(Column, u8)> {
-    let field = |name| series.fields.get(name).or_else(|| document.fields.get(name)).unwrap_or_default();
-    // Sequence 2 is another exchange's auction, and no stand-in for a late sequence 1.
-    let first_auction = matches!(field("classificationSequence_AttributeInstanceComponent.position"), "" | "1");
-    let (process, business) = (field("process.processType"), field("businessType"));
-    let wind = matches!(field("psrType"), "B18" | "B19");
-    let produced = field("outBiddingZone_Domain.mRID").is_empty();
-    let manual = business == "A97" || process == "A47";
-    let containment = business == "A95" || process == "A52";
-    let column = match (field("type"), field("flowDirection.direction")) {
-        ("A44", _) if first_auction => match field("contract_MarketAgreement.type") {
-            "" | "A01" => Column::DayAhead,
-            "A07" => Column::Intraday,
-            _ => return None,
-        },
-        ("A65", _) if process == "A16" => Column::Consumption,
-        ("A65", _) if process == "A01" => Column::ConsumptionForecast,
-        ("A69", _) if wind && process == "A01" => Column::WindForecast,
-        ("A74" | "A75", _) if wind && produced => Column::Wind,
-        ("A85", _) => Column::Imbalance,
-        ("A84", "A01") if manual => Column::UpPrice,
-        ("A84", "A02") if manual => Column::DownPrice,
-        ("A83", "A01") if manual => Column::UpVolume,
-        ("A83", "A02") if manual => Column::DownVolume,
-        // FCR-N is the symmetric product; FCR-D has a direction.
-        ("A81" | "A89", "" | "A03") if containment => Column::Reserve,
-        ("A81" | "A89", "A01") if containment => "fcr_d_up_eur_mw_h".into(),
-        ("A81" | "A89", "A02") if containment => "fcr_d_down_eur_mw_h".into(),
-        ("A81" | "A89", "A01") if manual => "mfrr_capacity_up_eur_mw_h".into(),
-        ("A81" | "A89", "A02") if manual => "mfrr_capacity_down_eur_mw_h".into(),
-        _ => return None,
-    };
-    Some((column, if field("psrType") == "B18" { OFFSHORE } else { 0 }))
 }
 
 fn unit_of<'a>(column: &Column, field: impl Fn(&str) -> Option<&'a str>) -> Result<Unit> {
@@ -171,11 +140,27 @@ impl Curve {
         Ok(Self { spans: spans.into(), holds })
     }
 
-    fn values<'a>(&self, points: impl Iterator<Item = &'a Point<'a>>, prices: bool) -> Result<Vec<f64>> {
+    /// What a user might not expect of these points.
+    fn note(&self, period: &Period<'_>, Meaning { column, amount, .. }: &Meaning) -> Option<String> {
+        let hours = self.spans.iter().map(|span| u64::from(span.seconds)).sum::<u64>() / 3600;
+        let any = |amount: Amount| period.points.iter().any(|point| !amount.in_point(point).is_empty());
+        Some(match amount {
+            Amount::Price if *column == Column::DayAhead && self.holds && period.points.len() == 1 && hours >= 23 => {
+                "a day has one point, so its price is the same all day; check that the download is whole".to_owned()
+            }
+            Amount::Price if any(Amount::Quantity) => format!("the quantities beside {column} are left out"),
+            Amount::Secondary if !any(Amount::Secondary) => {
+                format!("bids are given without the activated volume (secondaryQuantity), which {column} would hold")
+            }
+            _ => return None,
+        })
+    }
+
+    fn values<'a>(&self, points: impl Iterator<Item = &'a Point<'a>>, amount: Amount) -> Result<Vec<f64>> {
         let mut stated: Vec<Option<f64>> = vec![None; self.spans.len()];
         for point in points {
             let wrong = |message: String| Error::input(message).mend("download it again").at_line(point.line);
-            let text = if prices { &point.price } else { &point.quantity };
+            let text = amount.in_point(point);
             let parsed =
                 if number::is_gap(text) { Some(f64::NAN) } else { text.parse().ok().filter(|v: &f64| v.is_finite()) };
             let value = parsed.ok_or_else(|| wrong(format!("{} is not a number", quoted(text))))?;
@@ -199,6 +184,32 @@ fn index_of(point: &Point<'_>, steps: usize) -> Result<usize> {
         let message = format!("position {} is not among the period's 1 to {steps}", quoted(&point.position));
         Error::input(message).mend("download it again").at_line(point.line)
     })
+}
+
+/// Where several products price one period, keeps scheduled activation, or else the first by code. Gives a note if so.
+fn prefer_one_product(tracks: &mut [(&str, Track)]) -> Option<String> {
+    if tracks.windows(2).all(|pair| pair[0].0 == pair[1].0) {
+        return None;
+    }
+    tracks.sort_by_key(|&(product, _)| (product != entsoe_series::SCHEDULED, product));
+    let (mut priced_by, mut note) = (HashMap::new(), None);
+    for (product, track) in tracks.iter_mut().filter(|(_, track)| Unit::of(track.column.name()).has_currency()) {
+        let periods: &mut HashMap<i64, &str> = priced_by.entry((track.area.clone(), track.column.clone())).or_default();
+        for (span, value) in track.spans.iter().zip(&mut track.values).filter(|(_, value)| !value.is_nan()) {
+            let first = *periods.entry(span.start).or_insert(*product);
+            if first != *product {
+                *value = f64::NAN;
+                note.get_or_insert_with(|| {
+                    format!(
+                        "where two products have a price, {} is used and {} left out",
+                        quoted(first),
+                        quoted(product)
+                    )
+                });
+            }
+        }
+    }
+    note
 }
 
 /// Where a document covers a time in two resolutions, keeps the market's own. Tells whether it did.

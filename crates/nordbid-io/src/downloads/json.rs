@@ -15,14 +15,36 @@ const RECORDS: [&str; 6] = ["records", "data", "result", "prices", "multiAreaEnt
 /// The keys beside the records that hold for all of them.
 const SHARED: [&str; 3] = ["currency", "unit", "deliveryArea"];
 
-/// A header of keys and a row for each record, whose line is its number; and the market that the document names.
-pub(super) fn grid(json: &str) -> Result<(Grid, String)> {
+/// A publisher's reply.
+pub(super) struct Reply {
+    /// A header of keys and a row for each record, whose line is its number.
+    pub(super) grid: Grid,
+    /// The market or data set that it names.
+    pub(super) subject: String,
+    /// Whether it is one page of several.
+    pub(super) note: Option<String>,
+}
+
+pub(super) fn read(json: &str) -> Result<Reply> {
     let mut records = Records::default();
     let mut deserializer = serde_json::Deserializer::from_str(json);
     Node(&mut records).deserialize(&mut deserializer).and_then(|()| deserializer.end()).map_err(|error| {
         let mend = if error.is_eof() { "it is cut short, so download it again" } else { "use it as it was downloaded" };
         Error::input(format!("the JSON cannot be read: {error}")).mend(mend)
     })?;
+    let grid = match records.csv.take() {
+        Some(csv) if records.count == 0 => Grid::from_csv(&csv)?.numbered_from_zero(),
+        _ => grid(&mut records)?,
+    };
+    let count = grid.len().saturating_sub(1);
+    let note = records.total.filter(|&total| total > count).map(|total| {
+        format!("this is one page of a longer reply, with {count} of its {total} records; give the other pages too")
+    });
+    let preliminary = if json.contains("\"Preliminary\"") { " preliminary" } else { "" };
+    Ok(Reply { grid, subject: records.subject + preliminary, note })
+}
+
+fn grid(records: &mut Records) -> Result<Grid> {
     if records.count == 0 {
         return Err(Error::input("the JSON has no records").mend("download a period for which values are published"));
     }
@@ -39,8 +61,7 @@ pub(super) fn grid(json: &str) -> Result<(Grid, String)> {
             .for_each(|cell| row[cell.column as usize] = &records.text[cell.text.0 as usize..cell.text.1 as usize]);
         grid.push_row(cells[0].record as usize + 1, row)?;
     }
-    let preliminary = if json.contains("\"Preliminary\"") { " preliminary" } else { "" };
-    Ok((grid, records.market + preliminary))
+    Ok(grid)
 }
 
 #[derive(Default)]
@@ -49,7 +70,16 @@ struct Records {
     text: String,
     cells: Vec<Cell>,
     count: u32,
-    market: String,
+    subject: String,
+    /// How many records all pages hold.
+    total: Option<usize>,
+    /// Fingrid puts a whole table where the records would be, when CSV is asked for.
+    csv: Option<String>,
+}
+
+#[derive(serde::Deserialize)]
+struct Pagination {
+    total: Option<usize>,
 }
 
 /// Where a value is in the records' text.
@@ -98,6 +128,11 @@ impl<'de> Visitor<'de> for Node<'_> {
         Ok(())
     }
 
+    fn visit_str<E>(self, csv: &str) -> Result<(), E> {
+        self.0.csv = Some(csv.to_owned());
+        Ok(())
+    }
+
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while items.next_element_seed(Node(self.0))?.is_some() {}
         Ok(())
@@ -105,24 +140,29 @@ impl<'de> Visitor<'de> for Node<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
         let (records, mut fields, mut is_envelope) = (self.0, Vec::with_capacity(8), false);
-        let first = records.count;
+        let (first, mut total) = (records.count, None);
         while let Some(Scalar(key)) = entries.next_key()? {
             if RECORDS.contains(&&*key) {
                 is_envelope = true;
                 entries.next_value_seed(Node(records))?;
+            } else if key == "pagination" {
+                records.total = entries.next_value::<Option<Pagination>>()?.and_then(|pages| pages.total);
             } else if key == "entryPerArea" {
                 for (area, Scalar(price)) in entries.next_value::<std::collections::BTreeMap<String, Scalar<'_>>>()? {
                     fields.push((format!("{area} price").into(), records.store(&price)));
                 }
             } else {
                 let Scalar(value) = entries.next_value()?;
-                if key == "market" {
-                    records.market = value.to_string();
+                match &*key {
+                    "market" | "dataset" => records.subject = value.to_string(),
+                    "total" => total = value.parse().ok(),
+                    _ => {}
                 }
                 fields.push((key, records.store(&value)));
             }
             limits::check("keys", fields.len(), limits::COLUMNS).map_err(de::Error::custom)?;
         }
+        records.total = total.filter(|_| is_envelope).or(records.total);
         records.count += u32::from(!is_envelope && !fields.is_empty());
         for (key, text) in fields.iter().filter(|(key, _)| !is_envelope || SHARED.contains(&&**key)) {
             (first..records.count).try_for_each(|record| records.set(record, key, *text)).map_err(de::Error::custom)?;

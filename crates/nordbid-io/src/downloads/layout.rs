@@ -34,10 +34,10 @@ pub(super) struct Layout {
     pub(super) kind: Option<(&'static str, Kinds)>,
     /// Columns that choose rows, each with the stems of the cells to keep.
     pub(super) keep: &'static [(&'static str, &'static [&'static str])],
-    /// Columns of a look-alike table that holds something else.
-    pub(super) unlike: &'static [&'static str],
+    /// What else the header must have or lack, to tell it from tables that look alike.
+    pub(super) signature: fn(&[Header]) -> bool,
     /// A last step, for what the header cannot tell.
-    pub(super) finish: fn(&mut Sheet, &Hint),
+    pub(super) finish: fn(&mut Sheet, &Hint) -> Result<()>,
 }
 
 /// The file's name and whatever else describes the whole file, as a stem.
@@ -48,15 +48,20 @@ impl Hint {
     pub(super) fn says(&self, word: &str) -> bool {
         self.0.contains(word)
     }
+
+    pub(super) fn says_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.says(word))
+    }
 }
 
 /// A header taken apart.
 #[derive(Debug)]
 pub(super) struct Header {
     whole: String,
-    stem: String,
+    pub(super) stem: String,
     area: Option<String>,
-    unit: Unit,
+    pub(super) unit: Unit,
+    /// Whether it has several words, and names a time zone.
     names_zone: bool,
 }
 
@@ -67,11 +72,15 @@ impl Header {
         let (stem, unit) = Unit::split(&rest);
         // The old ENTSO-E exports put the unit in the middle.
         let stem = stem.replace("mwdayahead", "dayahead");
-        Self { whole: squash(text), stem, area, unit, names_zone: times::zone_in(text).is_some() }
+        let names_zone = times::zone_in(text).is_some() && !text.chars().all(char::is_alphanumeric);
+        Self { whole: squash(text), stem, area, unit, names_zone }
     }
 
     fn is(&self, stem: &str) -> bool {
-        self.whole.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || self.names_zone)
+        let is_zone = |rest: &str| {
+            ["utc", "gmt", "cet", "cest", "eet", "eest", "wet", "west"].iter().any(|zone| rest.starts_with(zone))
+        };
+        self.whole.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || (self.names_zone && is_zone(rest)))
     }
 }
 
@@ -89,14 +98,14 @@ impl Layout {
         values: &[],
         kind: None,
         keep: &[],
-        unlike: &[],
-        finish: |_, _| {},
+        signature: |_| true,
+        finish: |_, _| Ok(()),
     };
 
-    /// Whether a header has this layout's time column and at least one of its values.
+    /// Whether a header has this layout's time column, its signature and at least one of its values.
     pub(super) fn matches(&self, headers: &[Header]) -> bool {
         find(headers, self.time).is_some()
-            && find(headers, self.unlike).is_none()
+            && (self.signature)(headers)
             && self.kind.is_none_or(|(stem, _)| find(headers, &[stem]).is_some())
             && !self.values_in(headers).is_empty()
     }
@@ -106,7 +115,7 @@ impl Layout {
         let time = find(headers, self.time).unwrap_or_default();
         let in_cells = table.row(0).text(time).split_once('(').map(|(_, zone)| zone);
         let zone = [Some(table.header(time)), in_cells, self.zone].into_iter().flatten().find_map(times::zone_in);
-        let plan = Plan {
+        let mut plan = Plan {
             time,
             zone,
             end: find(headers, self.end),
@@ -116,7 +125,13 @@ impl Layout {
             kind: self.kind.and_then(|(stem, kinds)| Some((find(headers, &[stem])?, kinds))),
             values: self.values_in(headers),
         };
-        table.check_widths_from(plan.values.iter().map(|value| value.cells + 1).max().unwrap_or(0))?;
+        plan.find_area(&table);
+        let mut notes = Vec::from_iter(plan.check_widths(&table)?);
+        let choosers: Vec<_> = self.keep.iter().filter_map(|(stem, _)| find(headers, &[stem])).collect();
+        let is_elsewhere = |header: &Header| area.zip(header.area.as_deref()).is_some_and(|(ours, its)| ours != its);
+        notes.extend(
+            plan.left_out(&table, |column| choosers.contains(&column) || headers.get(column).is_some_and(is_elsewhere)),
+        );
         let unstated = |value: &&Value| Unit::of(value.column.name()).has_currency() && !value.unit.has_currency();
         if let Some(value) = plan.values.iter().find(unstated).filter(|_| self.any_currency && plan.unit.is_none()) {
             let message = format!("the currency of {} is not stated", quoted(table.header(value.cells)));
@@ -142,11 +157,12 @@ impl Layout {
         for Track { area, .. } in tracks.iter_mut().filter(|track| track.area.is_none()) {
             *area = alone.or(self.implied_area).map(str::to_owned);
         }
-        let mut sheet = Sheet { covers: self.covers, ..Sheet::published(self.format, tracks) };
         if table.len() < all_rows {
-            sheet.notes.push(format!("{} rows of other auctions or products are left out", all_rows - table.len()));
+            notes.push(format!("{} rows of other auctions or products are left out", all_rows - table.len()));
         }
-        (self.finish)(&mut sheet, hint);
+        notes.extend(plan.kinds_left_out(&table));
+        let mut sheet = Sheet { covers: self.covers, notes, ..Sheet::published(self.format, tracks) };
+        (self.finish)(&mut sheet, hint)?;
         Ok(sheet)
     }
 
@@ -161,4 +177,9 @@ impl Layout {
 
 fn find(headers: &[Header], stems: &[&str]) -> Option<table::Column> {
     stems.iter().find_map(|stem| headers.iter().position(|header| header.is(stem)))
+}
+
+/// Whether any header has one of these stems.
+pub(super) fn has(headers: &[Header], stems: &[&str]) -> bool {
+    headers.iter().any(|header| stems.iter().any(|&stem| header.stem == stem || header.whole == stem))
 }

@@ -65,7 +65,9 @@ pub(super) fn read(grid: Grid, header_row: usize, area: Option<&str>) -> Result<
     let dates = dates(&table, plan.time)?;
     let readings =
         dates.iter().zip(hours_of(&table, hours)?).map(|(&date, hour)| Reading::new(date, 3600 * hour, None));
-    Ok(Sheet::published("Nord Pool yearly sheet", plan.read(&table, &readings.collect::<Vec<_>>())?))
+    let tracks = plan.read(&table, &readings.collect::<Vec<_>>())?;
+    let notes = plan.left_out(&table, |column| column == hours).into_iter().collect();
+    Ok(Sheet { notes, ..Sheet::published("Nord Pool yearly sheet", tracks) })
 }
 
 fn has_words(title: &str, words: &[&str]) -> bool {

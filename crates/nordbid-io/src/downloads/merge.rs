@@ -5,7 +5,7 @@ use std::path::Path;
 
 use nordbid_core::{Aggregation, Column, History, Horizon, Resolution, TimeSeries, Timestamp};
 
-use super::publishers::IMBALANCE_SURPLUS;
+use super::columns::IMBALANCE_SURPLUS;
 use super::sheet::{Span, Track};
 use super::spans::QUARTER;
 use crate::error::{Error, Problems, Result};

@@ -4,12 +4,15 @@
 //! nordbid's own history CSV, and any other table whose columns it is told.
 
 mod areas;
+mod columns;
+mod entsoe_series;
 mod entsoe_xml;
 mod html;
 mod json;
 mod layout;
 mod legacy;
 mod merge;
+mod options;
 mod own;
 mod publishers;
 mod reader;

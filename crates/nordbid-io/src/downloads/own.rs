@@ -3,34 +3,36 @@
 use nordbid_core::Column;
 use nordbid_core::jiff::tz::TimeZone;
 
-use super::reader::Reader;
+use super::columns;
+use super::options::Options;
 use super::sheet::Sheet;
-use super::tabular::{Plan, Value};
+use super::tabular::{Plan, Value, holds_numbers};
 use super::unit::Unit;
 use crate::error::{Result, listed, quoted};
 use crate::table::times::{self, Reading, Resolved};
-use crate::table::{self, Table, is_named, normalise, number, stamp};
+use crate::table::{self, Table, is_named, normalise, stamp};
 
 pub(super) const NAMED: &str = "table with named columns";
 
-/// Reads history CSV. Columns of numbers that are not standard ones are kept as regressors.
-pub(super) fn history(table: &Table, options: &Reader) -> Result<Sheet> {
+/// Reads history CSV with its starts in `time`. Columns of numbers that are not standard ones are kept as regressors.
+pub(super) fn history(table: &Table, time: table::Column, options: &Options) -> Result<Sheet> {
     table.check_headers()?;
     table.check_widths()?;
-    let mut plan = plan(table, table.require("start")?, options);
+    let mut plan = plan(table, time, options);
+    plan.find_area(table);
     let mut notes = Vec::new();
     let taken = [Some(plan.time), plan.end, plan.area, plan.unit];
     for cells in table.columns().filter(|&column| !taken.contains(&Some(column))) {
         let header = table.header(cells);
         let standard = Column::STANDARD.iter().find(|column| is_named(&header.replace('€', "eur"), column.name()));
-        if standard.is_none() && (normalise(header).is_empty() || holds_text(table, cells)) {
+        if standard.is_none() && (normalise(header).is_empty() || holds_numbers(table, cells) == Some(false)) {
             notes.push(format!("the column {} holds text and is left out", quoted(header)));
             continue;
         }
         let column = standard.cloned().unwrap_or_else(|| normalise(header).into());
         plan.values.push(Value { cells, column, unit: Unit::default(), area: None, part: 0 });
     }
-    if !plan.values.iter().any(|value| Column::STANDARD.contains(&value.column)) {
+    if !plan.values.iter().any(|value| columns::is_known(value.column.name())) {
         notes.push("no column has a standard name such as day_ahead_eur_mwh; `--column NAME=HEADER` gives one".into());
     }
     let sheet = read(table, plan, None, "nordbid history")?;
@@ -38,13 +40,13 @@ pub(super) fn history(table: &Table, options: &Reader) -> Result<Sheet> {
 }
 
 /// Reads the columns that the user named, of those that the table has.
-pub(super) fn named(table: &Table, options: &Reader) -> Result<Sheet> {
+pub(super) fn named(table: &Table, time: table::Column, options: &Options) -> Result<Sheet> {
     table.check_widths()?;
-    let time = table.require(options.time_header()).map_err(|error| error.at("`--time-column`"))?;
     let mut plan = plan(table, time, options);
     let require = |name: &Option<String>| name.as_deref().map(|name| table.require(name)).transpose();
     plan.end = require(&options.end_column)?.or(plan.end);
     plan.area = require(&options.area_column)?.or(plan.area);
+    plan.find_area(table);
     for (column, header) in &options.columns {
         let exact = table.columns().find(|&cells| table.header(cells) == header);
         let Some(cells) = exact.or_else(|| table.column(header)) else { continue };
@@ -56,10 +58,14 @@ pub(super) fn named(table: &Table, options: &Reader) -> Result<Sheet> {
         }
         plan.values.push(Value { cells, column: column.clone(), unit, area: None, part: 0 });
     }
-    read(table, plan, require(&options.clock_column)?, NAMED)
+    let clock = require(&options.clock_column)?;
+    let left_out = plan.left_out(table, |column| Some(column) == clock);
+    let mut sheet = read(table, plan, clock, NAMED)?;
+    sheet.notes.extend(left_out);
+    Ok(sheet)
 }
 
-fn plan(table: &Table, time: table::Column, options: &Reader) -> Plan {
+fn plan(table: &Table, time: table::Column, options: &Options) -> Plan {
     Plan {
         time,
         zone: times::zone_in(table.header(time)).or_else(|| options.time_zone.clone()),
@@ -125,10 +131,4 @@ fn add_clock(table: &Table, column: table::Column, readings: &mut [Reading]) -> 
         *reading = Reading::new(reading.time.date(), seconds, reading.offset);
     }
     Ok(())
-}
-
-/// Whether most of a column's cells, gaps aside, are not numbers.
-fn holds_text(table: &Table, column: table::Column) -> bool {
-    let cells = table.rows().map(|row| row.text(column)).filter(|cell| !number::is_gap(cell)).take(1000);
-    cells.map(|cell| if number::is_number(cell) { -1 } else { 1 }).sum::<i32>() > 0
 }

@@ -7,6 +7,7 @@ use nordbid_core::jiff::tz::TimeZone;
 use nordbid_core::{Column, Resolution};
 
 use super::merge::{self, Held};
+use super::options::Options;
 use super::sheet::Sheet;
 use super::summary::{Reading, Source};
 use super::{areas, recognise, unit};
@@ -33,14 +34,8 @@ use crate::{limits, text};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Reader {
-    pub(super) area: Option<String>,
     resolution: Option<Resolution>,
-    time_column: Option<String>,
-    pub(super) time_zone: Option<TimeZone>,
-    pub(super) columns: Vec<(Column, String)>,
-    pub(super) clock_column: Option<String>,
-    pub(super) end_column: Option<String>,
-    pub(super) area_column: Option<String>,
+    options: Options,
 }
 
 impl Reader {
@@ -50,8 +45,9 @@ impl Reader {
     }
 
     /// Chooses the area, by code (`NO2`), city (`Kr.sand`) or energy identification code.
-    pub fn with_area(self, area: impl AsRef<str>) -> Self {
-        Self { area: Some(areas::canonical(area.as_ref())), ..self }
+    pub fn with_area(mut self, area: impl AsRef<str>) -> Self {
+        self.options.area = Some(areas::canonical(area.as_ref()));
+        self
     }
 
     /// Resamples the result. By default it has the shortest resolution in the files.
@@ -64,7 +60,7 @@ impl Reader {
     ///
     /// # Errors
     /// When the zone is not known.
-    pub fn with_time_zone(self, name: &str) -> Result<Self> {
+    pub fn with_time_zone(mut self, name: &str) -> Result<Self> {
         let abbreviated = name.split('/').map(times::zone_by_abbreviation).collect::<Option<Vec<_>>>();
         let fixed = || {
             let offset = name.to_uppercase().replace("UTC", "").replace("GMT", "");
@@ -75,34 +71,40 @@ impl Reader {
             Error::input(format!("the time zone {} is not known", quoted(name)))
                 .mend("use UTC, CET, EET, a name such as Europe/Oslo, or an offset such as UTC+1")
         };
-        Ok(Self { time_zone: Some(zone.ok_or_else(unknown)?), ..self })
+        self.options.time_zone = Some(zone.ok_or_else(unknown)?);
+        Ok(self)
     }
 
     /// Reads the column under `header` as `column`, in every table that has it. Such a table gives only the named
     /// columns. A unit in the header, such as kWh, is converted; another currency is an error.
     pub fn with_column(mut self, column: Column, header: impl Into<String>) -> Self {
-        self.columns.push((column, header.into()));
+        self.options.columns.push((column, header.into()));
         self
     }
 
-    /// Names the column of period starts in tables with named columns. The default is `start`.
-    pub fn with_time_column(self, header: impl Into<String>) -> Self {
-        Self { time_column: Some(header.into()), ..self }
+    /// Names the column of period starts in tables with named columns. The default is `start`, or failing that a
+    /// first column of times without a header.
+    pub fn with_time_column(mut self, header: impl Into<String>) -> Self {
+        self.options.time_column = Some(header.into());
+        self
     }
 
     /// Names the column with the time of day, where the time column holds only dates.
-    pub fn with_clock_column(self, header: impl Into<String>) -> Self {
-        Self { clock_column: Some(header.into()), ..self }
+    pub fn with_clock_column(mut self, header: impl Into<String>) -> Self {
+        self.options.clock_column = Some(header.into());
+        self
     }
 
     /// Names the column of period ends. Without one, a row lasts until the next, but at most an hour.
-    pub fn with_end_column(self, header: impl Into<String>) -> Self {
-        Self { end_column: Some(header.into()), ..self }
+    pub fn with_end_column(mut self, header: impl Into<String>) -> Self {
+        self.options.end_column = Some(header.into());
+        self
     }
 
     /// Names the column that holds each row's area.
-    pub fn with_area_column(self, header: impl Into<String>) -> Self {
-        Self { area_column: Some(header.into()), ..self }
+    pub fn with_area_column(mut self, header: impl Into<String>) -> Self {
+        self.options.area_column = Some(header.into());
+        self
     }
 
     /// Reads and merges files.
@@ -110,7 +112,7 @@ impl Reader {
     /// # Errors
     /// When a file cannot be read, and as [`parse`](Self::parse).
     pub fn read(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Reading> {
-        let read = |file: &Path| recognise::file(file, &text::read_bytes(file, limits::FILE_BYTES)?, self);
+        let read = |file: &Path| recognise::file(file, &text::read_bytes(file, limits::FILE_BYTES)?, &self.options);
         self.combine(files.into_iter().map(|file| read(file.as_ref())))
     }
 
@@ -120,11 +122,9 @@ impl Reader {
     /// When a file is not recognised, is damaged or is over the [limits](crate::limits); when the files hold several
     /// areas and none is chosen, or lack the chosen one; and when two sources disagree on a value.
     pub fn parse(&self, files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>) -> Result<Reading> {
-        self.combine(files.into_iter().map(|(name, content)| recognise::file(name.as_ref(), content.as_ref(), self)))
-    }
-
-    pub(super) fn time_header(&self) -> &str {
-        self.time_column.as_deref().unwrap_or("start")
+        self.combine(
+            files.into_iter().map(|(name, content)| recognise::file(name.as_ref(), content.as_ref(), &self.options)),
+        )
     }
 
     fn combine(&self, files: impl Iterator<Item = Result<Vec<(PathBuf, Sheet)>>>) -> Result<Reading> {
@@ -154,7 +154,7 @@ impl Reader {
     }
 
     fn keep_area(&self, sheet: &mut Sheet) -> Result<()> {
-        let Some(area) = &self.area else { return Ok(()) };
+        let Some(area) = &self.options.area else { return Ok(()) };
         let found = areas_in(sheet);
         if !found.is_empty() && !found.contains(area.as_str()) {
             return Err(lacks_area(area, found));
@@ -171,14 +171,14 @@ impl Reader {
             let mixed = sheets.iter().find(|(_, sheet)| areas_in(sheet).len() > 1);
             return Err(mixed.into_iter().fold(error, |error, (file, _)| error.in_file(file)));
         }
-        let Some(area) = self.area.as_deref().or(found.first().copied()) else { return Ok(None) };
+        let Some(area) = self.options.area.as_deref().or(found.first().copied()) else { return Ok(None) };
         let elsewhere = sheets.iter().filter(|(_, sheet)| !sheet.covers.is_empty() && !sheet.covers.contains(&area));
         Error::all(elsewhere.map(|(file, sheet)| lacks_area(area, sheet.covers).in_file(file)))?;
         Ok(Some(area.to_owned()))
     }
 
     fn check_named_columns(&self, sources: &[Source]) -> Result<()> {
-        let unused = self.columns.iter().filter(|(column, _)| {
+        let unused = self.options.columns.iter().filter(|(column, _)| {
             !sources.iter().any(|source| source.format == super::own::NAMED && source.columns.contains(column))
         });
         Error::all(unused.map(|(column, header)| {

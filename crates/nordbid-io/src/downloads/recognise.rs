@@ -3,23 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use super::layout::{Header, Hint};
-use super::publishers::LAYOUTS;
-use super::reader::Reader;
+use super::options::Options;
 use super::sheet::Sheet;
 use super::workbook::{self, Archive};
-use super::{areas, entsoe_xml, html, json, legacy, own, sdv};
+use super::{areas, columns, entsoe_xml, html, json, legacy, own, publishers, sdv};
 use crate::error::{Error, Problems, Result, listed, quoted};
-use crate::table::{Grid, TITLE_ROWS, Table, is_named, squash};
+use crate::table::stamp::Stamp;
+use crate::table::{Grid, TITLE_ROWS, Table, is_named, normalise, number, squash};
 use crate::{limits, text};
 
 /// A file, or a member or sheet of one, with its name for messages.
 type Named = (PathBuf, Sheet);
 
-pub(super) fn file(name: &Path, bytes: &[u8], options: &Reader) -> Result<Vec<Named>> {
+pub(super) fn file(name: &Path, bytes: &[u8], options: &Options) -> Result<Vec<Named>> {
     member(name, bytes, options, false)
 }
 
-fn member(name: &Path, bytes: &[u8], options: &Reader, in_archive: bool) -> Result<Vec<Named>> {
+fn member(name: &Path, bytes: &[u8], options: &Options, in_archive: bool) -> Result<Vec<Named>> {
     let read = || {
         limits::check("bytes", bytes.len(), limits::FILE_BYTES)?;
         match bytes {
@@ -34,7 +34,7 @@ fn member(name: &Path, bytes: &[u8], options: &Reader, in_archive: bool) -> Resu
     read().map_err(|error| error.in_file(name))
 }
 
-fn archive(name: &Path, archive: Archive, options: &Reader, in_archive: bool) -> Result<Vec<Named>> {
+fn archive(name: &Path, archive: Archive, options: &Options, in_archive: bool) -> Result<Vec<Named>> {
     let (mut sheets, mut problems) = (Vec::new(), Problems::default());
     let mut nothing = None;
     match archive {
@@ -65,7 +65,7 @@ fn archive(name: &Path, archive: Archive, options: &Reader, in_archive: bool) ->
     if sheets.is_empty() { Err(nothing.unwrap_or_else(|| Error::input("the archive is empty"))) } else { Ok(sheets) }
 }
 
-fn document(name: &Path, text: &str, options: &Reader) -> Result<Sheet> {
+fn document(name: &Path, text: &str, options: &Options) -> Result<Sheet> {
     let start = text.trim_start();
     let opening = start.chars().take(1000).collect::<String>().to_lowercase();
     if start.starts_with('<') {
@@ -76,8 +76,10 @@ fn document(name: &Path, text: &str, options: &Reader) -> Result<Sheet> {
     }
     let after_bracket = start.strip_prefix('[').map(str::trim_start);
     if start.starts_with('{') || after_bracket.is_some_and(|rest| rest.starts_with(['{', '[', ']'])) {
-        let (grid, market) = json::grid(text)?;
-        let sheet = table(grid, &hint(name, &market), options).into_result().map_err(Error::lines_as_records)?;
+        let reply = json::read(text)?;
+        let mut sheet =
+            table(reply.grid, &hint(name, &reply.subject), options).into_result().map_err(Error::lines_as_records)?;
+        sheet.notes.extend(reply.note);
         return Ok(Sheet { counts_records: true, ..sheet });
     }
     table(Grid::from_csv(text)?, &hint(name, ""), options).into_result()
@@ -104,12 +106,12 @@ impl Found {
     }
 }
 
-fn table(grid: Grid, hint: &Hint, options: &Reader) -> Found {
+fn table(grid: Grid, hint: &Hint, options: &Options) -> Found {
     let area = options.area.as_deref();
     let is_wanted = |cell: &str| options.columns.iter().any(|(_, header)| cell == header || is_named(cell, header));
     let named = grid.header_row(is_wanted);
     if let Some(row) = named.filter(|&row| grid.cells(row).any(|cell| is_named(cell, options.time_header()))) {
-        return Found::Sheet(own::named(&Table::new(grid, row), options));
+        return named_table(grid, row, options);
     }
     if sdv::is_sdv(&grid) {
         return Found::Sheet(sdv::read(&grid));
@@ -123,15 +125,53 @@ fn table(grid: Grid, hint: &Hint, options: &Reader) -> Found {
     let is_data = |row| grid.cells(row).filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())).count() > 1;
     for row in (0..grid.len().min(TITLE_ROWS)).filter(|&row| filled(row) > 1 && !is_data(row)) {
         let headers: Vec<Header> = grid.joined_header(row, is_area).iter().map(|text| Header::new(text)).collect();
-        if let Some(layout) = LAYOUTS.iter().find(|layout| layout.matches(&headers)) {
-            return Found::Sheet(layout.read(Table::with_groups(grid, row, is_area), &headers, hint, area));
+        let fitting: Vec<_> = publishers::layouts().filter(|layout| layout.matches(&headers)).collect();
+        match fitting[..] {
+            [] => {}
+            [layout] => return Found::Sheet(layout.read(Table::with_groups(grid, row, is_area), &headers, hint, area)),
+            _ => {
+                let formats = listed(fitting.iter().map(|layout| quoted(layout.format)));
+                let error = Error::input(format!("the header fits several layouts: {formats}"));
+                let mend = "use the files as they were downloaded, or name the columns with --column";
+                return Found::Sheet(Err(error.mend(mend).at_line(grid.line(row))));
+            }
         }
     }
-    match (start, named) {
-        (Some(row), _) => Found::Sheet(own::history(&Table::new(grid, row), options)),
-        (None, Some(row)) => Found::Sheet(own::named(&Table::new(grid, row), options)),
-        (None, None) => Found::Nothing(unrecognised(&grid)),
+    let indexed = indexed_header(&grid).filter(|_| options.time_column.as_ref().is_none_or(String::is_empty));
+    match (start, indexed, named) {
+        (Some(row), ..) => {
+            let table = Table::new(grid, row);
+            Found::Sheet(table.require("start").and_then(|time| own::history(&table, time, options)))
+        }
+        (_, Some(row), _) if grid.cells(row).any(is_wanted) => {
+            Found::Sheet(own::named(&Table::new(grid, row), 0, options))
+        }
+        (_, Some(row), _) if grid.cells(row).any(|cell| columns::is_known(&normalise(cell))) => {
+            Found::Sheet(own::history(&Table::new(grid, row), 0, options))
+        }
+        (_, Some(row), _) => {
+            let first = grid.cell(row, 1);
+            let error = Error::input(format!("nothing says what the column {} holds", quoted(first)));
+            Found::Nothing(
+                error.mend(format!("name it, as in `--column day_ahead_eur_mwh={first}`")).at_line(grid.line(row)),
+            )
+        }
+        (None, None, Some(row)) => named_table(grid, row, options),
+        (None, None, None) => Found::Nothing(unrecognised(&grid)),
     }
+}
+
+fn named_table(grid: Grid, header_row: usize, options: &Options) -> Found {
+    let table = Table::new(grid, header_row);
+    let time = table.require(options.time_header()).map_err(|error| error.at("`--time-column`"));
+    Found::Sheet(time.and_then(|time| own::named(&table, time, options)))
+}
+
+/// The header of a table whose first column holds times and has no name, as pandas writes its index.
+fn indexed_header(grid: &Grid) -> Option<usize> {
+    let is_time = |cell| !number::is_number(cell) && Stamp::parse(cell).is_some();
+    let row = (0..grid.len().min(TITLE_ROWS)).find(|&row| is_time(grid.cell(row, 0)))?.checked_sub(1)?;
+    ["", "unnamed0"].contains(&squash(grid.cell(row, 0)).as_str()).then_some(row)
 }
 
 fn is_area(cell: &str) -> bool {

@@ -83,11 +83,13 @@ impl Sheet {
     /// Drops series without any value, and prices in other currencies where the area has them in euros too.
     pub(super) fn published(format: &'static str, mut tracks: Vec<Track>) -> Self {
         let key = |track: &Track, column: &Column| (track.area.clone(), column.clone(), track.part);
-        let filled = tracks.iter().filter(|track| track.has_values());
-        let present: std::collections::HashSet<_> = filled.map(|track| key(track, &track.column)).collect();
+        let mut filled = std::collections::HashMap::new();
+        tracks.iter().for_each(|track| *filled.entry(key(track, &track.column)).or_insert(false) |= track.has_values());
         tracks.retain(|track| {
-            present.contains(&key(track, &track.column))
-                && super::unit::in_euros(&track.column).is_none_or(|euros| !present.contains(&key(track, &euros)))
+            let in_euros = super::unit::in_euros(&track.column).and_then(|euros| filled.get(&key(track, &euros)));
+            // Where nothing was bought, Statnett leaves the euros empty and writes zero kroner.
+            let is_twin = in_euros.is_some_and(|&filled| filled || track.points().all(|(_, value)| value == 0.0));
+            filled[&key(track, &track.column)] && !is_twin
         });
         Self { format, tracks, ..Self::default() }
     }

@@ -1,6 +1,6 @@
 //! The one reader of time-stamped tables. Each format only says which column is what.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use nordbid_core::Column;
@@ -9,11 +9,14 @@ use nordbid_core::jiff::tz::TimeZone;
 use super::sheet::{Span, Track};
 use super::unit::Unit;
 use super::{areas, spans};
-use crate::error::{Problems, Result, quoted};
+use crate::error::{Problems, Result, listed, quoted};
 use crate::limits;
 use crate::table::stamp::{self, Order, Stamp};
 use crate::table::times::{self, Reading, Resolved};
-use crate::table::{self, Row, Table};
+use crate::table::{self, Row, Table, number};
+
+/// How many cells tell what a column holds.
+const SAMPLE: usize = 1000;
 
 /// A column of numbers.
 #[derive(Debug, Clone)]
@@ -26,8 +29,8 @@ pub(super) struct Value {
     pub(super) part: u8,
 }
 
-/// The history column and part for a cell that names a quantity; `None` leaves its rows out.
-pub(super) type Kinds = fn(&str) -> Option<(Column, u8)>;
+/// The history column and part for a cell that names a quantity and a value's own column; `None` leaves its rows out.
+pub(super) type Kinds = fn(&str, &Column) -> Option<(Column, u8)>;
 
 /// Which column of a table is what.
 #[derive(Debug, Default)]
@@ -60,6 +63,45 @@ impl Group {
 }
 
 impl Plan {
+    /// Takes a column of bidding zones for the rows' areas, whatever its header, so that no zone's values are ever
+    /// taken for another's. A column of countries says too little.
+    pub(super) fn find_area(&mut self, table: &Table) {
+        let is_zone = |cell| areas::known(cell).is_some_and(|area| !["NO", "SE", "DK"].contains(&area));
+        let names_zones = |&column: &table::Column| table.rows().take(SAMPLE).all(|row| is_zone(row.text(column)));
+        self.area = self.area.or_else(|| table.columns().find(names_zones));
+    }
+
+    /// Checks a publisher's rows, which may stop before their empty cells. Gives a note if that leaves gaps.
+    pub(super) fn check_widths(&self, table: &Table) -> Result<Option<String>> {
+        let keys = [Some(self.time), self.end, self.area, self.kind.map(|(column, _)| column)];
+        table.check_widths_from(keys.into_iter().flatten().max().unwrap_or(0) + 1)?;
+        let last = self.values.iter().map(|value| value.cells).max().unwrap_or(0);
+        let mut short = table.rows().filter(|row| row.ends_before(last));
+        Ok(short.next().map(|first| {
+            format!("{} rows end early, the first on line {}; what they lack is a gap", short.count() + 1, first.line())
+        }))
+    }
+
+    /// A note that names every column of numbers that is not read, nor `excused`.
+    pub(super) fn left_out(&self, table: &Table, excused: impl Fn(table::Column) -> bool) -> Option<String> {
+        let keys = [Some(self.time), self.end, self.area, self.unit, self.kind.map(|(column, _)| column)];
+        let is_read = |column| keys.contains(&Some(column)) || self.values.iter().any(|value| value.cells == column);
+        let unread = table.columns().filter(|&column| !is_read(column) && !excused(column));
+        let names: Vec<_> = unread
+            .filter(|&column| holds_numbers(table, column) == Some(true))
+            .map(|column| quoted(table.header(column)))
+            .collect();
+        (!names.is_empty()).then(|| format!("these columns of numbers are left out: {}", names.join(", ")))
+    }
+
+    /// A note that names the kinds of row that are not read.
+    pub(super) fn kinds_left_out(&self, table: &Table) -> Option<String> {
+        let ((column, kinds), value) = self.kind.zip(self.values.first())?;
+        let mut names: BTreeSet<&str> = table.rows().map(|row| row.text(column)).collect();
+        names.retain(|name| kinds(name, &value.column).is_none());
+        (!names.is_empty()).then(|| format!("the rows of {} are left out", listed(names.into_iter().map(quoted))))
+    }
+
     /// Reads the table, given the clock reading in each row.
     pub(super) fn read(&self, table: &Table, readings: &[Reading]) -> Result<Vec<Track>> {
         let mut problems = Problems::default();
@@ -71,9 +113,9 @@ impl Plan {
         let only_area = areas.flatten().find(|area| self.only_area.as_ref() == Some(area));
         for group in groups {
             let (first, area) = (group.first(table), area_of(&group));
-            let kind = self.kind.map(|(column, kinds)| kinds(first.text(column)));
             let values = self.values.iter().filter_map(|value| {
-                let (column, part) = kind.clone().unwrap_or_else(|| Some((value.column.clone(), value.part)))?;
+                let kind = self.kind.map(|(column, kinds)| kinds(first.text(column), &value.column));
+                let (column, part) = kind.unwrap_or_else(|| Some((value.column.clone(), value.part)))?;
                 let area = value.area.clone().or_else(|| area.clone());
                 let wanted = area.is_none() || only_area.is_none() || area == only_area;
                 wanted.then_some(Value { column, part, area, ..*value })
@@ -182,6 +224,12 @@ impl Plan {
             row.error(column, format!("{} is not a time after the period's start", quoted(text))).mend("correct it")
         })
     }
+}
+
+/// Whether at least half of a column's cells are numbers, gaps aside; `None` if all are gaps.
+pub(super) fn holds_numbers(table: &Table, column: table::Column) -> Option<bool> {
+    let cells = table.rows().map(|row| row.text(column)).filter(|cell| !number::is_gap(cell)).take(SAMPLE);
+    cells.map(|cell| if number::is_number(cell) { 1 } else { -1 }).reduce(|a, b| a + b).map(|lead| lead >= 0)
 }
 
 /// The seconds in a resolution such as `PT15M`.

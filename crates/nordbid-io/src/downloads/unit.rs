@@ -2,6 +2,7 @@
 
 use nordbid_core::Column;
 
+use super::columns;
 use crate::error::{Error, Result};
 use crate::table::normalise;
 
@@ -108,6 +109,18 @@ impl Unit {
         self.currency.is_some()
     }
 
+    pub(super) fn is_stated(self) -> bool {
+        self != Self::default()
+    }
+
+    pub(super) fn is_of_energy(self) -> bool {
+        matches!(self.size, Some(Size::Energy(_)))
+    }
+
+    pub(super) fn is_of_power(self) -> bool {
+        matches!(self.size, Some(Size::Power(_)))
+    }
+
     pub(super) fn conversion_to(self, column: &Column) -> Result<Conversion> {
         let own = Self::of(column.name());
         let mut conversion = Conversion { column: column.clone(), power_of_ten: 0, power_of_hours: 0 };
@@ -162,7 +175,7 @@ impl Conversion {
 /// The standard column that holds the same price in euros, for a column such as `day_ahead_dkk_mwh`.
 pub(super) fn in_euros(column: &Column) -> Option<Column> {
     let currency = Unit::of(column.name()).currency.filter(|&currency| currency != "eur")?;
-    Some(with_currency(column, currency, "eur")).filter(|euros| Column::STANDARD.contains(euros))
+    Some(with_currency(column, currency, "eur")).filter(|euros| columns::is_known(euros.name()))
 }
 
 fn with_currency(column: &Column, old: &str, new: &str) -> Column {

@@ -43,12 +43,10 @@ pub(super) struct Point<'a> {
     pub(super) position: Cow<'a, str>,
     pub(super) price: Cow<'a, str>,
     pub(super) quantity: Cow<'a, str>,
+    pub(super) secondary_quantity: Cow<'a, str>,
     /// Whether the price is that of a surplus (category A04).
     pub(super) surplus: bool,
 }
-
-/// The longest text in a real document is a sentence.
-const MOST_TEXT: usize = 1 << 20;
 
 const PRICES: [&str; 4] =
     ["price.amount", "imbalance_Price.amount", "activation_Price.amount", "procurement_Price.amount"];
@@ -119,7 +117,7 @@ impl<'a> Builder<'a> {
             Some(text) => text.to_mut().push_str(&more),
             None => {}
         }
-        limits::check("bytes in one element", self.text.as_ref().map_or(0, |text| text.len()), MOST_TEXT)
+        limits::check("bytes in one element", self.text.as_ref().map_or(0, |text| text.len()), limits::XML_TEXT_BYTES)
     }
 
     fn close(&mut self, name: &str) -> Result<()> {
@@ -145,6 +143,7 @@ impl<'a> Builder<'a> {
             match name {
                 "position" => point.position = text,
                 "quantity" => point.quantity = text,
+                "secondaryQuantity" => point.secondary_quantity = text,
                 "imbalance_Price.category" => point.surplus = text == "A04",
                 _ if PRICES.contains(&name) => point.price = text,
                 _ => {}

@@ -8,9 +8,6 @@ use serde_saphyr::granit_parser::{Event, Parser};
 use crate::error::{Error, Result, quoted};
 use crate::limits;
 
-/// Values in a file, counting an alias as what it stands for.
-const MAX_NODES: usize = 5_000_000;
-
 #[derive(Debug, Clone)]
 pub(super) struct Node {
     pub(super) line: usize,
@@ -65,7 +62,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Node>> {
             }
             _ => continue,
         };
-        limits::check("values", count, MAX_NODES).map_err(|error| error.at_line(line))?;
+        limits::check("values", count, limits::YAML_VALUES).map_err(|error| error.at_line(line))?;
         if anchor != 0 {
             anchors.insert(anchor, (node.clone(), count - count_before));
         }

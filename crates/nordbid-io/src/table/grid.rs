@@ -89,6 +89,12 @@ impl Grid {
         Ok(())
     }
 
+    /// Numbers the rows in place of their lines, so that the first below the header is record 1.
+    pub(crate) fn numbered_from_zero(mut self) -> Self {
+        (0..).zip(&mut self.rows).for_each(|(number, row)| row.0 = number);
+        self
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.rows.len()
     }

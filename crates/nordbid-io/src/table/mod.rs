@@ -221,6 +221,11 @@ impl<'a> Row<'a> {
         self.table.grid.line(self.index)
     }
 
+    /// Whether it has no cell for this column. Spreadsheets store no empty cells, so their rows never end.
+    pub(crate) fn ends_before(self, column: Column) -> bool {
+        !self.table.grid.is_ragged && self.table.grid.width(self.index) <= column
+    }
+
     /// The cell's text, trimmed, and without the apostrophe that keeps a name from being a formula.
     pub(crate) fn text(self, column: Column) -> &'a str {
         writer::unguard(self.table.grid.cell(self.index, column))

@@ -114,23 +114,40 @@ pub(crate) enum Resolved {
 /// `series` (such as an area), whether the file runs forwards or backwards.
 pub(crate) fn resolve(readings: &[Reading], zone: Option<&TimeZone>, series: impl Fn(usize) -> usize) -> Vec<Resolved> {
     let direction: i64 = readings.windows(2).map(|pair| pair[1].time.cmp(&pair[0].time) as i64).sum();
-    let mut seen = HashMap::new();
-    let resolve = |(row, reading): (usize, &Reading)| {
-        let offset = match (reading.offset, zone) {
-            (Some(offset), _) => offset,
-            (None, None) => return Resolved::NoZone,
-            (None, Some(zone)) => match zone.to_ambiguous_timestamp(reading.time).offset() {
-                AmbiguousOffset::Unambiguous { offset } => offset,
-                AmbiguousOffset::Gap { .. } => return Resolved::Skipped,
-                AmbiguousOffset::Fold { before, after } => {
-                    let again = seen.entry((series(row), reading.time)).and_modify(|again: &mut bool| *again ^= true);
-                    if *again.or_insert(false) == (direction < 0) { before } else { after }
-                }
-            },
-        };
-        offset.to_timestamp(reading.time).map_or(Resolved::Skipped, Resolved::At)
+    let mut folds = HashMap::<_, Vec<_>>::new();
+    let at = |offset: Offset, time| offset.to_timestamp(time).map_or(Resolved::Skipped, Resolved::At);
+    let resolve = |(row, reading): (usize, &Reading)| match (reading.offset, zone) {
+        (Some(offset), _) => at(offset, reading.time),
+        (None, None) => Resolved::NoZone,
+        (None, Some(zone)) => match zone.to_ambiguous_timestamp(reading.time).offset() {
+            AmbiguousOffset::Unambiguous { offset } => at(offset, reading.time),
+            AmbiguousOffset::Gap { .. } => Resolved::Skipped,
+            AmbiguousOffset::Fold { before, after } => {
+                folds.entry((series(row), reading.time.date(), before, after)).or_default().push(row);
+                at(before, reading.time)
+            }
+        },
     };
-    readings.iter().enumerate().map(resolve).collect()
+    let mut instants: Vec<Resolved> = readings.iter().enumerate().map(resolve).collect();
+    for ((.., before, after), rows) in folds {
+        let times: Vec<DateTime> = rows.iter().map(|&row| readings[row].time).collect();
+        for ((row, time), again) in rows.into_iter().zip(&times).zip(second_passes(&times, direction < 0)) {
+            instants[row] = at(if again == (direction < 0) { before } else { after }, *time);
+        }
+    }
+    instants
+}
+
+/// Which readings of the repeated hour belong to the file's second pass through it. Where the clock turns back once,
+/// that tells, even if rows are missing. Otherwise, as in a file sorted by local time, every other equal reading does.
+fn second_passes(times: &[DateTime], backwards: bool) -> Vec<bool> {
+    let turns_back =
+        |&index: &usize| times[index] == times[index - 1] || (times[index] > times[index - 1]) == backwards;
+    if let [turn] = (1..times.len()).filter(turns_back).collect::<Vec<_>>()[..] {
+        return (0..times.len()).map(|index| index >= turn).collect();
+    }
+    let mut seen = HashMap::new();
+    times.iter().map(|time| *seen.entry(time).and_modify(|again: &mut bool| *again ^= true).or_insert(false)).collect()
 }
 
 /// The zone that a header such as `MTU (CET/CEST)`, `HourUTC` or `Time (UTC+1)` names.

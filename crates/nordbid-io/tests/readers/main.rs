@@ -6,6 +6,8 @@ mod damage;
 mod entsoe_xml;
 mod history;
 mod merging;
+mod misreads;
+mod operators;
 mod output;
 mod publishers;
 mod real;

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use nordbid_core::jiff::{civil::date, tz::TimeZone};
 use nordbid_core::{Column, Resolution, SignedDuration, Timestamp};
 use nordbid_io::downloads::Reader;
@@ -26,10 +28,10 @@ pub(crate) const FIXTURES: [(&str, &str, &str); 22] = [
     ("energinet-prices.csv", "NO2", PRICE),
     ("energinet-prices.json", "NO2", PRICE),
     ("energinet-regulation.csv", "DK2", REGULATION),
-    ("energinet-fcr.csv", "DK2", "reserve_eur_mw_h"),
-    ("statnett-reserves.csv", "NO2", "reserve_eur_mw_h"),
+    ("energinet-fcr.csv", "DK2", "reserve_eur_mw_h fcr_d_up_eur_mw_h"),
+    ("statnett-reserves.csv", "NO2", "reserve_eur_mw_h reserve_procured_mw"),
     ("esett-prices.csv", "NO2", "up_eur_mwh down_eur_mwh imbalance_eur_mwh"),
-    ("svk-fcr.csv", "SE1", "reserve_eur_mw_h"),
+    ("svk-fcr.csv", "SE1", "reserve_eur_mw_h fcr_d_up_eur_mw_h reserve_procured_mw"),
     ("svk-prices.csv", "SE1", PRICE),
     ("fingrid-consumption.csv", "FI", "consumption_mw"),
 ];
@@ -44,6 +46,8 @@ fn expected(column: &str) -> Vec<Option<f64>> {
         "up_mw" => (0.0, 2.0),
         "down_mw" => (0.0, 1.0),
         "reserve_eur_mw_h" => (10.0, 1.0),
+        "fcr_d_up_eur_mw_h" => (3.0, 0.0),
+        "reserve_procured_mw" => (200.0, 0.0),
         "consumption_mw" => (4000.0, 10.0),
         "consumption_forecast_mw" => (4100.0, 10.0),
         "wind_mw" => (500.0, 1.0),
@@ -60,10 +64,35 @@ fn every_layout_gives_the_25_hours_of_the_autumn_day() {
         let history =
             Reader::new().with_area(area).read([fixture(name)]).unwrap_or_else(|error| panic!("{error}")).history;
         assert_eq!(history.horizon().start().to_string(), "2023-10-28T22:00:00Z", "{name}");
-        assert_eq!(names(&history).join(" "), columns, "{name}");
+        assert_eq!(BTreeSet::from_iter(names(&history)), columns.split(' ').collect(), "{name}");
         for column in columns.split(' ') {
             assert_eq!(values(&history, column), expected(column), "{name}: {column}");
         }
+    }
+}
+
+/// A table that fits two layouts is refused, so to be read under the right publisher's name is to fit exactly one.
+#[test]
+fn one_layout_claims_each_fixture_and_no_other_area_can_be_had_from_it() {
+    let publishers = [
+        ("nordpool", "Nord Pool"),
+        ("entsoe", "ENTSO-E"),
+        ("energinet", "Energinet"),
+        ("statnett", "Statnett"),
+        ("esett", "eSett"),
+        ("svk", "Svenska kraftnät"),
+        ("fingrid", "Fingrid"),
+    ];
+    for entry in std::fs::read_dir(fixture("")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        if ["README.md", "other-table.csv"].contains(&name.as_str()) {
+            continue;
+        }
+        let (_, area, _) = FIXTURES.iter().find(|(known, ..)| *known == name).unwrap();
+        let (_, publisher) = publishers.iter().find(|(prefix, _)| name.starts_with(prefix)).unwrap();
+        let reading = Reader::new().with_area(area).read([fixture(&name)]).unwrap();
+        assert!(reading.sources[0].format.starts_with(publisher), "{reading}");
+        assert_refused(Reader::new().with_area("LV").read([fixture(&name)]), &["no values for LV"]);
     }
 }
 

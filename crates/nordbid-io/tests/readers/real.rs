@@ -13,20 +13,26 @@ fn data(path: &str) -> PathBuf {
 #[ignore = "needs NORDBID_DATA"]
 fn every_download_reads() {
     let list = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let files: Vec<_> = list(data("downloads")).flat_map(list).collect();
-    assert!(files.len() >= 28);
+    let files: Vec<_> = list(data("downloads")).filter(|folder| !folder.ends_with("inflow")).flat_map(list).collect();
+    assert!(files.len() >= 34);
     for file in files {
         let name = file.strip_prefix(data("downloads")).unwrap().to_string_lossy().into_owned();
-        let areas =
-            [("nordpool-legacy", "NO5"), ("statnett", "NO4"), ("esett", "SE1"), ("svk", "SE4"), ("energinet", "DK2")];
-        let area = areas.into_iter().find(|(folder, _)| name.starts_with(folder));
+        let areas = [
+            ("nordpool-legacy", "NO5"),
+            ("statnett", "NO4"),
+            ("esett", "SE1"),
+            ("svk", "SE4"),
+            ("mimer", "SE2"),
+            ("energinet", "DK2"),
+        ];
+        let area = areas.into_iter().find(|(publisher, _)| name.contains(publisher));
         let reader = area.into_iter().fold(Reader::new(), |reader, (_, area)| reader.with_area(area));
         let history = reader.read([&file]).unwrap_or_else(|error| panic!("{error}")).history;
         assert!(history.columns().all(|(_, series)| series.values().any(|value| value.is_some())), "{name}");
     }
 }
 
-/// The aligned histories were converted by other code, and rounded to three decimals.
+/// The aligned histories were converted by other code, and rounded to three decimals, or two for SE2.
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn downloads_agree_with_the_aligned_histories() {
@@ -44,7 +50,9 @@ fn downloads_agree_with_the_aligned_histories() {
         "nordpool-legacy/consumption-no-areas_2016_hourly.xls",
     ];
     let danish = ["energinet/FcrReservesDK2_2021.csv", "energinet/RegulatingBalancePowerdata_DK2_2021.csv"];
+    let swedish = ["reserves/mimer_fcr.csv", "reserves/mimer_afrr_capacity.csv", "reserves/mimer_mfrr_capacity.csv"];
     for (aligned, area, files, least) in [
+        ("se2-2023-2026.csv", "SE2", swedish.to_vec(), 6 * 49),
         ("no2-2025-quarters.csv", "NO2", portal.to_vec(), 7 * 26_000),
         ("no2-2024-2025.csv", "NO2", [&portal[..], &others].concat(), 10 * 8000),
         ("no3-2016-2017.csv", "NO3", legacy.to_vec(), 6 * 8784),
@@ -57,7 +65,8 @@ fn downloads_agree_with_the_aligned_histories() {
         for (column, series) in read.columns() {
             for (period, value) in series.iter() {
                 let Some((value, wanted)) = value.zip(aligned.at(column, period.start())) else { continue };
-                assert!((value - wanted).abs() < 0.000_51, "{area} {column} {}: {value}, not {wanted}", period.start());
+                let rounding = if area == "SE2" { 0.005_1 } else { 0.000_51 };
+                assert!((value - wanted).abs() < rounding, "{area} {column} {}: {value}, not {wanted}", period.start());
                 compared += 1;
             }
         }
