@@ -1,9 +1,11 @@
 //! What one day hands to the next.
 
+use std::ops::Range;
+
 use nordbid_core::{M3s, Mm3};
 use serde::{Deserialize, Serialize};
 
-use crate::{Arrival, HydroSystem, Reservoir, Station, SystemError, Unit};
+use crate::{Arrival, HydroSystem, Reservoir, Schedule, Station, SystemError, Unit};
 
 /// A system's state at an instant: volumes, water in transit, running units and station flows.
 ///
@@ -39,6 +41,11 @@ pub struct HydroState {
 }
 
 impl HydroState {
+    /// A state from its parts, each in the system's order. [`HydroSystem::with_state`] checks it.
+    pub fn new(volumes: Vec<Mm3>, arrivals: Vec<Vec<Arrival>>, running: Vec<bool>, flows: Vec<Option<M3s>>) -> Self {
+        Self { volumes, arrivals, running, flows }
+    }
+
     getter!(&volumes: [Mm3], "Each reservoir's volume.");
     getter!(&arrivals: [Vec<Arrival>], "The water on its way to each reservoir.");
     getter!(&running: [bool], "Whether each unit runs.");
@@ -89,5 +96,47 @@ impl HydroSystem {
             unit.running = running;
         }
         parts.build()
+    }
+
+    /// The system as it stands after following `schedule` from its present state. What the schedule discharges is
+    /// taken off any fixed water use.
+    ///
+    /// # Errors
+    /// If the schedule is another system's, or leaves a volume out of bounds.
+    pub fn after(&self, schedule: &Schedule) -> Result<Self, SystemError> {
+        let simulation = self.simulate(schedule).map_err(|error| SystemError::single(error.to_string()))?;
+        let mut parts = self.with_state(simulation.end_state())?.to_builder();
+        for (index, station) in parts.stations.iter_mut().enumerate() {
+            if let Some(volume) = station.water_use() {
+                let flow: M3s = self.units_of(index).flat_map(|unit| schedule.discharge(unit)).copied().sum();
+                let left = (volume - flow * schedule.horizon().period_hours()).max(Mm3::ZERO);
+                *station = station.clone().with_water_use(left);
+            }
+        }
+        parts.build()
+    }
+}
+
+impl Schedule {
+    /// The schedule of some of its periods.
+    #[must_use]
+    pub fn slice(&self, system: &HydroSystem, periods: Range<usize>) -> Self {
+        let mut part = Self::new(system, self.horizon().slice(periods));
+        part.copy_from(system, self);
+        part
+    }
+
+    /// Takes over what `other` does in the periods that the two share.
+    pub fn copy_from(&mut self, system: &HydroSystem, other: &Self) {
+        for (to, period) in self.horizon().periods().enumerate() {
+            let Some(from) = other.horizon().index_of(period.start()) else { continue };
+            for unit in 0..system.units().len() {
+                self.set_discharge(unit, to, other.discharge(unit)[from]);
+                self.set_running(unit, to, other.running(unit)[from]);
+            }
+            (0..system.bypasses().len()).for_each(|bypass| self.set_bypass(bypass, to, other.bypass(bypass)[from]));
+            (0..system.pumps().len()).for_each(|pump| self.set_pumping(pump, to, other.pumping(pump)[from]));
+            (0..system.reservoirs().len()).for_each(|lake| self.set_spill(lake, to, other.spill(lake)[from]));
+        }
     }
 }

@@ -12,11 +12,14 @@ pub mod orders;
 pub mod output;
 pub mod scenarios;
 pub mod shop;
+pub mod state;
 pub mod system;
 
 // These serve the `nordbid` crate, which needs this crate at its own exact version. They are not public API.
 #[doc(hidden)]
 pub mod case;
+#[doc(hidden)]
+pub mod day;
 #[doc(hidden)]
 pub mod intraday;
 #[doc(hidden)]

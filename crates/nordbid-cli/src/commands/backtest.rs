@@ -83,7 +83,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         let threads = threads.min(std::thread::available_parallelism().unwrap_or(threads));
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().map_err(Failure::other)?;
     }
-    let (system, history) = args.inputs.load()?;
+    let (system, history) = args.inputs.load(args.from)?;
     let backtest = Backtest::new(system, history, args.from, args.days, args.settings());
     let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
     warn_of_defects(backtest.system());

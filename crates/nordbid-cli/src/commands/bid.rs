@@ -1,12 +1,11 @@
 //! `nordbid bid`, and the arguments that `nordbid backtest` shares.
 
 use super::history_args::HistoryArgs;
+use super::river_args::RiverArgs;
 use super::solve::{SolveArgs, warn_of_defects, write_and_print};
 use crate::failure::Failure;
 use crate::progress;
-use nordbid::backtest::{
-    BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings, WaterValueSource,
-};
+use nordbid::backtest::{BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings};
 use nordbid::bid::DayBids;
 use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
 use nordbid::hydro::HydroSystem;
@@ -36,14 +35,10 @@ pub(crate) struct Args {
 /// The river, the history, and how a day is bid for.
 #[derive(Debug, clap::Args)]
 pub(super) struct Inputs {
-    /// The river, as it stands when the (first) delivery day begins
-    #[arg(long, value_name = "FILE", display_order = 0)]
-    system: PathBuf,
+    #[command(flatten)]
+    river: RiverArgs,
     #[command(flatten)]
     history: HistoryArgs,
-    /// system for the river's own water values, or trailing for the mean price of the last 28 days
-    #[arg(long, value_name = "SOURCE", default_value_t, display_order = 5)]
-    water_value: WaterValueSource,
     /// The number of day-ahead scenarios [default: 100]
     #[arg(long, value_name = "COUNT", help_heading = MODELS)]
     scenarios: Option<usize>,
@@ -93,13 +88,12 @@ fn parse_minutes(text: &str) -> Result<Resolution, String> {
 }
 
 impl Inputs {
-    pub(super) fn load(&self) -> Result<(HydroSystem, History), Failure> {
-        Ok((nordbid::io::system::read(&self.system)?, self.history.load()?))
+    pub(super) fn load(&self, day: DeliveryDay) -> Result<(HydroSystem, History), Failure> {
+        Ok((self.river.system_at(day.start())?, self.history.load()?))
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let mut settings = Settings::new()
-            .with_water_value(self.water_value)
+        let mut settings = (self.river.apply(Settings::new()))
             .with_seed(self.seed)
             .with_price_forecast(self.price_forecast)
             .with_balancing_forecast(self.balancing_forecast)
@@ -120,7 +114,7 @@ impl Inputs {
 
     /// The error, under the name of the file that it concerns.
     pub(super) fn failure(&self, error: Error) -> Failure {
-        let system = self.system.display();
+        let system = self.river.path().display();
         let message = match &error {
             Error::History(_) => format!("{}: {error}", self.history.names()),
             Error::NoWaterValues => format!("{system}: {error} (--water-value trailing)"),
@@ -141,11 +135,11 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (inputs, settings) = (&args.inputs, args.inputs.settings());
     check_folder(&args.out)?;
     let written = args.out.join("system.toml");
-    if written.exists() && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(&inputs.system).ok() {
+    if written.exists() && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(inputs.river.path()).ok() {
         let problem = "the case that bid writes would replace this file; choose another folder for --out";
-        return Err(Failure::input(format!("{}: {problem}", inputs.system.display())));
+        return Err(Failure::input(format!("{}: {problem}", inputs.river.path().display())));
     }
-    let (system, history) = inputs.load()?;
+    let (system, history) = inputs.load(args.day)?;
     let failure = |error| inputs.failure(error);
     let gate = Gate::new(&system, &history, args.day, &settings).map_err(failure)?;
     warn_of_stale_series(&system, gate.tree().horizon());

@@ -12,6 +12,7 @@ mod init;
 mod intraday;
 mod read;
 mod retail;
+mod river_args;
 mod solve;
 mod study;
 

@@ -5,6 +5,7 @@
 mod real;
 mod shop;
 mod shop_errors;
+mod state;
 mod system;
 
 use std::path::{Path, PathBuf};
