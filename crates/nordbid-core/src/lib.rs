@@ -17,6 +17,9 @@
 mod column;
 mod day;
 mod error;
+mod fee;
+#[doc(hidden)]
+pub mod fingerprint;
 mod history;
 mod horizon;
 mod period;
@@ -45,4 +48,4 @@ pub use units::{Eur, EurPerMm3, EurPerMwHour, EurPerMwh, Hours, M3s, Metres, Mm3
 
 // These serve the other nordbid crates, which need this one at their own exact version. They are not public API.
 #[doc(hidden)]
-pub use {quantile::weighted_quantile, suggest::nearest_name};
+pub use {fee::FeeFormula, quantile::weighted_quantile, suggest::nearest_name};

@@ -1,8 +1,12 @@
 //! Collects the parts of a system.
 
-use crate::{Bypass, HydroSystem, Part, Pump, Reservoir, Station, SystemError, Unit, WaterValueCut, head, validate};
+use std::fmt::Display;
 
-/// The parts of a [`HydroSystem`], in any order and not yet checked.
+use nordbid_core::EurPerMwh;
+
+use crate::{Bypass, Defect, Part, Pump, Reservoir, Station, Unit, WaterValueCut};
+
+/// The parts of a [`HydroSystem`](crate::HydroSystem), in any order and not yet checked.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct HydroSystemBuilder {
@@ -11,6 +15,7 @@ pub struct HydroSystemBuilder {
     pub(crate) bypasses: Vec<Bypass>,
     pub(crate) pumps: Vec<Pump>,
     pub(crate) cuts: Vec<WaterValueCut>,
+    pub(crate) trading_fee: EurPerMwh,
 }
 
 impl HydroSystemBuilder {
@@ -44,6 +49,12 @@ impl HydroSystemBuilder {
         self
     }
 
+    /// Sets what the exchange and the settlement agent charge for each MWh that is produced or pumped.
+    pub fn trading_fee(mut self, fee: EurPerMwh) -> Self {
+        self.trading_fee = fee;
+        self
+    }
+
     /// Removes all cuts.
     pub fn without_cuts(mut self) -> Self {
         self.cuts.clear();
@@ -71,23 +82,17 @@ impl HydroSystemBuilder {
         self
     }
 
-    /// Checks the parts and joins them.
-    ///
-    /// # Errors
-    /// With every defect at once: unknown and duplicate names, cycles, volumes out of bounds, limits that
-    /// contradict one another, numbers that are not finite, and values that can only be in the wrong unit.
-    pub fn build(self) -> Result<HydroSystem, SystemError> {
-        let network = validate::check(&self)?;
-        let units = head::planning_units(&self, &network)?;
-        Ok(HydroSystem { parts: self, network, units })
-    }
-
     pub(crate) fn reservoir_index(&self, name: &str) -> Option<usize> {
         self.reservoirs.iter().position(|reservoir| reservoir.name() == name)
     }
 
     pub(crate) fn units(&self) -> impl Iterator<Item = (&Station, &Unit)> {
         self.stations.iter().flat_map(|station| station.units().iter().map(move |unit| (station, unit)))
+    }
+
+    /// A defect whose message begins with the part's name.
+    pub(crate) fn defect(&self, part: Part, key: &'static str, message: impl Display) -> Defect {
+        Defect { part, key, message: format!("{}: {message}", self.describe(part)) }
     }
 
     pub(crate) fn describe(&self, part: Part) -> String {

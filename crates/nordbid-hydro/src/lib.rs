@@ -36,35 +36,41 @@ mod curve;
 mod error;
 mod head;
 mod marginal;
+mod network;
 mod parts;
+mod planning;
 mod profile;
 mod sampled;
+mod sampler;
 mod simulate;
-mod stale;
 mod state;
+mod supply;
 mod system;
 #[cfg(feature = "proptest")]
 pub mod testing;
 mod validate;
 mod value;
+mod warnings;
 
 pub use builder::HydroSystemBuilder;
 pub use curve::{
     CombinedCurve, CombinedPoint, EfficiencyCurve, Envelope, LevelCurve, PqCurve, PqCut, PqPoint, PqSegment,
-    SwitchPoint, Turbine,
+    SwitchPoint, Turbine, UnitCurve,
 };
 pub use error::{CurveError, Defect, Part, ScheduleError, SystemError};
-pub use marginal::{CostStep, Ladder, SupplyStep};
+pub use marginal::{CostStep, Ladder};
+pub use network::Route;
 pub use nordbid_core as core;
 pub use parts::{
-    Arrival, Bypass, CutTerm, Droop, Production, Pump, Reservoir, SharedLosses, Station, Unit, WaterValue,
+    Arrival, Bypass, CutTerm, Droop, Production, Pump, Reservoir, SharedLosses, Spillway, Station, Unit, WaterValue,
     WaterValueCut,
 };
 pub use profile::Profile;
 pub use sampled::{Lag, SampledBypass, SampledPump, SampledReservoir, SampledStation, SampledSystem, SampledUnit};
 pub use simulate::{Limit, Schedule, Simulation, Violation};
 pub use state::HydroState;
-pub use system::{HydroSystem, Route};
+pub use supply::SupplyStep;
+pub use system::HydroSystem;
 pub use value::{CutSet, Plane, ValueFunction};
 
 /// The volume of one m³/s for one hour.

@@ -1,9 +1,9 @@
-//! Marginal costs, and the price-volume steps that follow from them.
+//! The marginal costs along a unit's curve.
 
-use nordbid_core::{EurPerMm3, EurPerMwh, Mw, Timestamp};
+use nordbid_core::{EurPerMm3, EurPerMwh, Mw};
 
 use crate::curve::upper_hull;
-use crate::{HydroSystem, MM3_PER_M3S_HOUR, PqCurve, Station};
+use crate::{MM3_PER_M3S_HOUR, PqCurve};
 
 /// A change of output, and the cost of the water that each MWh of it uses or saves.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,7 +75,7 @@ impl Ladder {
     }
 }
 
-fn cost(water: EurPerMm3, flow: f64, power: f64) -> EurPerMwh {
+pub(crate) fn cost(water: EurPerMm3, flow: f64, power: f64) -> EurPerMwh {
     EurPerMwh(water.0 * MM3_PER_M3S_HOUR * flow / power)
 }
 
@@ -104,82 +104,5 @@ impl PqCurve {
         }
         let running = self.as_m3s_mw().iter().copied().filter(|point| point[1] > 0.0);
         Ladder::along(&[[0.0, 0.0]].into_iter().chain(running).collect::<Vec<_>>(), water, 0.0)
-    }
-}
-
-impl Station {
-    /// The day-ahead price at which a MWh that costs `cost` just pays, after the feed-in fee in force at `instant`.
-    pub fn entry_price(&self, cost: EurPerMwh, instant: Timestamp) -> EurPerMwh {
-        (cost + self.fixed_fee()) / (1.0 - self.loss_rate().at(instant))
-    }
-}
-
-/// One step of a system's supply curve.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SupplyStep {
-    /// The unit that takes the step.
-    pub unit: usize,
-    /// Its output before the step.
-    pub from: Mw,
-    /// Its output after the step.
-    pub to: Mw,
-    /// The day-ahead price that pays for the water and the fees. Start costs are not in it.
-    pub price: EurPerMwh,
-}
-
-impl SupplyStep {
-    /// The output that the step adds.
-    pub fn volume(&self) -> Mw {
-        self.to - self.from
-    }
-}
-
-impl HydroSystem {
-    /// The value that water loses by passing a station, given each reservoir's marginal value, such as
-    /// [`water_values`](Self::water_values) or a model's duals. It is negative if water is worth more below.
-    pub fn water_cost(&self, station: usize, water_values: &[EurPerMm3]) -> EurPerMm3 {
-        let route = self.station_route(station);
-        water_values[route.from] - route.to.map_or(EurPerMm3::ZERO, |to| water_values[to])
-    }
-
-    /// The supply curve at an instant, cheapest step first: each available unit from standstill to its best point,
-    /// and from there segment by segment, as far as its station's greatest flow allows. Reservoir bounds, minimum
-    /// flows and ramping are not considered.
-    pub fn supply_steps(&self, water_values: &[EurPerMm3], instant: Timestamp) -> Vec<SupplyStep> {
-        let mut steps = Vec::new();
-        for (unit, planning) in self.units.iter().enumerate() {
-            if planning.has_head && self.unit(unit).available().at(instant) {
-                let station = &self.stations()[planning.station];
-                let ladder = planning.pq.ladder(self.water_cost(planning.station, water_values), Mw::ZERO);
-                steps.extend(ladder.up.iter().map(|step| SupplyStep {
-                    unit,
-                    from: step.from,
-                    to: step.to,
-                    price: station.entry_price(step.cost, instant),
-                }));
-            }
-        }
-        steps.sort_by(|a, b| a.price.0.total_cmp(&b.price.0));
-
-        let limit = |station: &Station| station.max_flow().map_or(f64::INFINITY, |limit| limit.at(instant).0);
-        let mut room: Vec<f64> = self.stations().iter().map(limit).collect();
-        let mut reached = vec![(Mw::ZERO, 0.0); self.units.len()];
-        steps.retain_mut(|step| {
-            let (pq, room) = (self.pq(step.unit), &mut room[self.station_of(step.unit)]);
-            let (output, before) = reached[step.unit];
-            let wanted = pq.discharge_at(step.to).map_or(before, |flow| flow.0);
-            let flow = wanted.min(before + *room);
-            if output != step.from || flow <= before || flow < pq.min().discharge.0 {
-                return false;
-            }
-            if flow < wanted {
-                step.to = Mw(pq.nearest_power(flow));
-            }
-            *room -= flow - before;
-            reached[step.unit] = (step.to, flow);
-            true
-        });
-        steps
     }
 }

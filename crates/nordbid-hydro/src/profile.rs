@@ -1,6 +1,7 @@
 //! Quantities that may vary in time.
 
 use nordbid_core::Timestamp;
+use nordbid_core::fingerprint::{Fingerprint, Value};
 
 use crate::CurveError;
 
@@ -103,5 +104,11 @@ impl<T: Copy> Profile<T> {
 impl<T: Copy> From<T> for Profile<T> {
     fn from(value: T) -> Self {
         Self::constant(value)
+    }
+}
+
+impl<T: Value> Value for &Profile<T> {
+    fn feed(self, hash: &mut Fingerprint) {
+        (self.instants(), self.values()).feed(hash);
     }
 }

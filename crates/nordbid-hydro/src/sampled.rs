@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use nordbid_core::{Eur, Horizon, M3s, Mm3, SignedDuration};
+use nordbid_core::{Eur, FeeFormula, Horizon, Mm3, SignedDuration};
 
-use crate::{HydroSystem, MM3_PER_M3S_HOUR, PqCurve, Profile, Reservoir, ValueFunction};
+use crate::{PqCurve, Spillway, UnitCurve, ValueFunction};
 
 /// A travel time in periods. Of the water released evenly in period `t`, the share 1 − `fraction` arrives in period
 /// `t + whole`, and the rest in the period after. What arrives after the last period counts towards its
@@ -59,6 +59,10 @@ pub struct SampledReservoir {
     pub arriving_later_mm3: f64,
     /// The fixed closing volume, water in transit included.
     pub end_volume_mm3: Option<f64>,
+    /// The price of each Mm³ and hour under the least volume. Without one, a plan keeps the limit as far as it can.
+    pub shortfall_eur_mm3: Option<f64>,
+    /// When it can spill.
+    pub spillway: Spillway,
     /// The reservoir that receives spill, or `None` for the sea.
     pub spill_to: Option<usize>,
     /// The travel time of spill.
@@ -81,18 +85,37 @@ pub struct SampledStation {
     pub units: Range<usize>,
     /// The share of the day-ahead price that each MWh pays.
     pub loss_rate: Vec<f64>,
-    /// The fixed fee on each MWh.
+    /// The fixed part of the feed-in fee. [`fee_eur_mwh`](Self::fee_eur_mwh) gives all that a MWh pays.
     pub fixed_fee_eur_mwh: f64,
     /// The least discharge.
     pub min_flow_m3s: Vec<f64>,
+    /// The price of each Mm³ that the least discharge is missed by. Without one, a plan keeps it as far as it can.
+    pub shortfall_eur_mm3: Option<f64>,
+    /// The least output of its units together.
+    pub min_power_mw: Vec<f64>,
     /// The greatest discharge; infinite where only the units limit it.
     pub max_flow_m3s: Vec<f64>,
     /// The most by which discharge may differ from that of the period before; infinite without a limit.
+    /// A start or a stop adds its [`ramp_allowance_m3s`](SampledSystem::ramp_allowance_m3s).
     pub max_change_m3s: Vec<f64>,
     /// The discharge before the first period. Without it the first period ramps freely.
     pub flow_m3s: Option<f64>,
     /// The fixed discharge over the whole horizon.
     pub water_use_mm3: Option<f64>,
+    pub(crate) fees: Vec<FeeFormula>,
+}
+
+impl SampledStation {
+    /// All that a MWh pays in a period at a day-ahead price: the feed-in fee and the trading fee.
+    #[inline]
+    pub fn fee_eur_mwh(&self, period: usize, price_eur_mwh: f64) -> f64 {
+        self.fees[period].at(price_eur_mwh)
+    }
+
+    /// The day-ahead price that just covers a cost and the [`fee_eur_mwh`](Self::fee_eur_mwh) at that price.
+    pub fn entry_price_eur_mwh(&self, period: usize, cost_eur_mwh: f64) -> f64 {
+        self.fees[period].entry_price(cost_eur_mwh)
+    }
 }
 
 /// A unit on a horizon.
@@ -101,7 +124,7 @@ pub struct SampledStation {
 pub struct SampledUnit {
     /// Its station.
     pub station: usize,
-    /// Its curve, which need not be concave.
+    /// Its curve at the opening head and without derating. Each period has its own [`curve`](Self::curve).
     pub pq: PqCurve,
     /// The cost of each start.
     pub start_cost_eur: f64,
@@ -111,6 +134,27 @@ pub struct SampledUnit {
     pub available: Vec<bool>,
     /// The least and the most FCR-N that it holds while running.
     pub reserve_band_mw: Option<(f64, f64)>,
+    pub(crate) curves: Vec<UnitCurve>,
+    /// Each period's place in `curves`.
+    pub(crate) curve_indices: Vec<usize>,
+}
+
+impl SampledUnit {
+    /// The unit's curve in a period: at that period's head, cut at its derating, and with its forbidden zones. It need
+    /// not be concave.
+    pub fn curve(&self, period: usize) -> &UnitCurve {
+        &self.curves[self.curve_indices[period]]
+    }
+
+    /// The distinct curves of all periods.
+    pub fn curves(&self) -> &[UnitCurve] {
+        &self.curves
+    }
+
+    /// The place of a period's curve among the [`curves`](Self::curves).
+    pub fn curve_index(&self, period: usize) -> usize {
+        self.curve_indices[period]
+    }
 }
 
 /// A bypass on a horizon. Each vector has one value per period.
@@ -125,6 +169,8 @@ pub struct SampledBypass {
     pub lag: Lag,
     /// The least flow.
     pub min_flow_m3s: Vec<f64>,
+    /// The price of each Mm³ that the least flow is missed by. Without one, a plan keeps it as far as it can.
+    pub shortfall_eur_mm3: Option<f64>,
     /// The greatest flow; infinite without a limit.
     pub max_flow_m3s: Vec<f64>,
 }
@@ -141,11 +187,14 @@ pub struct SampledPump {
     pub max_flow_m3s: Vec<f64>,
     /// The power drawn by each m³/s.
     pub mw_per_m3s: f64,
+    /// The trading fee on each MWh that it draws.
+    pub fee_eur_mwh: f64,
 }
 
-/// Everything that an optimiser needs to know about a [`HydroSystem`] on one horizon, with the same indices.
+/// Everything that an optimiser needs to know about a [`HydroSystem`](crate::HydroSystem) on one horizon, with the same indices.
 ///
 /// Inflow and loss rates are means over each period. A limit is the strictest in force during the period.
+/// Output, reserve and start costs are the owner's share.
 ///
 /// ```
 /// use nordbid_core::{DeliveryDay, M3s, Mm3, Resolution};
@@ -183,9 +232,31 @@ pub struct SampledSystem {
 }
 
 impl SampledSystem {
+    /// The number of periods.
+    pub fn periods(&self) -> usize {
+        self.horizon.len()
+    }
+
+    /// The length of a period in hours.
+    pub fn hours(&self) -> f64 {
+        self.horizon.period_hours().0
+    }
+
     /// The greatest output of the units that are available in a period.
     pub fn capacity_mw(&self, period: usize) -> f64 {
-        self.units.iter().filter(|unit| unit.available[period]).fold(0.0, |sum, unit| sum + unit.pq.max().power.0)
+        self.units
+            .iter()
+            .filter(|unit| unit.available[period])
+            .fold(0.0, |sum, unit| sum + unit.curve(period).pq().max().power.0)
+    }
+
+    /// What a unit adds to its station's [`max_change_m3s`](SampledStation::max_change_m3s) in a period in which it
+    /// starts (to the rise) or has stopped (to the fall). It is just enough for the step to or from its least flow.
+    pub fn ramp_allowance_m3s(&self, unit: usize, period: usize) -> f64 {
+        let unit = &self.units[unit];
+        let least = |period: usize| unit.curve(period).pq().min().discharge.0;
+        (least(period).max(least(period.saturating_sub(1))) - self.stations[unit.station].max_change_m3s[period])
+            .max(0.0)
     }
 
     /// The greatest power that the pumps can draw in a period.
@@ -205,114 +276,5 @@ impl SampledSystem {
     /// The value of the [`untouched_volumes`](Self::untouched_volumes), from which profit is measured.
     pub fn untouched_value(&self) -> Eur {
         self.value.value(&self.untouched_volumes())
-    }
-}
-
-impl HydroSystem {
-    /// The system as plain numbers for each period of a horizon.
-    pub fn sample(&self, horizon: Horizon) -> SampledSystem {
-        let on = Sampler(horizon);
-        let stations =
-            self.stations().iter().zip(&self.network.stations).enumerate().map(|(index, (station, route))| {
-                let ramps = on.flow_limit(station.max_ramp_per_hour());
-                SampledStation {
-                    from: route.from,
-                    to: route.to,
-                    lag: Lag::new(route.delay, horizon),
-                    units: self.units_of(index),
-                    loss_rate: on.mean(station.loss_rate(), |rate| rate),
-                    fixed_fee_eur_mwh: station.fixed_fee().0,
-                    min_flow_m3s: on.highest(station.min_flow(), |flow| flow.0),
-                    max_flow_m3s: on.flow_limit(station.max_flow()),
-                    max_change_m3s: ramps.iter().map(|ramp| ramp * horizon.period_hours().0).collect(),
-                    flow_m3s: station.flow().map(|flow| flow.0),
-                    water_use_mm3: station.water_use().map(|volume| volume.0),
-                }
-            });
-        let units = self.units().zip(&self.units).map(|(unit, planning)| SampledUnit {
-            station: planning.station,
-            pq: planning.pq.clone(),
-            start_cost_eur: unit.start_cost().0,
-            running: unit.running(),
-            available: on
-                .lowest(unit.available(), f64::from)
-                .iter()
-                .map(|&share| share > 0.0 && planning.has_head)
-                .collect(),
-            reserve_band_mw: unit.reserve_band().map(|(least, most)| (least.0, most.0)),
-        });
-        let bypasses = self.bypasses().iter().zip(&self.network.bypasses).map(|(bypass, route)| SampledBypass {
-            from: route.from,
-            to: route.to,
-            lag: Lag::new(route.delay, horizon),
-            min_flow_m3s: on.highest(bypass.min_flow(), |flow| flow.0),
-            max_flow_m3s: on.flow_limit(bypass.max_flow()),
-        });
-        let pumps = self.pumps().iter().zip(&self.network.pumps).map(|(pump, route)| SampledPump {
-            from: route.from,
-            to: route.to.unwrap_or(route.from),
-            max_flow_m3s: on.lowest(pump.available(), |available| f64::from(available) * pump.max_flow().0),
-            mw_per_m3s: pump.max_power().0 / pump.max_flow().0,
-        });
-        let reservoirs = self.reservoirs().iter().zip(&self.network.spills);
-        SampledSystem {
-            horizon,
-            mm3_per_m3s: horizon.period_hours().0 * MM3_PER_M3S_HOUR,
-            reservoirs: reservoirs.map(|(reservoir, spill)| on.reservoir(reservoir, spill.to)).collect(),
-            stations: stations.collect(),
-            units: units.collect(),
-            bypasses: bypasses.collect(),
-            pumps: pumps.collect(),
-            value: self.value_function(horizon.start()),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Sampler(Horizon);
-
-impl Sampler {
-    fn fold<T: Copy>(self, profile: &Profile<T>, first: f64, step: impl Fn(f64, (T, f64)) -> f64) -> Vec<f64> {
-        self.0.periods().map(|period| profile.during(period.start(), period.end()).fold(first, &step)).collect()
-    }
-
-    fn mean<T: Copy>(self, profile: &Profile<T>, number: impl Fn(T) -> f64) -> Vec<f64> {
-        self.fold(profile, 0.0, |sum, (value, share)| sum + number(value) * share)
-    }
-
-    fn lowest<T: Copy>(self, profile: &Profile<T>, number: impl Fn(T) -> f64) -> Vec<f64> {
-        self.fold(profile, f64::INFINITY, |lowest, (value, _)| lowest.min(number(value)))
-    }
-
-    fn highest<T: Copy>(self, profile: &Profile<T>, number: impl Fn(T) -> f64) -> Vec<f64> {
-        self.fold(profile, f64::NEG_INFINITY, |highest, (value, _)| highest.max(number(value)))
-    }
-
-    fn flow_limit(self, limit: Option<&Profile<M3s>>) -> Vec<f64> {
-        limit.map_or_else(|| vec![f64::INFINITY; self.0.len()], |limit| self.lowest(limit, |flow| flow.0))
-    }
-
-    fn reservoir(self, reservoir: &Reservoir, spill_to: Option<usize>) -> SampledReservoir {
-        let seconds = self.0.resolution().duration().as_secs_f64();
-        let arriving_m3 = |from: f64, until: f64| {
-            reservoir.arrivals().iter().fold(0.0, |sum, arrival| {
-                let (first, last) =
-                    (arrival.after().as_secs_f64(), (arrival.after() + arrival.duration()).as_secs_f64());
-                sum + arrival.flow().0 * (last.min(until) - first.max(from)).max(0.0)
-            })
-        };
-        let starts = (0..self.0.len()).map(|period| period as f64 * seconds);
-        SampledReservoir {
-            volume_mm3: reservoir.volume().0,
-            min_volume_mm3: self.highest(reservoir.min_volume(), |volume| volume.0),
-            max_volume_mm3: self.lowest(reservoir.max_volume(), |volume| volume.0),
-            inflow_m3s: self.mean(reservoir.inflow(), |flow| flow.0),
-            arriving_m3s: starts.map(|start| arriving_m3(start, start + seconds) / seconds).collect(),
-            arriving_later_mm3: arriving_m3(self.0.len() as f64 * seconds, f64::INFINITY) / 1e6,
-            end_volume_mm3: reservoir.end_volume().map(|volume| volume.0),
-            spill_to,
-            spill_lag: Lag::new(reservoir.spill_delay(), self.0),
-            spill_penalty_eur_mm3: reservoir.spill_penalty().0,
-        }
     }
 }

@@ -2,43 +2,15 @@
 
 use std::ops::Range;
 
-use nordbid_core::{M3s, Mw, SignedDuration};
+use nordbid_core::fingerprint::Fingerprint;
+use nordbid_core::{EurPerMwh, M3s, Mw};
 
-use crate::{Bypass, Defect, HydroSystemBuilder, Part, PqCurve, Pump, Reservoir, Station, Unit, WaterValueCut};
-
-/// Where a flow comes from and goes to, by reservoir index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Route {
-    /// The reservoir that the water leaves.
-    pub from: usize,
-    /// The reservoir that receives it, or `None` for the sea.
-    pub to: Option<usize>,
-    /// The travel time.
-    pub delay: SignedDuration,
-}
-
-/// The parts' names resolved to indices.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Network {
-    pub(crate) stations: Vec<Route>,
-    pub(crate) bypasses: Vec<Route>,
-    pub(crate) spills: Vec<Route>,
-    pub(crate) pumps: Vec<Route>,
-    pub(crate) upstream_first: Vec<usize>,
-}
-
-/// What planning knows of a unit.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct PlanningUnit {
-    pub(crate) station: usize,
-    pub(crate) position: usize,
-    pub(crate) pq: PqCurve,
-    /// MWh per Mm³ at best point with the other units still, which is the most that the water can yield.
-    pub(crate) energy_equivalent: f64,
-    /// False when the opening head leaves no output within the unit's limits.
-    pub(crate) has_head: bool,
-}
+use crate::network::Network;
+use crate::planning::{self, PlanningUnit};
+use crate::{
+    Bypass, HydroSystemBuilder, Part, PqCurve, Pump, Reservoir, Route, Station, SystemError, Unit, WaterValueCut,
+    validate,
+};
 
 /// One or more watercourses with their state at the start of a horizon. It is valid by construction.
 ///
@@ -63,6 +35,19 @@ pub struct HydroSystem {
     pub(crate) parts: HydroSystemBuilder,
     pub(crate) network: Network,
     pub(crate) units: Vec<PlanningUnit>,
+}
+
+impl HydroSystemBuilder {
+    /// Checks the parts and joins them.
+    ///
+    /// # Errors
+    /// With every defect at once: unknown and duplicate names, cycles, volumes out of bounds, limits that
+    /// contradict one another, numbers that are not finite, and values that can only be in the wrong unit.
+    pub fn build(self) -> Result<HydroSystem, SystemError> {
+        let network = validate::check(&self)?;
+        let units = planning::units(&self, &network)?;
+        Ok(HydroSystem { parts: self, network, units })
+    }
 }
 
 impl HydroSystem {
@@ -101,6 +86,11 @@ impl HydroSystem {
         &self.parts.cuts
     }
 
+    /// What the exchange and the settlement agent charge for each MWh that is produced or pumped.
+    pub fn trading_fee(&self) -> EurPerMwh {
+        self.parts.trading_fee
+    }
+
     /// The units of all stations.
     pub fn units(&self) -> impl ExactSizeIterator<Item = &Unit> + Clone {
         (0..self.units.len()).map(|unit| self.unit(unit))
@@ -117,9 +107,10 @@ impl HydroSystem {
     }
 
     /// The PQ curve that plans use for a unit. For one given by efficiency curves it is concave, and holds at the
-    /// opening head.
+    /// opening head. It gives the owner's share of the output, and has no point inside a forbidden zone.
+    /// [`SampledUnit::curve`](crate::SampledUnit::curve) has the zones and each period's derating too.
     pub fn pq(&self, unit: usize) -> &PqCurve {
-        &self.units[unit].pq
+        self.units[unit].opening.curve.pq()
     }
 
     /// The station that a unit belongs to.
@@ -188,7 +179,7 @@ impl HydroSystem {
     /// The sum of the units' greatest outputs. [`SampledSystem::capacity_mw`](crate::SampledSystem::capacity_mw)
     /// counts only those that are available.
     pub fn capacity(&self) -> Mw {
-        self.units.iter().map(|unit| unit.pq.max().power).sum()
+        (0..self.units.len()).map(|unit| self.pq(unit).max().power).sum()
     }
 
     /// The sum of the greatest discharges of a station's units.
@@ -201,8 +192,17 @@ impl HydroSystem {
         self.parts.describe(part)
     }
 
-    /// Settings that are possible, but more likely a mistake.
-    pub fn warnings(&self) -> Vec<Defect> {
-        crate::validate::warnings(self)
+    /// A SHA-256 hash of everything that describes the system, in hexadecimal digits. It is the same in every release,
+    /// so it can be stored to recognise the system by.
+    pub fn fingerprint(&self) -> String {
+        let HydroSystemBuilder { reservoirs, stations, bypasses, pumps, cuts, trading_fee } = &self.parts;
+        let mut hash = Fingerprint::default();
+        reservoirs.iter().for_each(|reservoir| reservoir.fingerprint(&mut hash));
+        stations.iter().for_each(|station| station.fingerprint(&mut hash));
+        bypasses.iter().for_each(|bypass| bypass.fingerprint(&mut hash));
+        pumps.iter().for_each(|pump| pump.fingerprint(&mut hash));
+        cuts.iter().for_each(|cut| cut.fingerprint(&mut hash));
+        hash.optional("trading_fee", Some(*trading_fee).filter(|fee| fee.0 != 0.0));
+        hash.finish()
     }
 }

@@ -2,7 +2,7 @@
 
 use nordbid_core::{EurPerMm3, M3s, Mw};
 
-use super::PqCurve;
+use super::{PqCurve, UnitCurve};
 use crate::{HydroSystem, Ladder};
 
 /// The best way to use a discharge.
@@ -82,9 +82,14 @@ const SLACK: f64 = 1e-9;
 impl CombinedCurve {
     /// Combines the curves of some units.
     pub fn new<'a>(curves: impl IntoIterator<Item = &'a PqCurve>) -> Self {
-        let curves: Vec<_> = curves.into_iter().collect();
+        Self::outside_zones(&curves.into_iter().map(|curve| curve.clone().into()).collect::<Vec<_>>())
+    }
+
+    /// Combines units that keep out of their forbidden zones.
+    pub(crate) fn outside_zones(curves: &[UnitCurve]) -> Self {
         let mut pieces: Vec<Piece> = Vec::new();
         for (unit, curve) in curves.iter().enumerate() {
+            let (curve, zones) = (curve.pq(), curve.forbidden_segments());
             // Some best dispatch has at most one unit between two of its points: either this one, on top of a
             // corner of the others, or one of the others, on top of a point of this one.
             let mut corners = vec![(0.0, 0.0, vec![None; curves.len()])];
@@ -104,7 +109,8 @@ impl CombinedCurve {
                 best = upper(&best, &pieces.iter().map(shift).collect::<Vec<_>>());
             }
             for (flow, power, flows) in corners {
-                let on_top = curve.segments().map(|segment| {
+                let allowed = curve.segments().enumerate().filter(|(index, _)| !zones.contains(index));
+                let on_top = allowed.map(|(_, segment)| {
                     let mut flows = flows.clone();
                     flows[unit] = Some(segment.from.discharge.0);
                     let (from, to) = (flow + segment.from.discharge.0, flow + segment.to.discharge.0);
@@ -134,6 +140,17 @@ impl CombinedCurve {
         let point = best.clipped(discharge.0, discharge.0);
         let discharges = point.flows.iter().map(|flow| M3s(flow.unwrap_or(0.0))).collect();
         Some(CombinedPoint { power: Mw(point.power), discharges })
+    }
+
+    /// The least discharge up to `max_flow` that is at least `min_flow` and gives at least `min_power`. Where there is
+    /// none, the greatest discharge up to `max_flow`.
+    pub(crate) fn least_discharge(&self, min_flow: f64, min_power: f64, max_flow: f64) -> M3s {
+        let open = || self.pieces.iter().filter(|piece| piece.from <= max_flow + SLACK);
+        let enough = open().find_map(|piece| {
+            let flow = piece.from.max(min_flow).max(piece.from + (min_power - piece.power) / piece.slope);
+            (flow <= piece.to.min(max_flow) + SLACK).then_some(flow)
+        });
+        M3s(enough.or_else(|| open().next_back().map(|piece| piece.to.min(max_flow))).unwrap_or(0.0))
     }
 
     /// Where the best set of running units changes, by rising discharge. The first is the start from standstill.
@@ -195,8 +212,10 @@ fn upper(first: &[Piece], second: &[Piece]) -> Vec<Piece> {
 }
 
 impl HydroSystem {
-    /// A station's curve over all combinations of its units, from their [`pq`](Self::pq) curves.
+    /// A station's curve over all combinations of its units, from their [`pq`](Self::pq) curves. No unit runs in a
+    /// forbidden zone.
     pub fn combined_curve(&self, station: usize) -> CombinedCurve {
-        CombinedCurve::new(self.units_of(station).map(|unit| self.pq(unit)))
+        let curves: Vec<_> = self.units_of(station).map(|unit| self.units[unit].opening.curve.clone()).collect();
+        CombinedCurve::outside_zones(&curves)
     }
 }

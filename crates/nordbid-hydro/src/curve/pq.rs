@@ -145,6 +145,11 @@ impl PqCurve {
         slopes.windows(2).all(|pair| pair[1] <= pair[0] * (1.0 + 1e-9))
     }
 
+    /// The curve with every output multiplied by a positive factor.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self { points: self.points.iter().map(|&[flow, power]| [flow, power * factor]).collect() }
+    }
+
     /// The output at any discharge: in proportion below the minimum, and no more than the maximum.
     pub(crate) fn nearest_power(&self, discharge: f64) -> f64 {
         let [least, power] = self.points[0];

@@ -1,5 +1,6 @@
 //! A unit described by its efficiency curves.
 
+use nordbid_core::fingerprint::Fingerprint;
 use nordbid_core::{M3s, Metres, Mw};
 
 use super::{PqCurve, table};
@@ -211,6 +212,17 @@ impl Turbine {
         let end = |output: f64| [table::interpolate(&inverse, output), output];
         let inner = points.iter().copied().filter(|point| point[1] > low + margin && point[1] < high - margin);
         PqCurve::from_m3s_mw([end(low)].into_iter().chain(inner).chain([end(high)]))
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self { curves, generator, min_power, max_power, penstock } = self;
+        hash.optional("min_power", *min_power);
+        hash.optional("max_power", *max_power);
+        hash.entry("penstock", *penstock as f64);
+        hash.optional("generator", generator.as_deref());
+        for EfficiencyCurve { head, points } in curves {
+            hash.entry("efficiency", (*head, points.as_slice()));
+        }
     }
 
     pub(crate) fn without_power_limits(&self) -> Self {

@@ -1,3 +1,4 @@
+use nordbid_core::fingerprint::Fingerprint;
 use nordbid_core::{EurPerMm3, M3s, Mm3, SignedDuration};
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +30,17 @@ impl Arrival {
     }
 }
 
+/// When a reservoir can spill.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spillway {
+    /// At any level and any rate, through gates.
+    #[default]
+    Gated,
+    /// Only over the crest, in a period at whose end the reservoir is full.
+    Overflow,
+}
+
 /// A lake or an intake pond. One with no volume is the intake of a run-of-river station, or a confluence.
 ///
 /// ```
@@ -49,6 +61,8 @@ pub struct Reservoir {
     pub(crate) end_volume: Option<Mm3>,
     inflow: Profile<M3s>,
     pub(crate) water_value: Option<WaterValue>,
+    shortfall_price: Option<EurPerMm3>,
+    spillway: Spillway,
     spill_to: Option<String>,
     spill_delay: SignedDuration,
     spill_penalty: EurPerMm3,
@@ -67,6 +81,8 @@ impl Reservoir {
             end_volume: None,
             inflow: M3s(0.0).into(),
             water_value: None,
+            shortfall_price: None,
+            spillway: Spillway::default(),
             spill_to: None,
             spill_delay: SignedDuration::ZERO,
             spill_penalty: EurPerMm3(0.0),
@@ -89,12 +105,18 @@ impl Reservoir {
         self
     }
 
-    setter!(with_volume, volume: Mm3, "Sets the volume at the start.");
+    setter!(with_volume, volume: Mm3, "Sets the volume at the start, which may be under the least volume.");
     setter!(with_max_volume, max_volume: Profile<Mm3>, "Sets the greatest volume.");
     setter!(with_min_volume, min_volume: Profile<Mm3>, "Sets the least volume.");
     setter!(with_end_volume, end_volume: Some(Mm3), "Fixes or frees the closing volume, water on its way included.");
     setter!(with_inflow, inflow: Profile<M3s>, "Sets the natural inflow.");
     setter!(with_water_value, water_value: Some(WaterValue), "Sets or removes the value of stored water.");
+    setter!(
+        with_shortfall_price,
+        shortfall_price: Some(EurPerMm3),
+        "Lets a plan go under the least volume, at this price for each Mm³ and hour."
+    );
+    setter!(with_spillway, spillway: Spillway, "Sets when the reservoir can spill.");
     setter!(with_spill_delay, spill_delay: SignedDuration, "Sets the travel time of spill.");
     setter!(with_spill_penalty, spill_penalty: EurPerMm3, "Sets a cost of spilling, beyond the value of the water.");
     setter!(with_levels, levels: Some(LevelCurve), "Sets the level against volume, which gives stations their head.");
@@ -106,6 +128,8 @@ impl Reservoir {
     getter!(end_volume: Option<Mm3>, "The fixed closing volume, water on its way included.");
     getter!(&inflow: Profile<M3s>, "The natural inflow.");
     getter!(&water_value: Option<WaterValue>, "The value of stored water, apart from any cuts.");
+    getter!(shortfall_price: Option<EurPerMm3>, "The price of each Mm³ and hour under the least volume.");
+    getter!(spillway: Spillway, "When the reservoir can spill.");
     getter!(spill_delay: SignedDuration, "The travel time of spill.");
     getter!(spill_penalty: EurPerMm3, "The cost of spilling, beyond the value of the water.");
     getter!(&levels: Option<LevelCurve>, "The level against volume.");
@@ -114,5 +138,49 @@ impl Reservoir {
     /// The reservoir that receives spill, or `None` for the sea.
     pub fn spill_to(&self) -> Option<&str> {
         self.spill_to.as_deref()
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self {
+            name,
+            max_volume,
+            min_volume,
+            volume,
+            end_volume,
+            inflow,
+            water_value,
+            shortfall_price,
+            spillway,
+            spill_to,
+            spill_delay,
+            spill_penalty,
+            levels,
+            arrivals,
+        } = self;
+        hash.entry("reservoir", name.as_str());
+        hash.entry("max_volume", max_volume);
+        hash.entry("min_volume", min_volume);
+        hash.entry("volume", *volume);
+        hash.optional("end_volume", *end_volume);
+        hash.entry("inflow", inflow);
+        match water_value {
+            Some(WaterValue::PerVolume(value)) => hash.entry("value_per_volume", value),
+            Some(WaterValue::GlobalEnergy(price)) => hash.entry("value_global", price),
+            Some(WaterValue::LocalEnergy(price)) => hash.entry("value_local", price),
+            Some(WaterValue::Table(rows)) => hash.entry("value_table", rows.as_slice()),
+            None => {}
+        }
+        hash.optional("spill_to", spill_to.as_deref());
+        hash.entry("spill_delay", *spill_delay);
+        hash.entry("spill_penalty", *spill_penalty);
+        hash.optional("levels", levels.as_ref().map(LevelCurve::as_mm3_m));
+        for &Arrival { after, duration, flow } in arrivals {
+            hash.entry("arrival", ((after, duration), flow));
+        }
+        match spillway {
+            Spillway::Gated => {}
+            Spillway::Overflow => hash.entry("spillway", "overflow"),
+        }
+        hash.optional("shortfall_price", *shortfall_price);
     }
 }

@@ -1,4 +1,5 @@
-use nordbid_core::{EurPerMwh, M3s, Metres, Mm3, SignedDuration};
+use nordbid_core::fingerprint::Fingerprint;
+use nordbid_core::{EurPerMm3, EurPerMwh, FeeFormula, M3s, Metres, Mm3, Mw, SignedDuration, Timestamp};
 
 use crate::{Profile, Unit};
 
@@ -36,7 +37,12 @@ pub struct Station {
     pub(crate) units: Vec<Unit>,
     loss_rate: Profile<f64>,
     fixed_fee: EurPerMwh,
+    fee_cap: Option<EurPerMwh>,
+    system_price: Option<Profile<EurPerMwh>>,
     min_flow: Profile<M3s>,
+    shortfall_price: Option<EurPerMm3>,
+    min_power: Profile<Mw>,
+    owner_share: f64,
     max_flow: Option<Profile<M3s>>,
     max_ramp_per_hour: Option<Profile<M3s>>,
     pub(crate) flow: Option<M3s>,
@@ -58,7 +64,12 @@ impl Station {
             units: Vec::new(),
             loss_rate: 0.0.into(),
             fixed_fee: EurPerMwh(0.0),
+            fee_cap: None,
+            system_price: None,
             min_flow: M3s(0.0).into(),
+            shortfall_price: None,
+            min_power: Mw(0.0).into(),
+            owner_share: 1.0,
             max_flow: None,
             max_ramp_per_hour: None,
             flow: None,
@@ -87,7 +98,25 @@ impl Station {
     setter!(with_delay, delay: SignedDuration, "Sets the travel time of the discharge.");
     setter!(with_loss_rate, loss_rate: Profile<f64>, "Sets the share of the day-ahead price that each MWh pays.");
     setter!(with_fixed_fee, fixed_fee: EurPerMwh, "Sets the fixed part of the feed-in fee.");
+    setter!(with_fee_cap, fee_cap: Some(EurPerMwh), "Sets the highest price that the loss rate multiplies.");
+    setter!(
+        with_system_price,
+        system_price: Some(Profile<EurPerMwh>),
+        "Makes the loss rate multiply this price, such as a forecast of the system price, in place of the area's."
+    );
     setter!(with_min_flow, min_flow: Profile<M3s>, "Sets the least discharge of the units together.");
+    setter!(
+        with_shortfall_price,
+        shortfall_price: Some(EurPerMm3),
+        "Lets a plan release less than the least discharge, at this price for each Mm³ that is missing."
+    );
+    setter!(with_min_power, min_power: Profile<Mw>, "Sets the output that the units together must always give.");
+    setter!(
+        with_owner_share,
+        owner_share: f64,
+        "Sets the share of the station that the bidder owns, above 0 and at most 1. The station and its units are \
+         still described whole. Plans and simulations count this share of their output, reserve and start costs."
+    );
     setter!(with_max_flow, max_flow: Some(Profile<M3s>), "Sets the greatest discharge of the units together.");
     setter!(with_max_ramp_per_hour, max_ramp_per_hour: Some(Profile<M3s>), "Limits the rise and fall of discharge.");
     setter!(with_flow, flow: Some(M3s), "Sets the discharge just before the start, from which ramping counts.");
@@ -103,7 +132,12 @@ impl Station {
     getter!(&units: [Unit], "The units.");
     getter!(&loss_rate: Profile<f64>, "The share of the day-ahead price that each MWh pays. It may be negative.");
     getter!(fixed_fee: EurPerMwh, "The fixed part of the feed-in fee.");
+    getter!(fee_cap: Option<EurPerMwh>, "The highest price that the loss rate multiplies.");
+    getter!(&system_price: Option<Profile<EurPerMwh>>, "The price that the loss rate multiplies, if not the area's.");
     getter!(&min_flow: Profile<M3s>, "The least discharge of the units together.");
+    getter!(shortfall_price: Option<EurPerMm3>, "The price of each Mm³ that the least discharge is missed by.");
+    getter!(&min_power: Profile<Mw>, "The output that the units together must always give.");
+    getter!(owner_share: f64, "The share of the station that the bidder owns.");
     getter!(&max_flow: Option<Profile<M3s>>, "The greatest discharge of the units together.");
     getter!(&max_ramp_per_hour: Option<Profile<M3s>>, "The most that discharge may rise or fall in an hour.");
     getter!(flow: Option<M3s>, "The discharge just before the start. Without it the first period ramps freely.");
@@ -116,5 +150,68 @@ impl Station {
     /// The reservoir that receives the discharge, or `None` for the sea.
     pub fn to(&self) -> Option<&str> {
         self.to.as_deref()
+    }
+
+    /// The day-ahead price at which a MWh that costs `cost` just pays, after the feed-in fee in force at `instant`.
+    pub fn entry_price(&self, cost: EurPerMwh, instant: Timestamp) -> EurPerMwh {
+        EurPerMwh(self.fee_at(instant, EurPerMwh::ZERO).entry_price(cost.0))
+    }
+
+    pub(crate) fn fee_at(&self, instant: Timestamp, trading_fee: EurPerMwh) -> FeeFormula {
+        self.fee(self.loss_rate.at(instant), self.system_price.as_ref().map(|price| price.at(instant).0), trading_fee)
+    }
+
+    /// All that a MWh pays, as a function of the area's price.
+    pub(crate) fn fee(&self, loss_rate: f64, system_price: Option<f64>, trading_fee: EurPerMwh) -> FeeFormula {
+        let cap = self.fee_cap.map_or(f64::INFINITY, |cap| cap.0);
+        let fee = FeeFormula { fixed: (self.fixed_fee + trading_fee).0, loss_rate, cap };
+        system_price.map_or(fee, |price| FeeFormula { fixed: fee.at(price), loss_rate: 0.0, cap })
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self {
+            name,
+            from,
+            to,
+            delay,
+            units,
+            loss_rate,
+            fixed_fee,
+            fee_cap,
+            system_price,
+            min_flow,
+            shortfall_price,
+            min_power,
+            owner_share,
+            max_flow,
+            max_ramp_per_hour,
+            flow,
+            water_use,
+            outlet,
+            tunnel_loss_s2_m5,
+            penstock_losses_s2_m5,
+            shared_losses,
+        } = self;
+        hash.entry("station", name.as_str());
+        hash.entry("from", from.as_str());
+        hash.optional("to", to.as_deref());
+        hash.entry("delay", *delay);
+        hash.entry("loss_rate", loss_rate);
+        hash.entry("fixed_fee", *fixed_fee);
+        hash.entry("min_flow", min_flow);
+        hash.optional("max_flow", max_flow.as_ref());
+        hash.optional("max_ramp", max_ramp_per_hour.as_ref());
+        hash.optional("flow", *flow);
+        hash.optional("water_use", *water_use);
+        hash.optional("outlet", *outlet);
+        hash.entry("tunnel_loss", *tunnel_loss_s2_m5);
+        hash.entry("penstock_losses", penstock_losses_s2_m5.as_slice());
+        hash.entry("losses_alone", *shared_losses == SharedLosses::Alone);
+        hash.optional("shortfall_price", *shortfall_price);
+        hash.optional("station_min_power", (min_power.as_constant() != Some(Mw::ZERO)).then_some(min_power));
+        hash.optional("owner_share", (*owner_share != 1.0).then_some(*owner_share));
+        hash.optional("fee_cap", *fee_cap);
+        hash.optional("system_price", system_price.as_ref());
+        units.iter().for_each(|unit| unit.fingerprint(hash));
     }
 }

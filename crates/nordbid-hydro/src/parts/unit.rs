@@ -1,3 +1,6 @@
+use std::collections::BTreeMap;
+
+use nordbid_core::fingerprint::Fingerprint;
 use nordbid_core::{Eur, Mw};
 
 use crate::{PqCurve, Profile, Turbine};
@@ -60,8 +63,11 @@ pub struct Unit {
     start_cost: Eur,
     pub(crate) running: bool,
     available: Profile<bool>,
+    derating: Option<Profile<Mw>>,
+    forbidden_zones: Vec<(Mw, Mw)>,
     nominal_power: Option<Mw>,
     droop: Option<Droop>,
+    prequalified: BTreeMap<String, Mw>,
 }
 
 impl Unit {
@@ -73,14 +79,37 @@ impl Unit {
             start_cost: Eur(0.0),
             running: false,
             available: true.into(),
+            derating: None,
+            forbidden_zones: Vec::new(),
             nominal_power: None,
             droop: None,
+            prequalified: BTreeMap::new(),
         }
+    }
+
+    /// Adds a range of output in which the unit may not run. It may run at either end.
+    #[must_use]
+    pub fn with_forbidden_zone(mut self, from: Mw, to: Mw) -> Self {
+        self.forbidden_zones.push((from, to));
+        self.forbidden_zones.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        self
+    }
+
+    /// Sets the most that the unit may hold of a reserve product, such as `"fcr-n"` or `"afrr-up"`.
+    #[must_use]
+    pub fn with_prequalified(mut self, product: impl Into<String>, volume: Mw) -> Self {
+        self.prequalified.insert(product.into(), volume);
+        self
     }
 
     setter!(with_start_cost, start_cost: Eur, "Sets the cost of each start.");
     setter!(with_running, running: bool, "Sets whether the unit runs just before the start.");
     setter!(with_available, available: Profile<bool>, "Sets when the unit may run.");
+    setter!(
+        with_derating,
+        derating: Some(Profile<Mw>),
+        "Caps the output. While the cap is under the unit's least output, the unit cannot run."
+    );
     setter!(with_nominal_power, nominal_power: Some(Mw), "Sets the rating that droop refers to.");
     setter!(with_droop, droop: Some(Droop), "Lets the unit hold FCR-N. It needs a nominal power too.");
 
@@ -89,14 +118,57 @@ impl Unit {
     getter!(start_cost: Eur, "The cost of each start.");
     getter!(running: bool, "Whether the unit runs just before the start.");
     getter!(&available: Profile<bool>, "When the unit may run.");
+    getter!(&derating: Option<Profile<Mw>>, "The cap on the output.");
+    getter!(&forbidden_zones: [(Mw, Mw)], "The ranges of output in which the unit may not run, in rising order.");
     getter!(nominal_power: Option<Mw>, "The rating that droop refers to.");
     getter!(droop: Option<Droop>, "The range of the governor's droop.");
+    getter!(&prequalified: BTreeMap<String, Mw>, "The most that the unit may hold of each reserve product, by its name.");
 
     /// The least and the most FCR-N that the unit holds while running: 0.2 × nominal power / droop in per cent
-    /// (Kongelf et al. 2019, equation 6). `None` if it holds none.
+    /// (Kongelf et al. 2019, equation 6), and no more than it is prequalified for as `"fcr-n"`. A prequalified unit
+    /// without a droop may hold anything up to that. `None` if it holds none.
     pub fn reserve_band(&self) -> Option<(Mw, Mw)> {
-        let (nominal, droop) = (self.nominal_power?.0, self.droop?);
-        Some((Mw(0.2 * nominal / droop.max_percent), Mw(0.2 * nominal / droop.min_percent)))
+        let prequalified = self.prequalified.get("fcr-n").copied();
+        let Some((nominal, droop)) = self.nominal_power.zip(self.droop) else {
+            return prequalified.map(|most| (Mw::ZERO, most));
+        };
+        let at = |droop: f64| Mw(0.2 * nominal.0 / droop).min(prequalified.unwrap_or(Mw(f64::INFINITY)));
+        Some((at(droop.max_percent), at(droop.min_percent)))
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self {
+            name,
+            production,
+            start_cost,
+            running,
+            available,
+            derating,
+            forbidden_zones,
+            nominal_power,
+            droop,
+            prequalified,
+        } = self;
+        hash.entry("unit", name.as_str());
+        hash.entry("start_cost", *start_cost);
+        hash.entry("running", *running);
+        hash.entry("available", available);
+        hash.optional("nominal_power", *nominal_power);
+        hash.optional("droop", droop.map(|Droop { min_percent, max_percent }| (min_percent, max_percent)));
+        match production {
+            Production::Curve(curve) => hash.entry("pq", curve.as_m3s_mw()),
+            Production::Turbine(turbine) => turbine.fingerprint(hash),
+        }
+        hash.optional("derating", derating.as_ref());
+        forbidden_zones.iter().for_each(|&zone| hash.entry("forbidden_zone", zone));
+        prequalified.iter().for_each(|(product, &volume)| hash.entry("prequalified", (product.as_str(), volume)));
+    }
+
+    pub(crate) fn largest_discharge(&self) -> f64 {
+        match &self.production {
+            Production::Curve(curve) => curve.max().discharge.0,
+            Production::Turbine(turbine) => turbine.largest_discharge(),
+        }
     }
 
     pub(crate) fn turbine(&self) -> Option<&Turbine> {

@@ -1,3 +1,4 @@
+use nordbid_core::fingerprint::Fingerprint;
 use nordbid_core::{Eur, EurPerMm3, EurPerMwh, Mm3, Timestamp};
 
 use crate::Profile;
@@ -70,4 +71,13 @@ impl WaterValueCut {
     getter!(value: Eur, "The value at the reference volumes.");
     getter!(&terms: [CutTerm], "The reservoirs' slopes and reference volumes, in order of name.");
     getter!(valid_from: Option<Timestamp>, "The cut's date.");
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self { value, terms, valid_from } = self;
+        hash.entry("cut", *value);
+        hash.optional("valid_from", *valid_from);
+        for CutTerm { reservoir, slope, reference } in terms {
+            hash.entry("term", (reservoir.as_str(), (*slope, *reference)));
+        }
+    }
 }

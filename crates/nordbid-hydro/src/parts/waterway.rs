@@ -1,4 +1,5 @@
-use nordbid_core::{M3s, Mw, SignedDuration};
+use nordbid_core::fingerprint::Fingerprint;
+use nordbid_core::{EurPerMm3, M3s, Mw, SignedDuration};
 
 use crate::Profile;
 
@@ -19,13 +20,22 @@ pub struct Bypass {
     delay: SignedDuration,
     min_flow: Profile<M3s>,
     max_flow: Option<Profile<M3s>>,
+    shortfall_price: Option<EurPerMm3>,
 }
 
 impl Bypass {
     /// A waterway from the named reservoir to the sea, with no limits.
     pub fn new(name: impl Into<String>, from: impl Into<String>) -> Self {
         let (name, from) = (name.into(), from.into());
-        Self { name, from, to: None, delay: SignedDuration::ZERO, min_flow: M3s(0.0).into(), max_flow: None }
+        Self {
+            name,
+            from,
+            to: None,
+            delay: SignedDuration::ZERO,
+            min_flow: M3s(0.0).into(),
+            max_flow: None,
+            shortfall_price: None,
+        }
     }
 
     /// Delivers the water to the named reservoir.
@@ -38,16 +48,33 @@ impl Bypass {
     setter!(with_delay, delay: SignedDuration, "Sets the travel time.");
     setter!(with_min_flow, min_flow: Profile<M3s>, "Sets the least flow.");
     setter!(with_max_flow, max_flow: Some(Profile<M3s>), "Sets the greatest flow.");
+    setter!(
+        with_shortfall_price,
+        shortfall_price: Some(EurPerMm3),
+        "Lets a plan release less than the least flow, at this price for each Mm³ that is missing."
+    );
 
     getter!(&name: str, "The name.");
     getter!(&from: str, "The reservoir that the water leaves.");
     getter!(delay: SignedDuration, "The travel time.");
     getter!(&min_flow: Profile<M3s>, "The least flow.");
     getter!(&max_flow: Option<Profile<M3s>>, "The greatest flow.");
+    getter!(shortfall_price: Option<EurPerMm3>, "The price of each Mm³ that the least flow is missed by.");
 
     /// The reservoir that receives the water, or `None` for the sea.
     pub fn to(&self) -> Option<&str> {
         self.to.as_deref()
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self { name, from, to, delay, min_flow, max_flow, shortfall_price } = self;
+        hash.entry("bypass", name.as_str());
+        hash.entry("from", from.as_str());
+        hash.optional("to", to.as_deref());
+        hash.entry("delay", *delay);
+        hash.entry("min_flow", min_flow);
+        hash.optional("max_flow", max_flow.as_ref());
+        hash.optional("shortfall_price", *shortfall_price);
     }
 }
 
@@ -95,5 +122,15 @@ impl Pump {
     /// The power drawn at a flow, as a positive number.
     pub fn power_at(&self, flow: M3s) -> Mw {
         Mw(self.max_power.0 * flow.0 / self.max_flow.0)
+    }
+
+    pub(crate) fn fingerprint(&self, hash: &mut Fingerprint) {
+        let Self { name, from, to, max_flow, max_power, available } = self;
+        hash.entry("pump", name.as_str());
+        hash.entry("from", from.as_str());
+        hash.entry("to", to.as_str());
+        hash.entry("max_flow", *max_flow);
+        hash.entry("max_power", *max_power);
+        hash.entry("available", available);
     }
 }

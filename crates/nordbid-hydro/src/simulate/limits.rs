@@ -1,95 +1,10 @@
 //! Finds the limits that a schedule breaks.
 
-use super::Schedule;
 use super::power::Power;
+use super::violation::VOLUME_TOLERANCE;
 use super::water::Water;
-use crate::{HydroSystem, Part, SampledSystem};
-
-// Wider than the feasibility tolerances of LP solvers, and far below what a gauge can tell.
-pub(super) const FLOW_TOLERANCE: f64 = 1e-4;
-pub(super) const VOLUME_TOLERANCE: f64 = 1e-5;
-const POWER_TOLERANCE: f64 = 1e-4;
-
-/// A kind of limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Limit {
-    /// A reservoir's least volume.
-    MinVolume,
-    /// A reservoir's fixed closing volume.
-    EndVolume,
-    /// The least flow of a running unit, a station or a bypass. No flow may be negative.
-    MinFlow,
-    /// The greatest flow of a unit, a station, a bypass or a pump. That of a stopped unit is zero.
-    MaxFlow,
-    /// A unit or pump runs while it is unavailable.
-    Unavailable,
-    /// A station's change of discharge from one period to the next.
-    Ramp,
-    /// A station's fixed water use.
-    WaterUse,
-    /// A generator's least output.
-    MinPower,
-    /// A generator's greatest output.
-    MaxPower,
-}
-
-impl Limit {
-    /// The unit of a [`Violation::excess`] of this limit.
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::MinVolume | Self::EndVolume | Self::WaterUse => "Mm³",
-            Self::MinFlow | Self::MaxFlow | Self::Unavailable | Self::Ramp => "m³/s",
-            Self::MinPower | Self::MaxPower => "MW",
-        }
-    }
-
-    fn tolerance(self) -> f64 {
-        match self {
-            Self::MinVolume | Self::EndVolume | Self::WaterUse => VOLUME_TOLERANCE,
-            Self::MinFlow | Self::MaxFlow | Self::Unavailable | Self::Ramp => FLOW_TOLERANCE,
-            Self::MinPower | Self::MaxPower => POWER_TOLERANCE,
-        }
-    }
-}
-
-/// A limit that a schedule breaks by more than 1e-4 m³/s, 1e-5 Mm³ or 1e-4 MW.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Violation {
-    /// The part whose limit it is.
-    pub part: Part,
-    /// The limit.
-    pub limit: Limit,
-    /// The period, counted from 0. For a limit on the whole horizon, the last.
-    pub period: usize,
-    /// By how much, in the limit's [`unit`](Limit::unit). Never negative.
-    pub excess: f64,
-}
-
-impl Violation {
-    /// The violation in words, with periods counted from 1.
-    pub fn describe(&self, system: &HydroSystem) -> String {
-        let what = match self.limit {
-            Limit::MinVolume => "under its least volume by",
-            Limit::EndVolume => "off its fixed end volume by",
-            Limit::MinFlow => "under its least flow by",
-            Limit::MaxFlow => "over its greatest flow by",
-            Limit::Unavailable => "unavailable, but running at",
-            Limit::Ramp => "over its ramping limit by",
-            Limit::WaterUse => "off its fixed water use by",
-            Limit::MinPower => "under its least output by",
-            Limit::MaxPower => "over its greatest output by",
-        };
-        format!(
-            "{} in period {}: {what} {:.5} {}",
-            system.describe(self.part),
-            self.period + 1,
-            self.excess,
-            self.limit.unit()
-        )
-    }
-}
+use super::{Limit, Schedule, Violation};
+use crate::{HydroSystem, Part, SampledSystem, Spillway};
 
 #[derive(Default)]
 struct Findings {
@@ -110,7 +25,7 @@ impl Findings {
     }
 }
 
-pub(super) fn planning(system: &SampledSystem, schedule: &Schedule, water: &Water) -> Vec<Violation> {
+pub(super) fn planning(system: &SampledSystem, schedule: &Schedule, water: &Water, power: &Power) -> Vec<Violation> {
     let mut found = Findings::default();
     let periods = schedule.horizon().len();
     for period in 0..periods {
@@ -119,24 +34,29 @@ pub(super) fn planning(system: &SampledSystem, schedule: &Schedule, water: &Wate
             let part = Part::Reservoir(index);
             found.check(part, Limit::MinVolume, reservoir.min_volume_mm3[period] - water.volumes[index][period].0);
             found.flow(part, schedule.spill[index][period].0, 0.0, f64::INFINITY);
+            if reservoir.spillway == Spillway::Overflow {
+                found.check(part, Limit::Spillway, early_spill(system, water, index, period));
+            }
         }
         for (index, station) in system.stations.iter().enumerate() {
             let flow = |period: usize| schedule.station_flow(station.units.clone(), period).0;
             found.flow(Part::Station(index), flow(period), station.min_flow_m3s[period], station.max_flow_m3s[period]);
+            let output: f64 = station.units.clone().map(|unit| power.planned[unit][period].0).sum();
+            found.check(Part::Station(index), Limit::MinPower, station.min_power_mw[period] - output);
             if let Some(before) = period.checked_sub(1).map(flow).or(station.flow_m3s) {
-                found.check(
-                    Part::Station(index),
-                    Limit::Ramp,
-                    (flow(period) - before).abs() - station.max_change_m3s[period],
-                );
+                let rise = flow(period) - before;
+                let limit =
+                    station.max_change_m3s[period] + ramp_allowance(system, schedule, index, period, rise > 0.0);
+                found.check(Part::Station(index), Limit::Ramp, rise.abs() - limit);
             }
         }
         for (index, unit) in system.units.iter().enumerate() {
             let (part, flow, running) =
                 (Part::Unit(index), schedule.discharge[index][period].0, schedule.running[index][period]);
-            let (least, most) =
-                if running { (unit.pq.min().discharge.0, unit.pq.max().discharge.0) } else { (0.0, 0.0) };
+            let (curve, pq) = (unit.curve(period), unit.curve(period).pq());
+            let (least, most) = if running { (pq.min().discharge.0, pq.max().discharge.0) } else { (0.0, 0.0) };
             found.flow(part, flow, least, most);
+            found.check(part, Limit::ForbiddenZone, curve.depth_in_zone(power.planned[index][period]));
             if running && !unit.available[period] {
                 found.violations.push(Violation { part, limit: Limit::Unavailable, period, excess: flow.max(0.0) });
             }
@@ -165,14 +85,29 @@ pub(super) fn planning(system: &SampledSystem, schedule: &Schedule, water: &Wate
     found.violations
 }
 
+/// What a reservoir spills in a period at whose end it is not full, in m³/s.
+pub(super) fn early_spill(system: &SampledSystem, water: &Water, reservoir: usize, period: usize) -> f64 {
+    let room = system.reservoirs[reservoir].max_volume_mm3[period] - water.volumes[reservoir][period].0;
+    if room > VOLUME_TOLERANCE { water.spill[reservoir][period].0 } else { 0.0 }
+}
+
+/// What the units of a station that start in a period, or else those that stop, add to its ramping limit.
+fn ramp_allowance(system: &SampledSystem, schedule: &Schedule, station: usize, period: usize, starting: bool) -> f64 {
+    let switches = |&unit: &usize| {
+        let before = period.checked_sub(1).map_or(system.units[unit].running, |before| schedule.running[unit][before]);
+        before != starting && schedule.running[unit][period] == starting
+    };
+    system.stations[station].units.clone().filter(switches).map(|unit| system.ramp_allowance_m3s(unit, period)).sum()
+}
+
 pub(super) fn at_true_head(system: &HydroSystem, schedule: &Schedule, power: &Power) -> Vec<Violation> {
     let mut found = Findings::default();
     for period in 0..schedule.horizon().len() {
         found.period = period;
         for (index, unit) in system.units().enumerate().filter(|&(index, _)| schedule.running[index][period]) {
-            let (Some(turbine), Some(head)) = (unit.turbine(), power.net_head[index][period]) else { continue };
-            let (part, output, (least, most)) =
-                (Part::Unit(index), power.actual[index][period], turbine.discharge_range(head));
+            let (Some(turbine), Some(head)) = (unit.turbine(), power.heads[index][period]) else { continue };
+            let output = power.actual[index][period] / system.stations()[system.station_of(index)].owner_share();
+            let (part, (least, most)) = (Part::Unit(index), turbine.discharge_range(head.net()));
             found.flow(part, schedule.discharge[index][period].0, least.0, most.0);
             found.check(part, Limit::MinPower, turbine.min_power().map_or(0.0, |limit| (limit - output).0));
             found.check(part, Limit::MaxPower, turbine.max_power().map_or(0.0, |limit| (output - limit).0));

@@ -1,15 +1,17 @@
 //! Replays a schedule through the network. It moves water as parcels in continuous time, so that it checks the
 //! lagged sums of the optimisation models instead of repeating them.
 
+mod breaches;
 mod limits;
 mod power;
 mod result;
 mod schedule;
+mod violation;
 mod water;
 
-pub use limits::{Limit, Violation};
 pub use result::Simulation;
 pub use schedule::Schedule;
+pub use violation::{Limit, Violation};
 
 use crate::{HydroSystem, ScheduleError};
 
@@ -23,9 +25,7 @@ impl HydroSystem {
         schedule.check(self)?;
         let sampled = self.sample(schedule.horizon());
         let water = water::route(self, &sampled, schedule);
-        let power = power::generate(self, schedule, &water);
-        let violations = limits::planning(&sampled, schedule, &water);
-        let true_head_violations = limits::at_true_head(self, schedule, &power);
-        Ok(Simulation::new(self, &sampled, schedule, water, power, violations, true_head_violations))
+        let power = power::generate(self, &sampled, schedule, &water);
+        Ok(Simulation::new(self, &sampled, schedule, water, power))
     }
 }

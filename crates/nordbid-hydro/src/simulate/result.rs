@@ -1,10 +1,11 @@
-use nordbid_core::{Eur, Horizon, M3s, Metres, Mm3, Mw};
+use nordbid_core::{Eur, Horizon, M3s, Metres, Mm3, Mw, Mwh};
 
-use super::limits::{FLOW_TOLERANCE, VOLUME_TOLERANCE};
-use super::power::Power;
+use super::breaches::Breaches;
+use super::power::{Head, Power};
+use super::violation::{FLOW_TOLERANCE, VOLUME_TOLERANCE};
 use super::water::Water;
 use super::{Schedule, Violation};
-use crate::{HydroState, HydroSystem, SampledSystem};
+use crate::{Defect, HydroState, HydroSystem, SampledSystem};
 
 /// What a [`Schedule`] does to a system. Slices have one value per period, unless they say otherwise.
 ///
@@ -34,8 +35,7 @@ pub struct Simulation {
     water_value_change: Eur,
     binding_cut: Option<usize>,
     end_state: HydroState,
-    violations: Vec<Violation>,
-    true_head_violations: Vec<Violation>,
+    breaches: Breaches,
 }
 
 impl Simulation {
@@ -45,8 +45,6 @@ impl Simulation {
         schedule: &Schedule,
         water: Water,
         power: Power,
-        violations: Vec<Violation>,
-        true_head_violations: Vec<Violation>,
     ) -> Self {
         let horizon = schedule.horizon();
         let starts = system.units().zip(&schedule.running).map(|(unit, running)| {
@@ -62,16 +60,20 @@ impl Simulation {
         Self {
             horizon,
             levels: levels.collect(),
-            start_cost: system.units().zip(&starts).map(|(unit, &count)| unit.start_cost() * count as f64).sum(),
+            start_cost: sampled
+                .units
+                .iter()
+                .zip(&starts)
+                .map(|(unit, &count)| Eur(unit.start_cost_eur * count as f64))
+                .sum(),
             starts,
             spill_penalty: penalties.sum(),
             water_value_change: sampled.value.value(&water.closing) - sampled.untouched_value(),
             binding_cut: sampled.value.binding_cut(&water.closing),
             end_state: end_state(system, sampled, schedule, &water),
+            breaches: Breaches::find(system, sampled, schedule, &water, &power),
             water,
             power,
-            violations,
-            true_head_violations,
         }
     }
 
@@ -84,12 +86,34 @@ impl Simulation {
     );
     getter!(binding_cut: Option<usize>, "The index of the cut that binds at the closing volumes, if there are cuts.");
     getter!(&end_state: HydroState, "The state from which the next horizon starts.");
-    getter!(&violations: [Violation], "Every broken limit that a plan can see, by period. Units are held to their PQ curves.");
-    getter!(
-        &true_head_violations: [Violation],
-        "Where a unit with efficiency curves leaves its range of discharge or output at the true head. A plan that \
-         keeps to the PQ curves can have these, since those hold at one head only."
-    );
+
+    /// Every broken limit that a plan can see, by period. Units are held to their PQ curves. A shortfall that has a
+    /// price breaks no limit.
+    pub fn violations(&self) -> &[Violation] {
+        &self.breaches.violations
+    }
+
+    /// Where a unit with efficiency curves leaves its range of discharge or output at the true head. A plan that keeps
+    /// to the PQ curves can have these, since each of those holds at one head only.
+    pub fn true_head_violations(&self) -> &[Violation] {
+        &self.breaches.at_true_head
+    }
+
+    /// Every [shortfall](Violation::is_shortfall), with or without a price, by period.
+    pub fn shortfalls(&self) -> &[Violation] {
+        &self.breaches.shortfalls
+    }
+
+    /// The cost of the shortfalls that have a price.
+    pub fn shortfall_cost(&self) -> Eur {
+        self.breaches.shortfall_cost
+    }
+
+    /// What a user should be told: how much each limit is missed by and when, and what is spilled from a reservoir that
+    /// is not full. `system` is the one that was simulated.
+    pub fn warnings(&self, system: &HydroSystem) -> Vec<Defect> {
+        self.breaches.warnings(system, self.horizon)
+    }
 
     /// A reservoir's volume at the end of each period.
     pub fn volumes(&self, reservoir: usize) -> &[Mm3] {
@@ -126,14 +150,18 @@ impl Simulation {
         &self.power.actual[unit]
     }
 
-    /// A unit's output on its [`pq`](HydroSystem::pq) curve, which is what a plan expects.
+    /// A unit's output on its [`curve`](crate::SampledUnit::curve), which is what a plan expects.
     pub fn planned_power(&self, unit: usize) -> &[Mw] {
         &self.power.planned[unit]
     }
 
     /// A unit's head after losses in a period, if it has efficiency curves.
     pub fn net_head(&self, unit: usize, period: usize) -> Option<Metres> {
-        self.power.net_head[unit][period]
+        self.head(unit, period).map(Head::net)
+    }
+
+    pub(crate) fn head(&self, unit: usize, period: usize) -> Option<Head> {
+        self.power.heads[unit][period]
     }
 
     /// The power that a pump draws, as a positive number.
@@ -151,6 +179,16 @@ impl Simulation {
         total(&self.power.planned, period) - total(&self.power.pumps, period)
     }
 
+    /// The energy that all units give at the true head. Pumping is not taken off.
+    pub fn energy(&self) -> Mwh {
+        self.power.actual.iter().flatten().copied().sum::<Mw>() * self.horizon.period_hours()
+    }
+
+    /// The energy that all units give on their PQ curves. Pumping is not taken off.
+    pub fn planned_energy(&self) -> Mwh {
+        self.power.planned.iter().flatten().copied().sum::<Mw>() * self.horizon.period_hours()
+    }
+
     /// How often a unit starts.
     pub fn starts(&self, unit: usize) -> usize {
         self.starts[unit]
@@ -166,7 +204,13 @@ fn end_state(system: &HydroSystem, sampled: &SampledSystem, schedule: &Schedule,
     let Some(last) = schedule.horizon().len().checked_sub(1) else { return system.state() };
     let volumes = sampled.reservoirs.iter().zip(&water.volumes).map(|(reservoir, volumes)| {
         let least = Mm3(reservoir.min_volume_mm3[last]);
-        if volumes[last] >= least - Mm3(VOLUME_TOLERANCE) { volumes[last].max(least) } else { volumes[last] }
+        // Nothing evaporates from a lake that is dry.
+        let evaporated: f64 = reservoir.inflow_m3s.iter().map(|flow| (-flow).max(0.0) * sampled.mm3_per_m3s).sum();
+        match volumes[last] + Mm3(VOLUME_TOLERANCE) {
+            volume if volume >= least => volumes[last].max(least),
+            volume if volume >= Mm3(-evaporated) => volumes[last].max(Mm3::ZERO),
+            _ => volumes[last],
+        }
     });
     let noise = -FLOW_TOLERANCE..=0.0;
     let mut arrivals = water.in_transit.clone();

@@ -50,7 +50,7 @@ impl Schedule {
     /// Sets a unit's discharge. The unit runs if that is more than a solver's rounding error.
     pub fn set_discharge(&mut self, unit: usize, period: usize, flow: M3s) {
         self.discharge[unit][period] = flow;
-        self.running[unit][period] = flow.0 > super::limits::FLOW_TOLERANCE;
+        self.running[unit][period] = flow.0 > super::violation::FLOW_TOLERANCE;
     }
 
     /// Overrides whether a unit runs, after its discharge is set. A unit whose curve starts at zero can run dry,

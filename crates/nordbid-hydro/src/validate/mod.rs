@@ -6,10 +6,10 @@ mod stations;
 
 use std::fmt::Display;
 
-use nordbid_core::{M3s, Mm3, SignedDuration};
+use nordbid_core::{EurPerMm3, M3s, SignedDuration};
 
-use crate::system::Network;
-use crate::{Defect, HydroSystem, HydroSystemBuilder, Part, Profile, SystemError, WaterValue};
+use crate::network::Network;
+use crate::{Defect, HydroSystemBuilder, Part, Profile, SystemError};
 
 /// Longer than any river's travel time.
 const LONGEST_DELAY: SignedDuration = SignedDuration::from_hours(30 * 24);
@@ -44,6 +44,7 @@ struct Checker<'a> {
 pub(crate) fn check(parts: &HydroSystemBuilder) -> Result<Network, SystemError> {
     let mut checker = Checker { parts, defects: Vec::new() };
     let network = checker.network();
+    checker.numbers(Part::System, "trading_fee_eur_mwh", PRICE.signed(false), [parts.trading_fee.0]);
     checker.reservoirs();
     checker.cuts();
     checker.stations();
@@ -52,31 +53,9 @@ pub(crate) fn check(parts: &HydroSystemBuilder) -> Result<Network, SystemError> 
     if checker.defects.is_empty() { Ok(network) } else { Err(SystemError::new(checker.defects)) }
 }
 
-pub(crate) fn warnings(system: &HydroSystem) -> Vec<Defect> {
-    let mut checker = Checker { parts: &system.parts, defects: Vec::new() };
-    for (index, reservoir) in system.reservoirs().iter().enumerate() {
-        let energy = system.energy_to_sea(index, Mm3(1.0)).0;
-        let Some(WaterValue::PerVolume(value)) = reservoir.water_value() else { continue };
-        let highest = value.values().iter().fold(0.0, |highest, value| value.0.max(highest));
-        if highest > 0.0 && highest < 0.5 * energy {
-            let message = format!(
-                "water_value_eur_mm3 = {highest} is only {:.3} EUR/MWh; if it is a price of energy, write \
-                 water_value_eur_mwh",
-                highest / energy
-            );
-            checker.report(Part::Reservoir(index), "water_value_eur_mm3", message);
-        }
-    }
-    for (index, _) in system.units.iter().enumerate().filter(|(_, unit)| !unit.has_head) {
-        let message = "at the opening head no output lies between min_mw and max_mw, so it counts as unavailable";
-        checker.report(Part::Unit(index), "min_mw", message);
-    }
-    checker.defects
-}
-
 impl Checker<'_> {
     fn report(&mut self, part: Part, key: &'static str, message: impl Display) {
-        self.defects.push(Defect { part, key, message: format!("{}: {message}", self.parts.describe(part)) });
+        self.defects.push(self.parts.defect(part, key, message));
     }
 
     /// Reports the first of the values that is out of range, and returns whether all are sound.
@@ -112,6 +91,10 @@ impl Checker<'_> {
             let when = pairs.instants().get(index).map_or_else(String::new, |instant| format!(" from {instant}"));
             self.report(part, keys[0], format!("{} ({low}) is above {} ({high}){when}; lower it", keys[0], keys[1]));
         }
+    }
+
+    fn shortfall_price(&mut self, part: Part, price: Option<EurPerMm3>) {
+        self.numbers(part, "shortfall_eur_mm3", VALUE.signed(false), price.map(|price| price.0));
     }
 
     fn flow_limits(&mut self, part: Part, min: &Profile<M3s>, max: Option<&Profile<M3s>>) {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use nordbid_core::{SignedDuration, nearest_name};
 
 use super::Checker;
-use crate::system::Network;
+use crate::network::Network;
 use crate::{Part, Route};
 
 impl Checker<'_> {

@@ -16,6 +16,7 @@ impl Checker<'_> {
             self.volumes(part, reservoir);
             self.numbers(part, "inflow_m3s", FLOW.signed(true), reservoir.inflow().values().iter().map(|flow| flow.0));
             self.numbers(part, "spill_penalty_eur_mm3", VALUE.signed(false), [reservoir.spill_penalty().0]);
+            self.shortfall_price(part, reservoir.shortfall_price());
             if let Some(levels) = reservoir.levels() {
                 self.numbers(part, "levels_mm3_m", VOLUME.signed(true), levels.as_mm3_m().iter().map(|point| point[0]));
                 self.numbers(part, "levels_mm3_m", LEVEL, levels.as_mm3_m().iter().map(|point| point[1]));
@@ -50,7 +51,10 @@ impl Checker<'_> {
         }
         let lowest = min.values().iter().copied().fold(f64::INFINITY, f64::min);
         let highest = max.values().iter().copied().fold(0.0, f64::max);
-        for (key, volume) in [("volume_mm3", Some(reservoir.volume())), ("end_volume_mm3", reservoir.end_volume())] {
+        // A lake can be under its least volume, but no plan may be told to end there.
+        let volumes =
+            [("volume_mm3", Some(reservoir.volume()), 0.0), ("end_volume_mm3", reservoir.end_volume(), lowest)];
+        for (key, volume, lowest) in volumes {
             let Some(Mm3(volume)) = volume else { continue };
             if self.numbers(part, key, VOLUME, [volume])
                 && sound

@@ -1,5 +1,7 @@
 //! Stations, units, bypasses and pumps.
 
+use nordbid_core::Mw;
+
 use super::reservoirs::LEVEL;
 use super::{Checker, FLOW, MONEY, POWER, PRICE, Plausible, VOLUME};
 use crate::{Part, PqCurve, Production, Station, Turbine, Unit};
@@ -18,6 +20,9 @@ impl Checker<'_> {
             }
             self.numbers(part, "loss_rate", LOSS_RATE, station.loss_rate().values().iter().copied());
             self.numbers(part, "fixed_fee_eur_mwh", PRICE, [station.fixed_fee().0]);
+            self.numbers(part, "fee_cap_eur_mwh", PRICE, station.fee_cap().map(|cap| cap.0));
+            let prices = station.system_price().map_or(&[][..], |price| price.values());
+            self.numbers(part, "system_price_eur_mwh", PRICE, prices.iter().map(|price| price.0));
             self.flow_limits(part, station.min_flow(), station.max_flow());
             let ramps = station.max_ramp_per_hour().map_or(&[][..], |ramp| ramp.values());
             self.numbers(part, "max_ramp_m3s_h", FLOW, ramps.iter().map(|ramp| ramp.0));
@@ -27,12 +32,15 @@ impl Checker<'_> {
             self.numbers(part, "tunnel_loss_s2_m5", LOSS_FACTOR, [station.tunnel_loss_s2_m5()]);
             self.numbers(part, "penstock_losses_s2_m5", LOSS_FACTOR, station.penstock_losses_s2_m5().iter().copied());
             self.head(part, station);
+            self.shortfall_price(part, station.shortfall_price());
+            self.min_power(part, station);
+            let share = station.owner_share();
+            if !(share > 0.0 && share <= 1.0) {
+                let message = format!("owner_share is {share}; give a fraction above 0 and at most 1: 0.4 for 40 %");
+                self.report(part, "owner_share", message);
+            }
 
-            let largest = |unit: &Unit| match unit.production() {
-                Production::Curve(curve) => curve.max().discharge.0,
-                Production::Turbine(turbine) => turbine.largest_discharge(),
-            };
-            let capacity: f64 = station.units().iter().map(largest).sum();
+            let capacity: f64 = station.units().iter().map(Unit::largest_discharge).sum();
             if let Some(flow) = station.min_flow().values().iter().find(|flow| flow.0 > capacity && capacity > 0.0) {
                 let message = format!(
                     "min_flow_m3s is {}, but the units take only {capacity} m³/s; lower it, or use a bypass",
@@ -40,6 +48,20 @@ impl Checker<'_> {
                 );
                 self.report(part, "min_flow_m3s", message);
             }
+        }
+    }
+
+    fn min_power(&mut self, part: Part, station: &Station) {
+        let outputs = || station.min_power().values().iter().map(|power| power.0);
+        let largest = |unit: &Unit| match unit.production() {
+            Production::Curve(curve) => curve.max().power.0,
+            Production::Turbine(turbine) => turbine.max_power().map_or(f64::INFINITY, |power| power.0),
+        };
+        let capacity: f64 = station.units().iter().map(largest).sum();
+        if self.numbers(part, "min_mw", POWER, outputs())
+            && let Some(power) = outputs().find(|&power| power > capacity && capacity > 0.0)
+        {
+            self.report(part, "min_mw", format!("min_mw is {power}, but the units give only {capacity} MW; lower it"));
         }
     }
 
@@ -66,6 +88,17 @@ impl Checker<'_> {
                 Production::Curve(curve) => self.curve(part, curve),
                 Production::Turbine(turbine) => self.turbine(part, station, turbine),
             }
+            let deratings = unit.derating().map_or(&[][..], |derating| derating.values());
+            self.numbers(part, "derated_mw", POWER, deratings.iter().map(|power| power.0));
+            self.numbers(part, "prequalified_mw", POWER, unit.prequalified().values().map(|volume| volume.0));
+            if unit.prequalified().keys().any(|name| name.is_empty() || name.chars().any(char::is_control)) {
+                self.report(
+                    part,
+                    "prequalified_mw",
+                    "a product's name is empty or has a control character; give a plain one",
+                );
+            }
+            self.forbidden_zones(part, unit);
             let rated = self.numbers(part, "nominal_mw", POWER, unit.nominal_power().map(|power| power.0));
             let Some(droop) = unit.droop() else { continue };
             let (least, most) = (droop.min_percent(), droop.max_percent());
@@ -80,6 +113,28 @@ impl Checker<'_> {
             }
             if rated && unit.nominal_power().is_none_or(|power| power.0 == 0.0) {
                 self.report(part, "droop_percent", "droop refers to the unit's rating; give a positive nominal_mw");
+            }
+        }
+    }
+
+    fn forbidden_zones(&mut self, part: Part, unit: &Unit) {
+        let (key, zones) = ("forbidden_mw", unit.forbidden_zones());
+        if !self.numbers(part, key, POWER, zones.iter().flat_map(|zone| [zone.0.0, zone.1.0])) {
+            return;
+        }
+        let show = |zone: &(Mw, Mw)| format!("[{}, {}]", zone.0.0, zone.1.0);
+        if let Some(zone) = zones.iter().find(|zone| zone.0 >= zone.1) {
+            self.report(part, key, format!("{key} has the zone {}; give the lower output first", show(zone)));
+        } else if let Some(pair) = zones.windows(2).find(|pair| pair[1].0 < pair[0].1) {
+            self.report(part, key, format!("the zones {} and {} overlap; join them", show(&pair[0]), show(&pair[1])));
+        } else if let Production::Curve(curve) = unit.production() {
+            let (least, most) = (curve.min().power, curve.max().power);
+            let range = format!("the unit's {} to {} MW", least.0, most.0);
+            if let Some(zone) = zones.iter().find(|zone| zone.1 <= least || zone.0 >= most) {
+                self.report(part, key, format!("the zone {} lies outside {range}; give MW, or remove it", show(zone)));
+            } else if let Some(zone) = zones.iter().find(|zone| zone.0 < least && zone.1 > most) {
+                let message = format!("the zone {} covers {range}; narrow it, or write available = false", show(zone));
+                self.report(part, key, message);
             }
         }
     }
@@ -127,6 +182,7 @@ impl Checker<'_> {
     pub(super) fn waterways(&mut self) {
         for (index, bypass) in self.parts.bypasses.iter().enumerate() {
             self.flow_limits(Part::Bypass(index), bypass.min_flow(), bypass.max_flow());
+            self.shortfall_price(Part::Bypass(index), bypass.shortfall_price());
         }
         for (index, pump) in self.parts.pumps.iter().enumerate() {
             let part = Part::Pump(index);

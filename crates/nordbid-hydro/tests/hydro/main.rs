@@ -3,15 +3,18 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod curves;
+mod heads;
+mod limits;
 mod marginal;
 mod properties;
 mod simulator;
+mod supply;
 mod validation;
 mod values;
 
-use nordbid_core::{Horizon, Mm3, Resolution, SignedDuration, Timestamp};
+use nordbid_core::{Horizon, M3s, Mm3, Resolution, SignedDuration, Timestamp};
 use nordbid_hydro::testing::SERIES_START;
-use nordbid_hydro::{HydroSystem, HydroSystemBuilder, PqCurve, Reservoir, Station, Unit};
+use nordbid_hydro::{HydroSystem, HydroSystemBuilder, PqCurve, Reservoir, Schedule, Station, Unit};
 
 fn curve(points: &[[f64; 2]]) -> PqCurve {
     PqCurve::from_m3s_mw(points.iter().copied()).unwrap()
@@ -38,6 +41,22 @@ fn reservoir(parts: HydroSystemBuilder, name: &str, change: impl Fn(Reservoir) -
 
 fn station(parts: HydroSystemBuilder, name: &str, change: impl Fn(Station) -> Station) -> HydroSystemBuilder {
     parts.map_stations(|part| if part.name() == name { change(part) } else { part })
+}
+
+fn schedule(system: &HydroSystem, discharges: &[&[f64]]) -> Schedule {
+    let mut schedule = Schedule::new(system, hours(discharges[0].len()));
+    for (unit, flows) in discharges.iter().enumerate() {
+        flows.iter().enumerate().for_each(|(period, &flow)| schedule.set_discharge(unit, period, M3s(flow)));
+    }
+    schedule
+}
+
+/// One lake with 50 of 100 Mm³ above the station Foss, whose unit gives 18, 63 and 80 MW from 10, 30 and 40 m³/s.
+fn foss(change: impl FnOnce(Station) -> Station, unit: impl FnOnce(Unit) -> Unit) -> HydroSystemBuilder {
+    let unit = unit(Unit::new("G1", curve(&[[10.0, 18.0], [30.0, 63.0], [40.0, 80.0]])));
+    HydroSystem::builder()
+        .reservoir(Reservoir::new("Lake", Mm3(100.0), Mm3(50.0)))
+        .station(change(Station::new("Foss", "Lake").with_unit(unit)))
 }
 
 fn hours(count: usize) -> Horizon {

@@ -1,18 +1,9 @@
 use nordbid_core::{Eur, EurPerMm3, M3s, Mm3, Mw, SignedDuration};
 use nordbid_hydro::{
-    Arrival, Bypass, HydroState, HydroSystem, Limit, Part, Profile, Pump, Reservoir, Schedule, ScheduleError, Station,
-    WaterValue,
+    Arrival, Bypass, HydroState, HydroSystem, Limit, Part, Profile, Pump, Reservoir, ScheduleError, Station, WaterValue,
 };
 
-use crate::{assert_near, cascade, flat_unit, hours, minute, reservoir, station};
-
-fn schedule(system: &HydroSystem, discharges: &[&[f64]]) -> Schedule {
-    let mut schedule = Schedule::new(system, hours(discharges[0].len()));
-    for (unit, flows) in discharges.iter().enumerate() {
-        flows.iter().enumerate().for_each(|(period, &flow)| schedule.set_discharge(unit, period, M3s(flow)));
-    }
-    schedule
-}
+use crate::{assert_near, cascade, flat_unit, hours, minute, reservoir, schedule, station};
 
 #[test]
 fn ninety_minutes_of_travel_split_an_hour_in_two() {

@@ -4,12 +4,12 @@
 use nordbid_core::{DeliveryDay, Eur, EurPerMm3, EurPerMwh, M3s, Metres, Mm3, Mw, SignedDuration, Timestamp};
 use nordbid_hydro::{
     Arrival, Bypass, CurveError, Defect, Droop, EfficiencyCurve, HydroSystem, LevelCurve, Part, PqCurve, Production,
-    Profile, Pump, Reservoir, SharedLosses, Station, Turbine, Unit, WaterValue, WaterValueCut,
+    Profile, Pump, Reservoir, SharedLosses, Spillway, Station, Turbine, Unit, WaterValue, WaterValueCut,
 };
 
 use super::schema::{
-    BypassTable, CutTable, Pair, PumpTable, ReservoirTable, Sharing, StationTable, SystemFile, TurbineTable, UnitTable,
-    Varying,
+    BypassTable, CutTable, Pair, PumpTable, ReservoirTable, Sharing, SpillwayKind, StationTable, SystemFile,
+    TurbineTable, UnitTable, Varying,
 };
 use super::series::{Cell, Series};
 use crate::error::{Error, Result, quoted};
@@ -35,7 +35,7 @@ pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Serie
         .and(limits::check("cuts", content.cut.len(), MAX_CUTS))
         .map_err(|error| file.place(None, error))?;
     let mut reader = Reader { file, series, errors: Vec::new(), path: String::new(), place: String::new() };
-    let mut parts = HydroSystem::builder();
+    let mut parts = HydroSystem::builder().trading_fee(EurPerMwh(content.trading_fee_eur_mwh));
     for (index, table) in content.reservoir.iter().enumerate() {
         reader.enter("reservoir", index, &table.name);
         parts = parts.reservoir(reader.reservoir(table));
@@ -73,7 +73,7 @@ pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Serie
             Part::Bypass(index) => format!("bypass[{index}]"),
             Part::Pump(index) => format!("pump[{index}]"),
             Part::Cut(index) => format!("cut[{index}]"),
-            _ => String::new(),
+            _ => return file.locate(defect.key, Error::input(&defect.message)),
         };
         file.locate(&format!("{path}.{}", defect.key), Error::input(&defect.message))
     };
@@ -149,6 +149,11 @@ impl Reader<'_> {
             .with_end_volume(table.end_volume_mm3.map(Mm3))
             .with_inflow(self.or_zero("inflow_m3s", &table.inflow_m3s, M3s))
             .with_water_value(self.water_value(table))
+            .with_shortfall_price(table.shortfall_eur_mm3.map(EurPerMm3))
+            .with_spillway(match table.spillway {
+                Some(SpillwayKind::Overflow) => Spillway::Overflow,
+                Some(SpillwayKind::Gated) | None => Spillway::Gated,
+            })
             .with_spill_delay(minutes(table.spill_delay_minutes))
             .with_spill_penalty(EurPerMm3(table.spill_penalty_eur_mm3))
             .with_levels(levels);
@@ -182,7 +187,11 @@ impl Reader<'_> {
             .with_delay(minutes(table.delay_minutes))
             .with_loss_rate(self.or_zero("loss_rate", &table.loss_rate, |rate| rate))
             .with_fixed_fee(EurPerMwh(table.fixed_fee_eur_mwh))
+            .with_fee_cap(table.fee_cap_eur_mwh.map(EurPerMwh))
             .with_min_flow(self.or_zero("min_flow_m3s", &table.min_flow_m3s, M3s))
+            .with_shortfall_price(table.shortfall_eur_mm3.map(EurPerMm3))
+            .with_min_power(self.or_zero("min_mw", &table.min_mw, Mw))
+            .with_owner_share(table.owner_share.unwrap_or(1.0))
             .with_flow(table.flow_m3s.map(M3s))
             .with_water_use(table.water_use_mm3.map(Mm3))
             .with_outlet(table.outlet_m.map(Metres))
@@ -194,6 +203,8 @@ impl Reader<'_> {
             });
         let max_flow = self.varying("max_flow_m3s", table.max_flow_m3s.as_ref(), M3s);
         let max_ramp = self.varying("max_ramp_m3s_h", table.max_ramp_m3s_h.as_ref(), M3s);
+        let system_price = self.varying("system_price_eur_mwh", table.system_price_eur_mwh.as_ref(), EurPerMwh);
+        let station = system_price.into_iter().fold(station, Station::with_system_price);
         let station = max_flow.into_iter().fold(station, Station::with_max_flow);
         let station = max_ramp.into_iter().fold(station, Station::with_max_ramp_per_hour);
         table.to.iter().fold(station, Station::with_to)
@@ -204,12 +215,15 @@ impl Reader<'_> {
             Some(production) => production,
             None => PqCurve::from_m3s_mw([[1.0, 1.0], [20_000.0, 2.0]]).map_err(Error::failure)?.into(),
         };
-        Ok(Unit::new(&table.name, production)
+        let unit = Unit::new(&table.name, production)
             .with_start_cost(Eur(table.start_cost_eur))
             .with_running(table.running)
             .with_available(self.available(&table.available))
             .with_nominal_power(table.nominal_mw.map(Mw))
-            .with_droop(table.droop_percent.map(|Pair([least, most])| Droop::from_percent(least, most))))
+            .with_droop(table.droop_percent.map(|Pair([least, most])| Droop::from_percent(least, most)));
+        let unit = pairs(&table.forbidden_mw).fold(unit, |unit, [from, to]| unit.with_forbidden_zone(Mw(from), Mw(to)));
+        let unit = table.prequalified_mw.iter().fold(unit, |unit, (name, &mw)| unit.with_prequalified(name, Mw(mw)));
+        Ok(self.varying("derated_mw", table.derated_mw.as_ref(), Mw).into_iter().fold(unit, Unit::with_derating))
     }
 
     fn production(&mut self, table: &UnitTable) -> Option<Production> {
@@ -259,7 +273,8 @@ impl Reader<'_> {
     fn bypass(&mut self, table: &BypassTable) -> Bypass {
         let bypass = Bypass::new(&table.name, &table.from)
             .with_delay(minutes(table.delay_minutes))
-            .with_min_flow(self.or_zero("min_flow_m3s", &table.min_flow_m3s, M3s));
+            .with_min_flow(self.or_zero("min_flow_m3s", &table.min_flow_m3s, M3s))
+            .with_shortfall_price(table.shortfall_eur_mm3.map(EurPerMm3));
         let max_flow = self.varying("max_flow_m3s", table.max_flow_m3s.as_ref(), M3s);
         table.to.iter().fold(max_flow.into_iter().fold(bypass, Bypass::with_max_flow), Bypass::with_to)
     }

@@ -12,6 +12,8 @@ use serde::{Deserialize, Deserializer};
 pub(super) struct SystemFile {
     pub(super) series: Option<String>,
     #[serde(default)]
+    pub(super) trading_fee_eur_mwh: f64,
+    #[serde(default)]
     pub(super) reservoir: Vec<ReservoirTable>,
     #[serde(default)]
     pub(super) station: Vec<StationTable>,
@@ -36,6 +38,8 @@ pub(super) struct ReservoirTable {
     pub(super) water_value_eur_mwh: Option<Varying<f64>>,
     pub(super) local_water_value_eur_mwh: Option<Varying<f64>>,
     pub(super) water_values_mm3_eur_mm3: Option<Vec<Pair>>,
+    pub(super) shortfall_eur_mm3: Option<f64>,
+    pub(super) spillway: Option<SpillwayKind>,
     pub(super) spill_to: Option<String>,
     #[serde(default)]
     pub(super) spill_delay_minutes: f64,
@@ -44,6 +48,13 @@ pub(super) struct ReservoirTable {
     pub(super) levels_mm3_m: Option<Vec<Pair>>,
     #[serde(default)]
     pub(super) arriving: Vec<ArrivalTable>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum SpillwayKind {
+    Gated,
+    Overflow,
 }
 
 #[derive(Debug, Deserialize)]
@@ -66,8 +77,13 @@ pub(super) struct StationTable {
     pub(super) loss_rate: Option<Varying<f64>>,
     #[serde(default)]
     pub(super) fixed_fee_eur_mwh: f64,
+    pub(super) fee_cap_eur_mwh: Option<f64>,
+    pub(super) system_price_eur_mwh: Option<Varying<f64>>,
     pub(super) min_flow_m3s: Option<Varying<f64>>,
     pub(super) max_flow_m3s: Option<Varying<f64>>,
+    pub(super) shortfall_eur_mm3: Option<f64>,
+    pub(super) min_mw: Option<Varying<f64>>,
+    pub(super) owner_share: Option<f64>,
     pub(super) max_ramp_m3s_h: Option<Varying<f64>>,
     pub(super) flow_m3s: Option<f64>,
     pub(super) water_use_mm3: Option<f64>,
@@ -98,8 +114,13 @@ pub(super) struct UnitTable {
     #[serde(default)]
     pub(super) running: bool,
     pub(super) available: Option<Varying<bool>>,
+    pub(super) derated_mw: Option<Varying<f64>>,
+    #[serde(default)]
+    pub(super) forbidden_mw: Vec<Pair>,
     pub(super) nominal_mw: Option<f64>,
     pub(super) droop_percent: Option<Pair>,
+    #[serde(default)]
+    pub(super) prequalified_mw: BTreeMap<String, f64>,
     pub(super) turbine: Option<Vec<TurbineTable>>,
     pub(super) generator_efficiency_mw_percent: Option<Vec<Pair>>,
     pub(super) min_mw: Option<f64>,
@@ -124,6 +145,7 @@ pub(super) struct BypassTable {
     pub(super) delay_minutes: f64,
     pub(super) min_flow_m3s: Option<Varying<f64>>,
     pub(super) max_flow_m3s: Option<Varying<f64>>,
+    pub(super) shortfall_eur_mm3: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use nordbid_core::{M3s, SignedDuration};
+use nordbid_core::{EurPerMm3, M3s, SignedDuration};
 use nordbid_hydro::{
-    Arrival, CutTerm, HydroSystem, Production, Profile, Reservoir, SharedLosses, Station, Turbine, Unit, WaterValue,
-    WaterValueCut,
+    Arrival, CutTerm, HydroSystem, Production, Profile, Reservoir, SharedLosses, Spillway, Station, Turbine, Unit,
+    WaterValue, WaterValueCut,
 };
 
 use super::series::SeriesWriter;
@@ -21,12 +21,14 @@ struct Writer {
 /// The TOML text, and the series file if one is needed.
 pub(super) fn render(system: &HydroSystem, series_name: &str) -> (String, Option<String>) {
     let mut out = Writer::default();
+    out.nonzero("trading_fee_eur_mwh", system.trading_fee().0);
     system.reservoirs().iter().for_each(|reservoir| out.reservoir(reservoir));
     system.stations().iter().for_each(|station| out.station(station));
     for bypass in system.bypasses() {
         out.named("bypass", bypass.name(), bypass.name());
         out.route(bypass.from(), bypass.to(), bypass.delay());
         out.flow_limits(bypass.min_flow(), bypass.max_flow());
+        out.shortfall_price(bypass.shortfall_price());
     }
     for pump in system.pumps() {
         out.named("pump", pump.name(), pump.name());
@@ -51,6 +53,16 @@ fn list(items: impl IntoIterator<Item = impl Display>) -> String {
 
 fn points(points: &[[f64; 2]]) -> String {
     list(points.iter().map(list))
+}
+
+fn inline_table<'a>(entries: impl Iterator<Item = (&'a str, f64)>) -> String {
+    let entries = entries.map(|(name, value)| {
+        let bare = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+        // The name has no control character, and a key may not be a multi-line string.
+        let quoted = || format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
+        format!("{} = {value}", if bare { name.to_owned() } else { quoted() })
+    });
+    format!("{{ {} }}", entries.collect::<Vec<_>>().join(", "))
 }
 
 fn minutes(duration: SignedDuration) -> f64 {
@@ -114,6 +126,10 @@ impl Writer {
         max.into_iter().for_each(|max| self.varying("max_flow_m3s", max.map(|flow| flow.0)));
     }
 
+    fn shortfall_price(&mut self, price: Option<EurPerMm3>) {
+        self.optional("shortfall_eur_mm3", price.map(|price| price.0));
+    }
+
     fn reservoir(&mut self, reservoir: &Reservoir) {
         self.named("reservoir", reservoir.name(), reservoir.name());
         self.varying("max_volume_mm3", reservoir.max_volume().map(|volume| volume.0));
@@ -135,6 +151,8 @@ impl Writer {
             }
             _ => {}
         }
+        self.shortfall_price(reservoir.shortfall_price());
+        self.optional("spillway", (reservoir.spillway() == Spillway::Overflow).then(|| string("overflow")));
         self.optional("spill_to", reservoir.spill_to().map(string));
         self.nonzero("spill_delay_minutes", minutes(reservoir.spill_delay()));
         self.nonzero("spill_penalty_eur_mm3", reservoir.spill_penalty().0);
@@ -153,7 +171,14 @@ impl Writer {
         self.route(station.from(), station.to(), station.delay());
         self.varying_nonzero("loss_rate", station.loss_rate().clone());
         self.nonzero("fixed_fee_eur_mwh", station.fixed_fee().0);
+        self.optional("fee_cap_eur_mwh", station.fee_cap().map(|cap| cap.0));
+        if let Some(price) = station.system_price() {
+            self.varying("system_price_eur_mwh", price.map(|price| price.0));
+        }
         self.flow_limits(station.min_flow(), station.max_flow());
+        self.shortfall_price(station.shortfall_price());
+        self.varying_nonzero("min_mw", station.min_power().map(|power| power.0));
+        self.optional("owner_share", Some(station.owner_share()).filter(|&share| share != 1.0));
         if let Some(ramp) = station.max_ramp_per_hour() {
             self.varying("max_ramp_m3s_h", ramp.map(|ramp| ramp.0));
         }
@@ -172,8 +197,15 @@ impl Writer {
         self.nonzero("start_cost_eur", unit.start_cost().0);
         self.optional("running", unit.running().then_some(true));
         self.available(unit.available());
+        if let Some(derating) = unit.derating() {
+            self.varying("derated_mw", derating.map(|power| power.0));
+        }
+        let zones: Vec<_> = unit.forbidden_zones().iter().map(|(from, to)| [from.0, to.0]).collect();
+        self.optional("forbidden_mw", (!zones.is_empty()).then(|| points(&zones)));
         self.optional("nominal_mw", unit.nominal_power().map(|power| power.0));
         self.optional("droop_percent", unit.droop().map(|droop| list([droop.min_percent(), droop.max_percent()])));
+        let prequalified = unit.prequalified().iter().map(|(product, volume)| (product.as_str(), volume.0));
+        self.optional("prequalified_mw", (!unit.prequalified().is_empty()).then(|| inline_table(prequalified)));
         match unit.production() {
             Production::Curve(curve) => self.key("pq", points(curve.as_m3s_mw())),
             Production::Turbine(turbine) => self.turbine(turbine),
@@ -195,13 +227,7 @@ impl Writer {
 
     fn cut(&mut self, cut: &WaterValueCut) {
         let by_name = |number: fn(&CutTerm) -> f64| {
-            let entries = cut.terms().iter().map(|term| {
-                let bare = term.reservoir.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-                // The name has no control character, and a key may not be a multi-line string.
-                let quoted = || format!("\"{}\"", term.reservoir.replace('\\', "\\\\").replace('"', "\\\""));
-                format!("{} = {}", if bare { term.reservoir.clone() } else { quoted() }, number(term))
-            });
-            format!("{{ {} }}", entries.collect::<Vec<_>>().join(", "))
+            inline_table(cut.terms().iter().map(|term| (term.reservoir.as_str(), number(term))))
         };
         self.table("cut");
         self.optional("valid_from", cut.valid_from());

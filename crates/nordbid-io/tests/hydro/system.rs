@@ -1,5 +1,7 @@
-use nordbid_core::{EurPerMm3, M3s, Mm3, Mw, SignedDuration};
-use nordbid_hydro::{HydroSystem, PqCurve, Profile, Reservoir, SharedLosses, Station, Unit, WaterValueCut, testing};
+use nordbid_core::{DeliveryDay, EurPerMm3, M3s, Mm3, Mw, Resolution, SignedDuration};
+use nordbid_hydro::{
+    HydroSystem, PqCurve, Profile, Reservoir, SharedLosses, Spillway, Station, Unit, WaterValueCut, testing,
+};
 use nordbid_io::system;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -193,4 +195,26 @@ fn a_fault_in_the_series_names_its_own_file_and_line() {
     std::fs::write(folder.path().join("system.toml"), toml).unwrap();
     let missing = system::read(folder.path().join("system.toml")).unwrap_err();
     assert!(missing.is_bad_input() && missing.to_string().contains("system.toml:3: series:"), "{missing}");
+}
+
+#[test]
+fn spillways_zones_shares_and_fees_are_read_and_written_back() {
+    let river = system::read(fixture("hydro/licensed/system.toml")).unwrap();
+    assert_eq!(round_trip(&river), river);
+    let day = river.sample("2025-03-03".parse::<DeliveryDay>().unwrap().horizon(Resolution::Hour));
+    let (lake, station, unit) = (&day.reservoirs[0], &day.stations[0], &day.units[0]);
+    assert_eq!((lake.spillway, lake.shortfall_eur_mm3), (Spillway::Overflow, Some(400.0)));
+    assert_eq!((station.shortfall_eur_mm3, day.bypasses[0].shortfall_eur_mm3), (Some(9e4), Some(2e5)));
+    // Half of each figure in the file is the owner's.
+    assert_eq!((station.min_power_mw[0], unit.reserve_band_mw), (10.0, Some((0.0, 2.0))));
+    assert_eq!(unit.curve(0).ranges_mw(), [(9.0, 15.0), (21.0, 40.0)]);
+    assert_eq!(unit.curve(8).ranges_mw(), [(9.0, 15.0), (21.0, 30.0)]);
+    assert_eq!([0, 8].map(|hour| station.fee_eur_mwh(hour, 500.0)), [0.25 + 0.125 * 40.0, 0.25 + 0.125 * 48.0]);
+}
+
+#[test]
+fn a_fault_in_a_key_before_the_first_table_has_its_line() {
+    let negative = text("hydro/licensed/system.toml").replace("= 0.25", "= -0.25");
+    let error = system::parse(&negative, Some(&text("hydro/licensed/series.csv"))).unwrap_err();
+    assert_eq!(error.diagnostics()[0].line, Some(4), "{error}");
 }

@@ -1,6 +1,6 @@
 use crate::error::{ensure, finite};
 use crate::{Error, Price};
-use nordbid_core::EurPerMwh;
+use nordbid_core::{EurPerMwh, FeeFormula};
 
 /// The grid fee on each MWh fed in: a fixed part plus a marginal loss rate times the price.
 ///
@@ -61,22 +61,30 @@ impl<P: Price> FeedInFee<P> {
         self.loss_rate
     }
 
+    /// The highest price that counts, if there is one.
+    pub fn price_cap(self) -> Option<P> {
+        self.cap
+    }
+
+    fn formula(self) -> FeeFormula {
+        FeeFormula {
+            fixed: self.fixed.amount(),
+            loss_rate: self.loss_rate,
+            cap: self.cap.map_or(f64::INFINITY, P::amount),
+        }
+    }
+
     /// The fee when the price that it is reckoned from is `price`.
     #[inline]
     pub fn at(self, price: P) -> P {
-        let counted = self.cap.map_or(price.amount(), |cap| price.amount().min(cap.amount()));
-        P::per_mwh(self.fixed.amount() + self.loss_rate * counted)
+        P::per_mwh(self.formula().at(price.amount()))
     }
 
     /// The area price that just covers `marginal_cost` and the fee on that same price.
     ///
     /// Where the fee is reckoned from the system price, add [`at`](Self::at) a forecast of it to the cost instead.
     pub fn entry_price(self, marginal_cost: P) -> P {
-        let uncapped = (marginal_cost.amount() + self.fixed.amount()) / (1.0 - self.loss_rate);
-        match self.cap {
-            Some(cap) if uncapped > cap.amount() => P::per_mwh(marginal_cost.amount() + self.at(cap).amount()),
-            _ => P::per_mwh(uncapped),
-        }
+        P::per_mwh(self.formula().entry_price(marginal_cost.amount()))
     }
 
     /// The entry price of worthless water. No producer should sell below it.
