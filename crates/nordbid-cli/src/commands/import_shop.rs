@@ -10,7 +10,7 @@ use crate::failure::{self, Failure};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// The case's YAML files, and optionally a SHOP_WATER_VALUES cut file with its NAMELIST
+    /// The case's YAML or ASCII files, and optionally a SHOP_WATER_VALUES cut file with its NAMELIST
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The system file to write. Series go beside it, in NAME-series.csv
@@ -22,10 +22,10 @@ pub(crate) struct Args {
     /// How much of the case's money one EUR is
     #[arg(long, default_value_t = 1.0, value_name = "RATE")]
     per_eur: f64,
-    /// How much of the cuts' money one EUR is [default: as the case, or 10 if they look like kroner]
+    /// How much of the cuts' money one EUR is [default: as the case; needed if they look like kroner]
     #[arg(long, value_name = "RATE")]
     cuts_per_eur: Option<f64>,
-    /// Of cuts that depend on price, use those nearest to this [default: the case's mean sale price]
+    /// Of cuts that depend on price, interpolate at this one [default: the case's mean sale price]
     #[arg(long, value_name = "PRICE", allow_negative_numbers = true)]
     cut_price: Option<f64>,
     /// Where reservoirs have both cuts and values of their own, use their own
@@ -40,8 +40,11 @@ pub(crate) struct Args {
     /// Read times as CET/CEST, not UTC
     #[arg(long)]
     local_time: bool,
-    /// Read time_delay in hours, not in the case's time unit
-    #[arg(long)]
+    /// How many minutes one unit of time_delay is [default: as the case says; needed if that is in doubt]
+    #[arg(long, value_name = "MINUTES")]
+    delay_unit_minutes: Option<f64>,
+    /// The same as --delay-unit-minutes 60
+    #[arg(long, conflicts_with = "delay_unit_minutes")]
     delays_in_hours: bool,
 }
 
@@ -64,6 +67,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         .with_start_day(args.start_day)
         .with_local_time(args.local_time)
         .with_delays_in_hours(args.delays_in_hours)
+        .with_delay_unit_minutes(args.delay_unit_minutes)
         .read(&args.files)
         .map_err(failed)?;
     system::write(&args.out, &import.system).map_err(failed)?;

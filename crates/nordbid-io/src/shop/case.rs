@@ -17,13 +17,22 @@ pub(super) struct Located {
     pub(super) node: Node,
 }
 
+/// What became of an attribute.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Unread,
+    /// It is not modelled, but does no harm on this object.
+    Excused,
+    Read,
+}
+
 #[derive(Debug)]
 pub(super) struct Object {
     pub(super) id: usize,
     pub(super) kind: String,
     pub(super) name: String,
     origin: Located,
-    attributes: BTreeMap<String, (Located, Cell<bool>)>,
+    attributes: BTreeMap<String, (Located, Cell<Use>)>,
     used: Cell<bool>,
 }
 
@@ -41,7 +50,8 @@ pub(super) struct Case {
     pub(super) connections: Vec<Connection>,
     pub(super) time: Option<Located>,
     /// Top-level sections that are not about the river, such as `commands`.
-    other_sections: Vec<String>,
+    pub(super) other_sections: Vec<String>,
+    pub(super) commands: Vec<Located>,
     by_name: HashMap<String, Vec<usize>>,
     unresolved: Vec<Located>,
 }
@@ -80,14 +90,33 @@ impl Object {
     pub(super) fn read<T>(&self, attribute: &str, convert: impl FnOnce(&Node) -> Result<T>) -> Result<Option<T>> {
         let Some((Located { file, node }, used)) = self.attributes.get(attribute) else { return Ok(None) };
         self.mark_used();
-        used.set(true);
+        used.set(Use::Read);
         let locate = |error: Error| error.at(format!("{}, {attribute}", self.label())).at_line(node.line).in_file(file);
         convert(node).map(Some).map_err(locate)
     }
 
     /// Has an attribute that was only looked at listed as not modelled after all.
     pub(super) fn put_back(&self, attribute: &str) {
-        self.attributes.get(attribute).into_iter().for_each(|(_, used)| used.set(false));
+        self.attributes.get(attribute).into_iter().for_each(|(_, used)| used.set(Use::Unread));
+    }
+
+    /// Has an attribute that is not modelled listed without a warning.
+    pub(super) fn excuse(&self, attribute: &str) {
+        let unread = self.attributes.get(attribute).filter(|(_, used)| used.get() == Use::Unread);
+        unread.into_iter().for_each(|(_, used)| used.set(Use::Excused));
+    }
+
+    pub(super) fn is_excused(&self, attribute: &str) -> bool {
+        self.attributes.get(attribute).is_some_and(|(_, used)| used.get() == Use::Excused)
+    }
+
+    pub(super) fn is_used(&self) -> bool {
+        self.used.get()
+    }
+
+    pub(super) fn unread(&self) -> impl Iterator<Item = (&str, &Node)> {
+        let unread = self.attributes.iter().filter(|(_, (_, used))| used.get() != Use::Read);
+        unread.map(|(name, (located, _))| (name.as_str(), &located.node))
     }
 
     pub(super) fn number(&self, attribute: &str) -> Result<Option<f64>> {
@@ -117,7 +146,7 @@ impl Case {
     pub(super) fn add(&mut self, file: &Rc<Path>, root: &Node) -> Result<()> {
         let located = |node: &Node| Located { file: Rc::clone(file), node: node.clone() };
         if !["model", "connections", "time", "commands"].iter().any(|section| root.get(section).is_some()) {
-            let mend = "give a SHOP case in YAML, a SHOP_WATER_VALUES file or a NAMELIST; SHOP's dump_yaml converts ASCII cases";
+            let mend = "give a SHOP case in YAML or ASCII, a SHOP_WATER_VALUES file or a NAMELIST";
             return Err(Error::input("the file has no `model`, `connections` or `time`").mend(mend));
         }
         for (section, content) in root.entries()? {
@@ -131,12 +160,15 @@ impl Case {
                             for (attribute, value) in attributes.entries()?.filter(|(_, value)| !value.is_null()) {
                                 object
                                     .attributes
-                                    .insert(attribute.text()?.to_owned(), (located(value), Cell::new(false)));
+                                    .insert(attribute.text()?.to_owned(), (located(value), Cell::new(Use::Unread)));
                             }
                         }
                     }
                 }
-                other => self.other_sections.push(other.to_owned()),
+                other => {
+                    self.commands.extend(content.items().iter().filter(|_| other == "commands").map(located));
+                    self.other_sections.push(other.to_owned());
+                }
             }
         }
         Ok(())
@@ -222,26 +254,5 @@ impl Case {
         ids.sort_unstable();
         ids.dedup();
         ids.into_iter().map(|id| &self.objects[id]).filter(|object| object.is(kinds)).collect()
-    }
-
-    /// What was not read: the kind, the attribute unless it is the whole object, and the objects' names.
-    pub(super) fn unread(&self) -> Vec<super::Omission> {
-        let mut groups: BTreeMap<(&str, Option<&str>), Vec<String>> = BTreeMap::new();
-        for object in &self.objects {
-            let unread =
-                object.attributes.iter().filter(|(_, (_, used))| !used.get()).map(|(name, _)| Some(name.as_str()));
-            for attribute in if object.used.get() { unread.collect() } else { vec![None] } {
-                groups.entry((&object.kind, attribute)).or_default().push(object.name.clone());
-            }
-        }
-        if !self.other_sections.is_empty() {
-            groups.insert(("section", None), self.other_sections.clone());
-        }
-        let omission = |((kind, attribute), objects): ((&str, Option<&str>), _)| super::Omission {
-            kind: kind.to_owned(),
-            attribute: attribute.map(str::to_owned),
-            objects,
-        };
-        groups.into_iter().map(omission).collect()
     }
 }

@@ -9,8 +9,10 @@ use nordbid_hydro::Profile;
 
 use super::Importer;
 use super::case::{Case, Located, Object};
-use super::yaml::Node;
+use super::delay::DelayUnit;
+use super::yaml::{Node, REPEAT_MINUTES};
 use crate::error::{Error, Result, quoted};
+use crate::limits;
 
 /// SHOP cases write "no limit" as a large number. This is the largest flow that a system accepts.
 pub(super) const UNLIMITED_M3S: f64 = 20_000.0;
@@ -21,7 +23,7 @@ pub(super) struct Context<'a> {
     /// The case's own horizon.
     start: Option<Timestamp>,
     end: Option<Timestamp>,
-    time_unit_hours: f64,
+    delay_unit: DelayUnit,
     /// Whether the system has a series that varies.
     varying: Cell<bool>,
     warnings: RefCell<Vec<String>>,
@@ -59,7 +61,8 @@ pub(super) fn compact(profile: Profile<f64>) -> Profile<f64> {
 impl<'a> Context<'a> {
     pub(super) fn new(case: &'a Case, options: &'a Importer) -> Result<Self> {
         let (varying, warnings) = Default::default();
-        let mut context = Self { case, options, start: None, end: None, time_unit_hours: 1.0, varying, warnings };
+        let delay_unit = DelayUnit::of(case, options)?;
+        let mut context = Self { case, options, start: None, end: None, delay_unit, varying, warnings };
         if let Some(Located { file, node }) = &case.time {
             context.read_time(node).map_err(|error| error.at("time").in_file(file))?;
         }
@@ -72,18 +75,6 @@ impl<'a> Context<'a> {
     fn read_time(&mut self, time: &Node) -> Result<()> {
         self.start = time.get("starttime").map(|node| self.instant(node)).transpose()?;
         self.end = time.get("endtime").map(|node| self.instant(node)).transpose()?;
-        if let Some(unit) = time.get("timeunit") {
-            self.time_unit_hours = match unit.text()?.to_lowercase().as_str() {
-                "hour" => 1.0,
-                "minute" => 1.0 / 60.0,
-                "second" => 1.0 / 3600.0,
-                other => {
-                    return Err(unit
-                        .error(format!("the time unit is {}", quoted(other)))
-                        .mend("write hour, minute or second"));
-                }
-            };
-        }
         Ok(())
     }
 
@@ -104,14 +95,35 @@ impl<'a> Context<'a> {
 
     /// A series, or a number in its place. It is `neutral` wherever it is NaN or its `_flag` series is 0.
     pub(super) fn series(&self, object: &Object, attribute: &str, neutral: f64) -> Result<Option<Profile<f64>>> {
-        let Some(values) = object.read(attribute, |node| self.steps(node, neutral))? else { return Ok(None) };
         // inflow_flag is no switch: it selects inflow as an output of SHOP's simulator.
-        let flag = if attribute == "inflow" {
-            None
-        } else {
-            object.read(&format!("{attribute}_flag"), |node| self.steps(node, 0.0))?
-        };
-        let flag = flag.unwrap_or_else(|| 1.0.into());
+        let flag = if attribute == "inflow" { String::new() } else { format!("{attribute}_flag") };
+        self.switched_series(object, attribute, &flag, neutral)
+    }
+
+    /// As [`series`](Self::series), with the name of the series that switches it.
+    pub(super) fn switched_series(
+        &self,
+        object: &Object,
+        attribute: &str,
+        flag: &str,
+        neutral: f64,
+    ) -> Result<Option<Profile<f64>>> {
+        let Some(mut values) = object.read(attribute, |node| self.steps(node, neutral))? else { return Ok(None) };
+        if let Some((start, &first)) = self.start.zip(values.instants().first())
+            && start < first
+            && values.values()[0] != neutral
+            && !values.values()[0].is_nan()
+        {
+            let is_outage = attribute == "maintenance_flag";
+            let taken =
+                if is_outage { "it is taken to be 0 until then" } else { "its first is taken to hold from the start" };
+            self.warn(format!("{}: {attribute} has no value before {first}; {taken}", object.label()));
+            if is_outage {
+                let begun = Profile::steps([(start, false), (first, true)]).map_err(|error| object.error(error))?;
+                values = values.zip_with(&begun, |value, begun| if begun { value } else { neutral });
+            }
+        }
+        let flag = object.read(flag, |node| self.steps(node, 0.0))?.unwrap_or_else(|| 1.0.into());
         Ok(Some(compact(values.zip_with(&flag, |value, flag| if flag == 0.0 { neutral } else { value }))))
     }
 
@@ -119,20 +131,40 @@ impl<'a> Context<'a> {
         if !node.is_map() {
             return Ok(node.optional_number()?.unwrap_or(neutral).into());
         }
-        let step = |(time, value): (&Node, &Node)| {
-            let several = |error: Error| {
-                if value.items().len() > 1 {
-                    value.error("the series has several scenarios").mend("keep one")
-                } else {
-                    error
-                }
-            };
+        let (mut steps, mut period) = (Vec::new(), None);
+        for (key, value) in node.entries()? {
             let value = if let [only] = value.items() { only } else { value };
-            Ok((self.instant(time)?, value.optional_number().map_err(several)?.unwrap_or(neutral)))
-        };
-        let mut steps = node.entries()?.map(step).collect::<Result<Vec<_>>>()?;
+            // SHOP writes scenarios side by side in one text, under a row that numbers them.
+            let words = value.text().unwrap_or_default().split_whitespace();
+            if value.items().len() > 1 || (key.text()?.starts_with("Scenario") && words.count() > 1) {
+                return Err(value.error("the series has several scenarios").mend("keep one"));
+            }
+            match key.text()? {
+                REPEAT_MINUTES => period = SignedDuration::try_from_secs_f64(60.0 * value.number()?).ok(),
+                label if label.starts_with("Scenario") => {}
+                _ => steps.push((self.instant(key)?, value.optional_number()?.unwrap_or(neutral))),
+            }
+        }
         steps.sort_by_key(|step| step.0);
+        if let Some(period) = period {
+            self.repeat(&mut steps, period)?;
+        }
         if steps.is_empty() { Ok(neutral.into()) } else { Profile::steps(steps).map_err(|error| node.error(error)) }
+    }
+
+    /// Repeats steps that lie within one period up to the case's end.
+    fn repeat(&self, steps: &mut Vec<(Timestamp, f64)>, period: SignedDuration) -> Result<()> {
+        let (Some(end), [(first, _), .., (last, _)]) = (self.end, &steps[..]) else { return Ok(()) };
+        if last.duration_since(*first) >= period {
+            return Ok(());
+        }
+        let mut index = 0;
+        while let Some(instant) = steps[index].0.checked_add(period).ok().filter(|&instant| instant < end) {
+            limits::check("steps in a repeated series", index, limits::PERIODS)?;
+            steps.push((instant, steps[index].1));
+            index += 1;
+        }
+        Ok(())
     }
 
     /// The mean over the case's horizon, or over the series' own dates if the case has none.
@@ -179,16 +211,30 @@ impl<'a> Context<'a> {
             .map_or(SignedDuration::ZERO, |(day, start)| day.start().duration_since(start))
     }
 
-    /// The travel time of a plant, a gate or a river.
+    /// The travel time of a plant, a gate, a river or a tunnel.
     pub(super) fn delay(&self, object: &Object) -> Result<SignedDuration> {
-        let steps = object.number("time_delay")?.unwrap_or(0.0);
-        let unit = if self.options.delays_in_hours { 1.0 } else { self.time_unit_hours };
-        if steps != 0.0 && unit != 1.0 {
-            self.warn(
-                "time_delay is read in the case's time unit, which is not the hour (--delays-in-hours)".to_owned(),
-            );
-        }
-        let hours = steps * unit + object.number("time_delay_const")?.unwrap_or(0.0);
+        let count = object.number("time_delay")?.unwrap_or(0.0);
+        let minutes = match self.delay_unit {
+            _ if count == 0.0 => 0.0,
+            DelayUnit::Stated(minutes) | DelayUnit::Default(minutes @ 60.0) => minutes,
+            DelayUnit::Default(minutes) => {
+                self.warn(
+                    "time_delay is read in the case's time unit, which is not the hour (--delay-unit-minutes)"
+                        .to_owned(),
+                );
+                minutes
+            }
+            DelayUnit::InDoubt { time_unit, step } => {
+                let (in_units, in_steps) = (count * time_unit, count * step);
+                let message = format!(
+                    "time_delay is {count}: {in_units} minutes in the case's time unit, or {in_steps} in its steps"
+                );
+                return Err(object
+                    .error(message)
+                    .mend(format!("pass --delay-unit-minutes {time_unit} or --delay-unit-minutes {step}")));
+            }
+        };
+        let hours = count * minutes / 60.0 + object.number("time_delay_const")?.unwrap_or(0.0);
         if !(0.0..=720.0).contains(&hours) {
             return Err(object.error(format!("the time delay is {hours} hours")).mend("give 0 to 30 days"));
         }

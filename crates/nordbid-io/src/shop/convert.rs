@@ -9,7 +9,7 @@ use super::case::{Case, Object};
 use super::context::Context;
 use super::cut_file::{self, CutFile, NameList};
 use super::network::Network;
-use super::{Import, Importer, plants, reservoirs, values, yaml};
+use super::{Import, Importer, ascii, omissions, plants, reservoirs, values, yaml};
 use crate::error::{Error, Problems, Result};
 
 #[derive(Default)]
@@ -17,6 +17,7 @@ struct Sources<'a> {
     case: Case,
     cuts: Option<(&'a Path, CutFile)>,
     names: Option<(&'a Path, NameList)>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Sources<'a> {
@@ -30,6 +31,9 @@ impl<'a> Sources<'a> {
             "NAMELIST" | "NAMELIST_ICC" => cut_file::parse_names(text).map(|names| self.names = Some((path, names))),
             "SHOP_EXT_WATER_VALUES" => Err(Error::input("extended cut files, which depend on inflow, are not read")
                 .mend("export standard cuts, or a YAML case that holds the cuts")),
+            word if ascii::begins_with(word) => {
+                self.case.add(&Rc::from(path), &ascii::parse(text, &mut self.warnings)?)
+            }
             _ => yaml::parse(text)?
                 .iter()
                 .filter(|root| !root.is_null())
@@ -41,7 +45,7 @@ impl<'a> Sources<'a> {
 pub(super) fn import(options: &Importer, files: &[(&Path, String)]) -> Result<Import> {
     let mut sources = Sources::default();
     Error::all(files.iter().filter_map(|(path, text)| Some(sources.add(path, text).err()?.in_file(path))))?;
-    let Sources { mut case, cuts, names } = sources;
+    let Sources { mut case, cuts, names, warnings } = sources;
     let in_first = |error: Error| files.first().into_iter().fold(error, |error, (path, _)| error.in_file(path));
     let cut_files = match (&cuts, &names) {
         (Some((cut_path, cuts)), Some((list_path, names))) => Some(((*cut_path, cuts), (*list_path, names))),
@@ -60,11 +64,12 @@ pub(super) fn import(options: &Importer, files: &[(&Path, String)]) -> Result<Im
     case.connect()?;
     if case.of_kind(&["plant"]).next().is_none() {
         return Err(in_first(
-            Error::input("the case has no plant").mend("give the YAML file that holds the model too"),
+            Error::input("the case has no plant").mend("give the YAML or ASCII file that holds the model too"),
         ));
     }
 
     let context = Context::new(&case, options).map_err(in_first)?;
+    warnings.into_iter().for_each(|warning| context.warn(warning));
     let (parts, origins) = river(&context)?;
     let build = |parts: HydroSystemBuilder| {
         parts.build().map_err(|error| {
@@ -77,9 +82,19 @@ pub(super) fn import(options: &Importer, files: &[(&Path, String)]) -> Result<Im
             located.reduce(Error::and).unwrap_or_else(|| Error::input(&error))
         })
     };
-    let system = build(values::add(&context, &build(parts)?, cut_files)?)?;
+    let mut system = build(values::add(&context, &build(parts)?, cut_files).map_err(in_first)?)?;
+    // A value builds on that of the reservoir below.
+    for reservoir in system.upstream_first().to_vec().into_iter().rev() {
+        if let Some(parts) = values::at_production_factor(&context, &system, reservoir)? {
+            system = build(parts)?;
+        }
+    }
     system.warnings().into_iter().for_each(|warning| context.warn(warning.message));
-    Ok(Import { system, warnings: context.finish(), omissions: case.unread() })
+    let (omissions, harmful) = omissions::list(&case);
+    harmful
+        .iter()
+        .for_each(|omission| context.warn(format!("this is not modelled, and may change the bids: {omission}")));
+    Ok(Import { system, warnings: context.finish(), omissions })
 }
 
 /// The parts without water values, and the object that each comes from.

@@ -22,7 +22,7 @@ pub(super) struct ModuleCut {
 pub(super) type NameList = BTreeMap<String, (i64, usize)>;
 
 /// The lines that are neither empty nor comments, with their numbers.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
 }
 
@@ -114,6 +114,7 @@ pub(super) fn parse_names(text: &str) -> Result<NameList> {
                     module = Some(whole(line, number)?);
                     continue;
                 }
+                (Some(("0", _)), _) => continue,
                 (Some(("3", name)), Some(module)) => (name, module),
                 _ => return Err(wrong("`2, module` and then `3, reservoir`")),
             }

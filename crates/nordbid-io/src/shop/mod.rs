@@ -1,13 +1,20 @@
-//! Imports SINTEF SHOP cases in YAML, and the cut files of ProdRisk and EOPS with their name lists.
+//! Imports SINTEF SHOP cases in YAML or ASCII, and the cut files of ProdRisk and EOPS with their name lists.
 //!
 //! Nothing is dropped silently: an [`Import`] lists what it does not model, and each default that it applied.
 
+mod ascii;
 mod case;
+mod channels;
 mod context;
 mod convert;
 mod cut_file;
+mod cuts;
+mod delay;
+mod machines;
 mod network;
+mod omissions;
 mod plants;
+mod pumps;
 mod reservoirs;
 mod values;
 mod yaml;
@@ -54,6 +61,7 @@ pub struct Importer {
     start_day: Option<DeliveryDay>,
     local_time: bool,
     delays_in_hours: bool,
+    delay_unit_minutes: Option<f64>,
 }
 
 /// An imported system, and how it differs from the case.
@@ -62,8 +70,8 @@ pub struct Importer {
 pub struct Import {
     /// The system.
     pub system: HydroSystem,
-    /// Each default and simplification that was applied. The option that overrides it, if any, ends the text in
-    /// brackets, spelt as a flag of `nordbid import-shop`.
+    /// Each default and simplification that was applied, and each omission that may change the bids. The option that
+    /// overrides a default, if any, ends the text in brackets, spelt as a flag of `nordbid import-shop`.
     pub warnings: Vec<String>,
     /// Everything in the case that has no effect on the system.
     pub omissions: Vec<Omission>,
@@ -101,6 +109,7 @@ impl Default for Importer {
             start_day: None,
             local_time: false,
             delays_in_hours: false,
+            delay_unit_minutes: None,
         }
     }
 }
@@ -122,12 +131,12 @@ impl Importer {
     }
 
     /// How much of the cuts' money one EUR is. By default they are in the case's money; but if that is EUR and they
-    /// value energy at over four times the case's price, the rate is 10.
+    /// look like kroner beside the case's price, the import is refused until this is set.
     pub fn with_cuts_per_eur(self, rate: impl Into<Option<f64>>) -> Self {
         Self { cuts_per_eur: rate.into(), ..self }
     }
 
-    /// Of cuts that depend on price, uses those nearest to this one. The default is the case's mean sale price.
+    /// Of cuts that depend on price, interpolates those on either side of this one. The default is the case's mean sale price.
     pub fn with_cut_price(self, price: impl Into<Option<f64>>) -> Self {
         Self { cut_price: price.into(), ..self }
     }
@@ -153,12 +162,18 @@ impl Importer {
         Self { local_time, ..self }
     }
 
-    /// Reads the `time_delay` of plants and gates in hours. The default is the case's time unit.
+    /// Reads the `time_delay` of plants and gates in hours. It is the same as a delay unit of 60 minutes.
     pub fn with_delays_in_hours(self, delays_in_hours: bool) -> Self {
         Self { delays_in_hours, ..self }
     }
 
-    /// Reads a case from YAML files, of which later ones add to and override earlier ones, and at most one cut file
+    /// How many minutes one unit of `time_delay` is. The default is the case's `time_delay_unit`, or failing that its
+    /// time unit. If that is not also the length of its steps, a case with delays is refused until this is set.
+    pub fn with_delay_unit_minutes(self, minutes: impl Into<Option<f64>>) -> Self {
+        Self { delay_unit_minutes: minutes.into(), ..self }
+    }
+
+    /// Reads a case from YAML or ASCII files, of which later ones add to and override earlier ones, and at most one cut file
     /// with its name list. Each file's kind is told from its content.
     ///
     /// # Errors
@@ -185,6 +200,9 @@ impl Importer {
             if !(rate.is_finite() && rate > 0.0) {
                 return Err(Error::input(format!("{flag} is {rate}")).mend("give a positive rate, such as 11.5"));
             }
+        }
+        if let Some(minutes) = self.delay_unit_minutes.filter(|minutes| !(minutes.is_finite() && *minutes > 0.0)) {
+            return Err(Error::input(format!("--delay-unit-minutes is {minutes}")).mend("give a positive number"));
         }
         if !(0.0..=100.0).contains(&self.start_percent) {
             return Err(Error::input(format!("--start-percent is {}", self.start_percent)).mend("give 0 to 100"));

@@ -9,11 +9,11 @@ use nordbid_core::{M3s, SignedDuration};
 use nordbid_hydro::{Bypass, Profile};
 
 use super::case::Object;
-use super::context::{Context, UNLIMITED_M3S};
+use super::channels::{self, OPEN};
+use super::context::{Context, UNLIMITED_M3S, curve};
 use crate::error::{Result, listed, quoted};
 
 const PRESSURISED: [&str; 4] = ["junction", "junction_gate", "tunnel", "creek_intake"];
-const OPEN: [&str; 2] = ["gate", "river"];
 const RESERVOIR: [&str; 1] = ["reservoir"];
 
 /// Where water ends up (`None` for the sea), and when.
@@ -28,12 +28,14 @@ pub(super) struct Network<'a> {
     pub(super) intakes: Vec<&'a Object>,
     pub(super) spills: BTreeMap<usize, Destination<'a>>,
     pub(super) side_inflows: BTreeMap<usize, Vec<Profile<f64>>>,
+    /// What plants and channels must release for the channels below them.
+    pub(super) least_releases: BTreeMap<usize, Profile<f64>>,
     pub(super) bypasses: Vec<(&'a Object, Bypass)>,
 }
 
 impl<'a> Network<'a> {
     pub(super) fn new(context: &Context<'a>) -> Result<Self> {
-        let mut network = Self::default();
+        let mut network = Self { least_releases: channels::least_releases(context)?, ..Self::default() };
         for object in context.case.of_kind(&PRESSURISED) {
             if !network.owners.contains_key(&object.id) {
                 network.add_tunnels(context, object)?;
@@ -47,7 +49,7 @@ impl<'a> Network<'a> {
         }
         for reservoir in context.case.of_kind(&RESERVOIR) {
             for below in context.case.below(reservoir, &RESERVOIR) {
-                network.transfer(reservoir, reservoir, below);
+                network.transfer(reservoir, reservoir, below, SignedDuration::ZERO);
             }
         }
         Ok(network)
@@ -67,7 +69,7 @@ impl<'a> Network<'a> {
         let gather = |find: &dyn Fn(&Object) -> Vec<&'a Object>| {
             members.iter().flat_map(|member| find(member)).map(|found| (&found.name, found)).collect::<BTreeMap<_, _>>()
         };
-        let (feeding, fed) =
+        let (feeding, mut fed) =
             (gather(&|member| case.above(member, &RESERVOIR)), gather(&|member| case.below(member, &RESERVOIR)));
         let plants = gather(&|member| case.below(member, &["plant"]));
         let largest = |reservoirs: &BTreeMap<&String, &'a Object>| -> Result<Option<&'a Object>> {
@@ -79,8 +81,24 @@ impl<'a> Network<'a> {
                 .max_by(|a, b| a.0.total_cmp(&b.0))
                 .map(|(_, reservoir)| reservoir))
         };
+        // Water runs either way in a tunnel, so a lake that has no other way to a plant feeds it, however it is drawn.
+        let leads_on = |reservoir: &Object| {
+            let outlets = case.below(reservoir, &[&["plant"][..], &PRESSURISED].concat());
+            outlets.iter().any(|outlet| members.iter().all(|member| member.id != outlet.id))
+        };
+        let intake = feeding.values().copied().find(|reservoir| leads_on(reservoir));
+        let mut side_lakes = Vec::new();
+        for &lake in fed.values().filter(|lake| !leads_on(lake) && !feeding.contains_key(&lake.name)) {
+            let other = intake.or(largest(&feeding)?.filter(|_| !plants.is_empty()));
+            side_lakes.extend(other.is_some_and(|other| levels_overlap(lake, other)).then_some(lake));
+        }
+        fed.retain(|_, lake| side_lakes.iter().all(|side| side.id != lake.id));
         let creek = members.iter().copied().find(|member| member.kind == "creek_intake" && !plants.is_empty());
-        let owner = if plants.is_empty() { largest(&fed)? } else { largest(&feeding)?.or(largest(&fed)?).or(creek) };
+        let owner = if plants.is_empty() {
+            largest(&fed)?.or(intake.filter(|_| !side_lakes.is_empty()))
+        } else {
+            largest(&feeding)?.or(largest(&fed)?).or(creek)
+        };
         let Some(owner) = owner else { return Ok(()) };
         self.intakes.extend(Some(owner).filter(|owner| owner.kind == "creek_intake"));
         for member in &members {
@@ -90,23 +108,25 @@ impl<'a> Network<'a> {
         let others = |reservoirs: &BTreeMap<&String, &'a Object>| {
             reservoirs.values().copied().filter(|other| other.id != owner.id).collect::<Vec<_>>()
         };
-        others(&feeding).into_iter().for_each(|other| self.transfer(first, other, owner));
+        let is_plain = members.len() == 1 && plants.is_empty();
+        let delay = if is_plain { context.delay(first)? } else { SignedDuration::ZERO };
+        others(&feeding).into_iter().chain(side_lakes).for_each(|other| self.transfer(first, other, owner, delay));
         others(&fed)
             .into_iter()
             .filter(|other| !feeding.contains_key(&other.name))
-            .for_each(|other| self.transfer(first, owner, other));
+            .for_each(|other| self.transfer(first, owner, other, delay));
         context.warn(format!(
-            "pressure is not modelled in {}: what enters there counts as entering {}",
+            "pressure is not modelled in {}: what enters there counts as entering {}, and never runs back",
             listed(members.iter().map(|member| &member.name).collect::<std::collections::BTreeSet<_>>()),
             quoted(&owner.name)
         ));
         Ok(())
     }
 
-    fn transfer(&mut self, origin: &'a Object, from: &Object, to: &Object) {
+    fn transfer(&mut self, origin: &'a Object, from: &Object, to: &Object, delay: SignedDuration) {
         let name = format!("{} to {}", from.name, to.name);
         if self.bypasses.iter().all(|(_, bypass)| bypass.name() != name) {
-            self.bypasses.push((origin, Bypass::new(name, &from.name).with_to(&to.name)));
+            self.bypasses.push((origin, Bypass::new(name, &from.name).with_to(&to.name).with_delay(delay)));
         }
     }
 
@@ -121,11 +141,8 @@ impl<'a> Network<'a> {
         let sources = case.above(channel, &RESERVOIR);
         for &source in &sources {
             let destination @ (to, delay) = self.destination(context, channel)?;
-            let marked =
-                case.connections.iter().any(|link| link.from == source.id && link.to == channel.id && link.is_spill);
-            // A river whose bed lies at the highest regulated level carries overflow only.
-            let crest = channel.number("upstream_elevation")?.zip(source.number("hrl")?);
-            if marked || crest.is_some_and(|(bed, highest)| bed >= highest) {
+            if channels::is_spillway(context, source, channel)? {
+                ["max_flow", "max_discharge"].into_iter().for_each(|capacity| channel.excuse(capacity));
                 if self.spills.contains_key(&source.id) {
                     context.warn(format!("{} has several spillways; {} is left out", source.label(), channel.label()));
                 }
@@ -134,12 +151,9 @@ impl<'a> Network<'a> {
             }
             let name =
                 if sources.len() > 1 { format!("{} from {}", channel.name, source.name) } else { channel.name.clone() };
-            let min = context.series(channel, "min_flow", 0.0)?.unwrap_or_else(|| 0.0.into());
-            let capacity = channel.number("max_discharge")?.unwrap_or(UNLIMITED_M3S).min(UNLIMITED_M3S);
-            let max = context.series(channel, "max_flow", capacity)?.unwrap_or_else(|| capacity.into());
-            let max = context.dated(max.map(|flow| flow.min(capacity)));
-            let mut bypass =
-                Bypass::new(name, &source.name).with_delay(delay).with_min_flow(context.dated(min).map(M3s));
+            let [min, max] = channels::limits(context, channel, self.least_releases.get(&channel.id))?
+                .map(|limit| context.dated(limit));
+            let mut bypass = Bypass::new(name, &source.name).with_delay(delay).with_min_flow(min.map(M3s));
             if max.as_constant() != Some(UNLIMITED_M3S) {
                 bypass = bypass.with_max_flow(max.map(M3s));
             }
@@ -155,6 +169,7 @@ impl<'a> Network<'a> {
         let capacity = creek.number("max_inflow")?.unwrap_or(f64::INFINITY);
         self.side_inflows.entry(owner.id).or_default().push(inflow.map(|flow| flow.min(capacity)));
         if let Some(channel) = context.case.below(creek, &OPEN).first() {
+            channel.excuse("max_flow");
             let destination @ (below, _) = self.destination(context, channel)?;
             if owner.id == creek.id {
                 self.spills.insert(creek.id, destination);
@@ -177,7 +192,7 @@ impl<'a> Network<'a> {
                 [] => return Ok((None, SignedDuration::ZERO)),
                 [next] if next.is(&OPEN) => next,
                 [next] if next.is(&RESERVOIR) => return Ok((Some(next), delay)),
-                [next] => return Ok((self.owners.get(&next.id).copied(), delay)),
+                [next] => return Ok((self.owners.get(&next.id).copied(), delay + tunnel_delay(context, next)?)),
                 ref several => {
                     let names = listed(several.iter().map(|object| object.label()));
                     return Err(here
@@ -201,6 +216,27 @@ impl<'a> Network<'a> {
             _ => Err(plant.error("several objects feed it directly").mend("join them in a junction")),
         }
     }
+}
+
+/// The travel time through the tunnels from `first` on, as far as they run in a single line.
+fn tunnel_delay(context: &Context<'_>, first: &Object) -> Result<SignedDuration> {
+    let next = |here: &&Object| match context.case.below(here, &PRESSURISED)[..] {
+        [next] if next.id != first.id => Some(next),
+        _ => None,
+    };
+    let line = std::iter::successors(Some(first), next).take(context.case.objects.len());
+    line.map(|tunnel| context.delay(tunnel)).sum()
+}
+
+/// Whether two reservoirs can stand at the same level.
+fn levels_overlap(a: &Object, b: &Object) -> bool {
+    let range = |reservoir: &Object| {
+        let points = reservoir.read("vol_head", curve).ok()?.map(|curve| curve.points).unwrap_or_default();
+        let level =
+            |attribute, point: Option<&[f64; 2]>| reservoir.number(attribute).ok()?.or(point.map(|point| point[1]));
+        level("lrl", points.first()).zip(level("hrl", points.last()))
+    };
+    range(a).zip(range(b)).is_some_and(|(a, b)| a.0 < b.1 && b.0 < a.1)
 }
 
 /// The sum of the loss factors from `last` up to `reservoir`, by the shortest way.

@@ -8,6 +8,9 @@ use serde_saphyr::granit_parser::{Event, Parser};
 use crate::error::{Error, Result, quoted};
 use crate::limits;
 
+/// The key under which a series from an ASCII case has the period with which it repeats.
+pub(super) const REPEAT_MINUTES: &str = "repeat_minutes";
+
 #[derive(Debug, Clone)]
 pub(super) struct Node {
     pub(super) line: usize,
@@ -95,6 +98,23 @@ fn map(items: Vec<Node>) -> Result<Content> {
 }
 
 impl Node {
+    pub(super) fn scalar(line: usize, text: &str) -> Self {
+        Self { line, content: Content::Scalar(text.into()) }
+    }
+
+    pub(super) fn list(line: usize, items: Vec<Self>) -> Self {
+        Self { line, content: Content::List(items.into()) }
+    }
+
+    pub(super) fn map(line: usize, entries: impl IntoIterator<Item = (Self, Self)>) -> Self {
+        Self { line, content: Content::Map(entries.into_iter().flat_map(<[Self; 2]>::from).collect()) }
+    }
+
+    /// A map with plain words for keys.
+    pub(super) fn record<'a>(line: usize, entries: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
+        Self::map(line, entries.into_iter().map(|(key, value)| (Self::scalar(line, key), value)))
+    }
+
     pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
         Error::input(message).at_line(self.line)
     }

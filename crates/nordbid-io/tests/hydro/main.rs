@@ -4,7 +4,9 @@
 
 mod real;
 mod shop;
+mod shop_ascii;
 mod shop_errors;
+mod shop_misreads;
 mod state;
 mod system;
 

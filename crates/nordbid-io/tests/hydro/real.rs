@@ -174,12 +174,14 @@ fn the_two_cut_formats_agree() {
 #[test]
 #[ignore = "needs NORDBID_DATA"]
 fn fornebu_imports_with_a_warning_for_each_default_and_is_written_without_loss() {
-    let Import { system: river, warnings, .. } = import(Importer::new(), &["fornebu.yaml"]);
+    let Import { system: river, warnings, .. } = import(Importer::new().with_cuts_per_eur(10.0), &["fornebu.yaml"]);
+    let doubt = Importer::new().read([data("shop/fornebu.yaml")]).unwrap_err().to_string();
+    assert!(doubt.contains("--cuts-per-eur"), "{doubt}");
     assert_eq!(
         (river.reservoirs().len(), river.stations().len(), river.units().len(), river.cuts().len()),
         (16, 9, 12, 500)
     );
-    for flag in ["--start-percent", "--prefer-constants", "--cuts-per-eur", "--mean-series"] {
+    for flag in ["--start-percent", "--prefer-constants", "--mean-series"] {
         assert!(warnings.iter().any(|warning| warning.contains(flag)), "{flag}");
     }
     let files = system::to_files(&river, "system.toml");

@@ -74,14 +74,13 @@ fn a_tunnel_system_belongs_to_its_largest_reservoir() {
 
 #[test]
 fn everything_that_is_not_modelled_is_listed() {
-    let import = with(&["model: {battery: {B1: {max_energy: 5}}, plant: {Heia: {ownership: 60, max_p_constr: 70}}}"]);
+    let import = with(&["model: {battery: {B1: {max_energy: 5}}, plant: {Heia: {max_p_constr: 70}}}"]);
     let expected = [
         "battery: B1",
         "creek_intake net_head: Bekken",
         "junction loss_factor_2: Kryss, Bekken",
         "market: Day_ahead",
         "plant max_p_constr: Heia",
-        "plant ownership: Heia",
         "reservoir flow_descr: Heivatn",
         "section: commands",
     ];
@@ -146,15 +145,14 @@ fn cuts_win_over_constants_unless_told_otherwise() {
 }
 
 #[test]
-fn cuts_far_above_the_market_are_taken_for_kroner() {
+fn cuts_far_above_the_market_are_refused_until_their_rate_is_given() {
     let kroner = text("shop/cuts.txt").replace("1.0 5.6", "11 61.6").replace("0.9 4.4", "9.9 48.4");
     let slope = |import: &Import| import.system.cuts()[0].terms()[0].slope;
-    let guessed = with_cuts(Importer::new(), &kroner);
-    assert_eq!(slope(&guessed), EurPerMm3(11_000.0));
-    assert!(warns(&guessed, "taken to be in kroner"));
+    let error = import(Importer::new(), &[&kroner, &text("shop/names.txt")]).unwrap_err().to_string();
+    assert!(error.contains("in doubt; pass --cuts-per-eur"), "{error}");
     let told = with_cuts(Importer::new().with_cuts_per_eur(11.0), &kroner);
     assert_eq!(slope(&told), EurPerMm3(10_000.0));
-    assert!(!warns(&told, "kroner") && !warns(&with(&[YAML_CUTS]), "kroner"));
+    assert!(!warns(&told, "--cuts-per-eur") && !warns(&with(&[YAML_CUTS]), "--cuts-per-eur"));
 }
 
 #[test]
@@ -170,14 +168,16 @@ fn a_case_in_other_money_is_converted_throughout() {
 }
 
 #[test]
-fn of_cuts_that_depend_on_price_the_nearest_level_is_used() {
+fn cuts_that_depend_on_price_are_interpolated_but_not_extrapolated() {
     let more = "
 model:
   cut_group: {G: {rhs: [{ref: 20, x: [0], y: [1]}, {ref: 60, x: [0], y: [2]}]}}
   reservoir: {Dalvatn: {water_value_input: [{ref: 20, x: [5], y: [5000]}, {ref: 60, x: [5], y: [15000]}]}}
 connections: [{from: G, to: Dalvatn}]";
     let slope = |importer| import(importer, &[more]).unwrap().system.cuts()[0].terms()[0].slope.0;
-    assert_eq!([slope(Importer::new()), slope(Importer::new().with_cut_price(30.0))], [15_000.0, 5000.0]);
+    // The case's mean price is 50.
+    let slopes = [None, Some(30.0), Some(90.0)].map(|price| slope(Importer::new().with_cut_price(price)));
+    assert_eq!(slopes, [12_500.0, 7500.0, 15_000.0]);
 }
 
 #[test]

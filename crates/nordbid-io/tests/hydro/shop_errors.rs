@@ -30,7 +30,7 @@ fn a_fault_in_the_yaml_names_its_file_line_and_object() {
         ("connections: [{from: Heia, to: Tjern}]", "its water goes to several places"),
         ("model: {}\nmodel: {}", "more:2: the key \"model\" is given twice"),
         ("model: [", "not valid YAML"),
-        ("RESERVOIR attributes Heivatn", "the file has no `model`"),
+        ("reservoirs: Heivatn", "the file has no `model`"),
         ("", "more: the file is empty"),
     ];
     faults.into_iter().for_each(|(more, expected)| assert_refused(&[more], expected));
@@ -65,6 +65,7 @@ fn settings_out_of_range_are_refused() {
         Importer::new().with_per_eur(0.0),
         Importer::new().with_cuts_per_eur(f64::NAN),
         Importer::new().with_start_percent(101.0),
+        Importer::new().with_delay_unit_minutes(0.0),
     ] {
         assert!(import(importer, &[]).unwrap_err().to_string().starts_with("--"));
     }

@@ -45,7 +45,9 @@ fn assert_legal_bids(folder: &Path, options: &[&str]) {
 
 fn assert_shop_case_gives_legal_bids(case: &str, options: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
-    let import = run(folder.path(), ["import-shop", &data(&format!("shop/{case}.yaml")), "--out", "system.toml"]);
+    // Only Fornebu has cuts, and they are in kroner.
+    let case = data(&format!("shop/{case}.yaml"));
+    let import = run(folder.path(), ["import-shop", &case, "--cuts-per-eur", "10", "--out", "system.toml"]);
     assert_eq!(import.code, 0, "{import:?}");
     assert_legal_bids(folder.path(), options);
 }
