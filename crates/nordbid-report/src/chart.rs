@@ -1,5 +1,7 @@
 use crate::Axis;
 use crate::drawing::Drawing;
+pub(crate) use crate::drawing::figure::extent;
+use crate::drawing::figure::{Figure, Mark, Series};
 
 /// One chart of lines, bands, dots and bars, drawn in the order in which they were added.
 ///
@@ -17,34 +19,15 @@ use crate::drawing::Drawing;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chart {
-    pub(crate) title: String,
-    pub(crate) x: Axis,
-    pub(crate) y_label: String,
-    pub(crate) series: Vec<Series>,
+    figure: Figure,
     pub(crate) caption: String,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Series {
-    pub(crate) name: String,
-    pub(crate) mark: Mark,
-    pub(crate) points: Vec<(f64, f64)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Mark {
-    Line,
-    Guide,
-    /// The points are its outline.
-    Band,
-    Dots,
-    Bars,
 }
 
 impl Chart {
     /// An empty chart.
     pub fn new(title: impl Into<String>, x: Axis, y_label: impl Into<String>) -> Self {
-        Self { title: title.into(), x, y_label: y_label.into(), series: Vec::new(), caption: String::new() }
+        let figure = Figure { title: title.into(), x, y_label: y_label.into(), series: Vec::new() };
+        Self { figure, caption: String::new() }
     }
 
     /// The distribution of outcomes given as (value, probability), as bars of probability in per cent.
@@ -119,17 +102,11 @@ impl Chart {
 
     /// The chart as an SVG element, which is also a complete SVG file.
     pub fn to_svg(&self) -> String {
-        Drawing::of(self).to_string()
+        Drawing::of(&self.figure).to_string()
     }
 
     fn with(mut self, name: impl Into<String>, mark: Mark, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        self.series.push(Series { name: name.into(), mark, points: points.into_iter().collect() });
+        self.figure.series.push(Series { name: name.into(), mark, points: points.into_iter().collect() });
         self
     }
-}
-
-/// The least and greatest finite value; (0, 0) if there is none.
-pub(crate) fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let ranges = values.filter(|value| value.is_finite()).map(|value| (value, value));
-    ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
 }

@@ -1,8 +1,10 @@
 //! Lays a chart out in pixels, for the SVG template.
 
+pub(crate) mod figure;
+
 use crate::axis::Scale;
-use crate::chart::{Chart, Mark, Series, extent};
 use askama::Template;
+use figure::{Figure, Mark, Series, extent};
 
 const WIDTH: f64 = 560.0;
 const LEFT: f64 = 72.0;
@@ -54,13 +56,13 @@ struct Plot {
 }
 
 impl Drawing {
-    pub(crate) fn of(chart: &Chart) -> Self {
-        let plot = Plot::of(chart);
+    pub(crate) fn of(figure: &Figure) -> Self {
+        let plot = Plot::of(figure);
         let mut names: Vec<&str> = Vec::new();
         let (mut shapes, mut legend) = (Vec::new(), Vec::<Entry>::new());
         let (mut x, mut y, mut bars) = (LEFT, BOTTOM + 54.0, 0);
         let mut listed: Vec<(&str, f64, f64)> = Vec::new();
-        for series in &chart.series {
+        for series in &figure.series {
             if series.mark != Mark::Guide && !names.contains(&series.name.as_str()) {
                 names.push(&series.name);
             }
@@ -85,9 +87,9 @@ impl Drawing {
         }
         let room = ((RIGHT - LEFT) / plot.x.ticks.len().max(1) as f64 / (CHARACTER - 1.0)) as usize;
         Self {
-            title: shortened(&chart.title, 62),
-            x_label: shortened(&chart.x.label, 70),
-            y_label: shortened(&chart.y_label, 36),
+            title: shortened(&figure.title, 62),
+            x_label: shortened(&figure.x.label, 70),
+            y_label: shortened(&figure.y_label, 36),
             x_ticks: plot
                 .x
                 .ticks
@@ -116,9 +118,9 @@ impl Shape {
 }
 
 impl Plot {
-    fn of(chart: &Chart) -> Self {
+    fn of(figure: &Figure) -> Self {
         let points = |bars: bool| {
-            let series = chart.series.iter().filter(move |series| (series.mark == Mark::Bars) == bars);
+            let series = figure.series.iter().filter(move |series| (series.mark == Mark::Bars) == bars);
             series.flat_map(|series| series.points.iter().copied().filter(drawable))
         };
         let mut centres: Vec<f64> = points(true).map(|point| point.0).collect();
@@ -128,8 +130,8 @@ impl Plot {
         let corners =
             || points(false).chain(points(true).flat_map(|(x, y)| [(x - pitch / 2.0, 0.0), (x + pitch / 2.0, y)]));
         let (x, y) = (extent(corners().map(|point| point.0)), extent(corners().map(|point| point.1)));
-        let bar_series = chart.series.iter().filter(|series| series.mark == Mark::Bars).count();
-        Self { x: chart.x.scale(x.0, x.1), y: Scale::round(y.0, y.1), pitch, bar_series }
+        let bar_series = figure.series.iter().filter(|series| series.mark == Mark::Bars).count();
+        Self { x: figure.x.scale(x.0, x.1), y: Scale::round(y.0, y.1), pitch, bar_series }
     }
 
     /// Pixels, to a tenth.
