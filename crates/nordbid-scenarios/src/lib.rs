@@ -31,6 +31,7 @@
 //! ```
 
 pub mod balancing;
+mod correlation;
 pub mod dependence;
 pub mod diagnostics;
 mod error;

@@ -11,6 +11,7 @@ mod import_shop;
 mod init;
 mod intraday;
 mod read;
+mod relationships;
 mod retail;
 mod river_args;
 mod solve;
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     Read(read::Args),
     /// Score day-ahead forecasts out of sample
     Forecast(forecast::Args),
+    /// Measure how the reserve markets move with the day-ahead price
+    Relationships(relationships::Args),
     /// Replay bidding strategies on market history
     Backtest(backtest::Args),
     /// Run a grid of backtests, on this machine or with Slurm
@@ -59,6 +62,7 @@ impl Command {
             Self::Export(args) => export::run(args),
             Self::Read(args) => read::run(args),
             Self::Forecast(args) => forecast::run(args),
+            Self::Relationships(args) => relationships::run(args),
             Self::Backtest(args) => backtest::run(args),
             Self::Study(args) => study::run(args),
             Self::Retail(args) => retail::run(args),

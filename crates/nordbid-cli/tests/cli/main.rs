@@ -10,6 +10,7 @@ mod market;
 #[cfg(unix)]
 mod progress;
 mod read;
+mod relationships;
 mod retail;
 mod runner;
 mod solve;

@@ -4,6 +4,7 @@
 //! [`BidsDraft::violations`](crate::BidsDraft::violations) finds what is illegal. [`Audit`] finds what is legal but
 //! loses money, and [`Statistics`] describes bids beside the prices that they met.
 
+mod capacity;
 mod checks;
 mod hindsight;
 mod output;
@@ -13,6 +14,7 @@ mod statistics;
 mod warning;
 mod water;
 
+pub use capacity::CapacityBid;
 pub use hindsight::{PerfectKnowledge, RoundingEffect, forgone_profit};
 pub use plant::Audit;
 pub use record::BidRecord;

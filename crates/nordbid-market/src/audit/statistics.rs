@@ -1,7 +1,7 @@
 //! Bids over many days, beside the prices that they met.
 
 use super::hindsight::{perfect_knowledge, rounding_effect};
-use super::{BidRecord, PerfectKnowledge, RoundingEffect, forgone_profit, implied_water_values};
+use super::{BidRecord, CapacityBid, PerfectKnowledge, RoundingEffect, forgone_profit, implied_water_values};
 use crate::error::{ensure, finite, not_negative};
 use crate::{BlockStatus, Error, FeedInFee, Price, Rules, interpolation_weights};
 use nordbid_core::{DeliveryDay, EurPerMwh, Mw, Mwh};
@@ -127,6 +127,8 @@ pub struct Statistics<P: Price = EurPerMwh> {
     pub submitted: VolumeSplit,
     /// What was sold.
     pub realised: VolumeSplit,
+    /// The capacity that was bid over time, and in the hours of RKOM.
+    pub capacity: CapacityBid,
     /// How blocks fared.
     pub blocks: BlockCounts,
     /// The sum of [`forgone_profit`] over rejected blocks. Of an exclusive group only the largest counts, and only if
@@ -172,6 +174,7 @@ impl<P: Price> Statistics<P> {
             max_price_points: records.iter().map(points).max().unwrap_or(0),
             submitted,
             realised,
+            capacity: CapacityBid::of(records),
             blocks: count_blocks(records),
             forgone_profit: P::money(forgone),
             rounding: rounding_effect(records),

@@ -139,3 +139,22 @@ fn perfect_knowledge_moves_only_flexible_water_and_only_within_a_window() {
     assert_close(daily.perfect_knowledge.extra_income.0, 0.0);
     assert!(Statistics::measure(&[records[1].clone(), records[0].clone()], &StatisticsOptions::new()).is_err());
 }
+
+/// Table 3.4 of the thesis: 273 MW from 05:00 to 23:00, and 308 MW at night.
+#[test]
+fn capacity_is_measured_by_day_and_in_the_hours_of_rkom() {
+    let record = |date: i8, by_day: f64, block: Option<f64>| {
+        let horizon = DeliveryDay::new(2011, 9, date).unwrap().horizon(Resolution::Hour);
+        let steps = (0..horizon.len())
+            .map(|hour| [(EurPerMwh(30.0), Mw(if (5..23).contains(&hour) { -by_day } else { -308.0 }))]);
+        let matrix = MatrixDraft::from_steps(RULES, horizon, steps.collect::<Vec<_>>()).unwrap().round(RULES).unwrap();
+        let bids = with_blocks(matrix, block.map(|volume| sale("night", 0..4, 20.0, volume)));
+        BidRecord::new(bids, &vec![EurPerMwh(40.0); horizon.len()], &Rejections::new()).unwrap()
+    };
+    let records = [record(26, 283.0, Some(12.0)), record(27, 263.0, None)];
+    let capacity = Statistics::measure(&records, &StatisticsOptions::new()).unwrap().capacity;
+    assert_eq!((capacity.in_rkom_hours, capacity.set_aside()), (Some(Mw(273.0)), Some(Mw(35.0))));
+    assert_eq!((capacity.least, capacity.most), (Mw(263.0), Mw(320.0)));
+    let means = [(18.0 * 283.0 + 6.0 * 308.0 + 4.0 * 12.0) / 24.0, (18.0 * 263.0 + 6.0 * 308.0) / 24.0];
+    assert_eq!(capacity.daily_means.into_values().collect::<Vec<_>>(), means.map(Mw));
+}

@@ -11,6 +11,7 @@ mod marginal;
 mod model;
 mod prices;
 mod problem;
+mod smooth;
 mod terms;
 
 pub use comparison::{Approach, Balanced, Comparison, Operation, PeriodTrades};
@@ -19,3 +20,4 @@ pub use ladder::{OfferLadder, OfferStep};
 pub use marginal::MarginalCosts;
 pub use prices::SyntheticPrices;
 pub use problem::{IntradayProblem, WindFarm};
+pub use smooth::SmoothCurve;

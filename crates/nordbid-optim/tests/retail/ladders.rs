@@ -2,11 +2,11 @@
 
 use crate::assert_near;
 use crate::balancing::{compare, day, hours, lake, quoted, unit, water};
-use nordbid_core::{Eur, EurPerMwh, M3s, Mm3, Mw};
-use nordbid_hydro::{HydroSystem, Reservoir, Station};
+use nordbid_core::{Eur, EurPerMm3, EurPerMwh, M3s, Mm3, Mw};
+use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station};
 use nordbid_market::Side;
 use nordbid_optim::SolveOptions;
-use nordbid_optim::intraday::{IntradayProblem, MarginalCosts, OfferStep};
+use nordbid_optim::intraday::{IntradayProblem, MarginalCosts, OfferStep, SmoothCurve};
 
 fn costs(problem: &IntradayProblem) -> MarginalCosts {
     problem.marginal_costs(&compare(problem), &SolveOptions::new()).unwrap()
@@ -95,4 +95,22 @@ fn a_pond_that_just_fills_prices_saved_water_as_spill_but_used_water_in_full() {
     let ladder = &costs(&day(system, &[40.0])).separate[0];
     assert_steps(&ladder.up, &[(10.0, 60.0)]);
     assert_steps(&ladder.down, &[(40.0, 0.0)]);
+}
+
+/// The efficiency is 2 − (q − 20)² / 1000 MW per m³/s, so output is 1.6 q + 0.04 q² − 0.001 q³.
+const PARABOLA: [[f64; 2]; 4] = [[10.0, 19.0], [15.0, 29.625], [25.0, 49.375], [30.0, 57.0]];
+
+#[test]
+fn a_smooth_curve_has_the_derivative_of_its_efficiency_between_its_points() {
+    let curve = SmoothCurve::new(&PqCurve::from_m3s_mw(PARABOLA).unwrap());
+    // 1 m³/s for an hour is worth 36 EUR.
+    let cost = |output| curve.marginal_cost(EurPerMm3(10_000.0), Mw(output));
+    for (flow, output) in [(10.0, 19.0), (20.0, 40.0), (28.0, 54.208), (30.0, 57.0)] {
+        assert_near(cost(output).unwrap().0, 36.0 / (1.6 + 0.08 * flow - 0.003 * flow * flow), 1e-6);
+    }
+    assert_eq!((cost(18.0), cost(58.0)), (None, None));
+    let steps = curve.in_steps(Mw(1.0)).unwrap();
+    assert_eq!(steps.as_m3s_mw().len(), 39);
+    assert_near(steps.discharge_at(Mw(40.0)).unwrap().0, 20.0, 1e-9);
+    assert!(curve.in_steps(Mw(0.0)).is_err());
 }

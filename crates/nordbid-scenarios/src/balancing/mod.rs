@@ -3,7 +3,7 @@
 mod error_tree;
 mod markov_arma;
 mod network;
-mod observed;
+pub(crate) mod observed;
 mod perfect;
 mod zero;
 

@@ -8,7 +8,7 @@ use nordbid_core::{Column, History, Horizon};
 use super::observed::{Observed, values};
 use super::{BalancingModel, BalancingPath, BranchRequest, delivery_day, error_tree};
 use crate::error::Error;
-use crate::estimate::Network;
+use crate::estimate::{InputScore, Network};
 use crate::forecast::own_forecast_column;
 use crate::panel::{present_mean, slots_per_day};
 use crate::stats::{quantile, sorted};
@@ -27,11 +27,12 @@ const ERROR_DAYS: usize = 80;
 pub struct NetworkForecast {
     window_days: usize,
     hidden_units: usize,
+    input_selection: bool,
 }
 
 impl Default for NetworkForecast {
     fn default() -> Self {
-        Self { window_days: 365, hidden_units: 8 }
+        Self { window_days: 365, hidden_units: 8, input_selection: false }
     }
 }
 
@@ -55,6 +56,13 @@ impl NetworkForecast {
         self
     }
 
+    /// Lets each network keep only the inputs that pass the tests of [`InputScore`], made anew for each day.
+    #[must_use]
+    pub fn with_input_selection(mut self, input_selection: bool) -> Self {
+        self.input_selection = input_selection;
+        self
+    }
+
     /// Trains on about one period an hour. Targets are cut at their 1 % and 99 % quantiles, or a few spikes would rule
     /// the squared error.
     fn train(&self, rows: &[Vec<f64>], targets: &[f64], per_hour: usize, seed: u64) -> Result<Network, Error> {
@@ -66,7 +74,13 @@ impl NetworkForecast {
             .iter()
             .map(|&period| targets[period].max(quantile(&order, 0.01)).min(quantile(&order, 0.99)))
             .collect();
-        let inputs = Array2::from_shape_fn((chosen.len(), rows[0].len()), |(row, input)| rows[chosen[row]][input]);
+        let mut inputs = Array2::from_shape_fn((chosen.len(), rows[0].len()), |(row, input)| rows[chosen[row]][input]);
+        if self.input_selection {
+            let scores = InputScore::of(inputs.view(), &cut, self.hidden_units, seed)?;
+            // A network ignores an input that was constant in training.
+            let rejected = inputs.columns_mut().into_iter().zip(scores).filter(|(_, score)| !score.is_chosen());
+            rejected.for_each(|(mut input, _)| input.fill(0.0));
+        }
         Network::train(inputs.view(), &cut, self.hidden_units, seed)
     }
 }
@@ -109,8 +123,9 @@ impl BalancingModel for NetworkForecast {
     }
 
     fn signature(&self) -> String {
-        let Self { window_days, hidden_units } = self;
-        format!("network window_days={window_days} hidden_units={hidden_units}")
+        let Self { window_days, hidden_units, input_selection } = self;
+        let selection = if *input_selection { " input_selection" } else { "" };
+        format!("network window_days={window_days} hidden_units={hidden_units}{selection}")
     }
 }
 

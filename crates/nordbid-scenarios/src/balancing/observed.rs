@@ -10,12 +10,12 @@ use crate::panel::{by_clock, mended, series, slots_per_day};
 const LEAST_DAYS: usize = 14;
 
 /// The columns that the balancing models need.
-pub(super) const COLUMNS: [Column; 5] =
+pub(crate) const COLUMNS: [Column; 5] =
     [Column::DayAhead, Column::UpVolume, Column::DownVolume, Column::UpPrice, Column::DownPrice];
 
 /// The net demand, and the premium in its direction, from one value of each of [`COLUMNS`]. A period regulated both
 /// ways counts in its net direction, and a price on the wrong side of the day-ahead price as no premium.
-pub(super) fn outcome([day_ahead, up, down, up_price, down_price]: [f64; 5]) -> (f64, f64) {
+pub(crate) fn outcome([day_ahead, up, down, up_price, down_price]: [f64; 5]) -> (f64, f64) {
     let demand = up.abs() - down.abs();
     let premium = match demand {
         _ if demand > 0.0 => (up_price - day_ahead).clamp(0.0, f64::MAX),
@@ -26,7 +26,7 @@ pub(super) fn outcome([day_ahead, up, down, up_price, down_price]: [f64; 5]) -> 
 }
 
 /// A column's values over `horizon`, with NaN for gaps.
-pub(super) fn values(history: &History, column: &Column, horizon: Horizon) -> Result<Vec<f64>, Error> {
+pub(crate) fn values(history: &History, column: &Column, horizon: Horizon) -> Result<Vec<f64>, Error> {
     Ok(series(history, column)?
         .over(horizon, Aggregation::Mean)
         .values()

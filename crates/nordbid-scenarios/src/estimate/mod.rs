@@ -2,6 +2,7 @@
 
 mod arma;
 mod autoregression;
+mod inputs;
 mod markov;
 mod network;
 mod order;
@@ -9,6 +10,7 @@ mod quantile_regression;
 
 pub use arma::Arma21;
 pub use autoregression::Ar1;
+pub use inputs::InputScore;
 pub use markov::{MarkovChain, Regulation};
 pub use network::Network;
 pub use order::OrderSelection;

@@ -52,7 +52,7 @@ impl Network {
         require_finite("inputs", inputs.iter())?;
         require_finite("targets", targets)?;
 
-        let split = count * 4 / 5;
+        let split = Self::training_rows(count);
         let scale = |values: &[f64]| (mean(&values[..split]), deviation(&values[..split]));
         let mut generator = generator(seed, Stream::Network);
         let mut weights: Vec<f64> =
@@ -109,6 +109,11 @@ impl Network {
         self.validation_error
     }
 
+    /// How many of the rows train; the rest validate.
+    pub(super) fn training_rows(count: usize) -> usize {
+        count * 4 / 5
+    }
+
     /// The scaled inputs, and a one for the bias.
     fn scaled<'a>(&self, mut inputs: impl Iterator<Item = &'a f64>) -> Vec<f64> {
         let scale =
@@ -117,7 +122,7 @@ impl Network {
     }
 }
 
-fn standardise(value: f64, (centre, spread): (f64, f64)) -> f64 {
+pub(super) fn standardise(value: f64, (centre, spread): (f64, f64)) -> f64 {
     if spread > 1e-12 * (1.0 + centre.abs()) { (value - centre) / spread } else { 0.0 }
 }
 

@@ -8,6 +8,7 @@ mod diagnostics;
 mod estimators;
 mod forecasts;
 mod made_up;
+mod market_study;
 mod moments;
 mod real_data;
 mod rough_history;
