@@ -67,13 +67,17 @@ fn clear_prints_commitments_and_revenue_at_the_mean_of_the_quarters() {
 #[test]
 fn clear_notes_when_bids_for_quarters_meet_hourly_prices() {
     let workplace = Workplace::new();
-    let write = |name: &str, text: &str| fs::write(workplace.0.path().join(name), text).unwrap();
-    let rows = ["00", "15", "30", "45"].map(|minute| format!("2025-01-14T11:{minute}:00Z,0,-10\n"));
-    write("bids.csv", &format!("start,-500,4000\n{}", rows.concat()));
-    write("hourly.csv", "start,day_ahead_eur_mwh\n2025-01-14T11:00:00Z,50\n");
+    let write = |name: &str, header: &str, rows: &[(&str, &str)]| {
+        let rows = rows.iter().map(|(minute, cells)| format!("2025-12-01T11:{minute}:00Z,{cells}\n"));
+        fs::write(workplace.0.path().join(name), format!("start,{header}\n{}", String::from_iter(rows))).unwrap();
+    };
+    let minutes = ["00", "15", "30", "45"];
+    write("bids.csv", "-500,4000", &minutes.map(|minute| (minute, "0,-10")));
+    write("hour.csv", "day_ahead_eur_mwh", &[("00", "50")]);
+    write("quarters.csv", "day_ahead_eur_mwh", &minutes.map(|minute| (minute, minute)));
     let noted =
         |file: &str| workplace.run(&format!("clear --bids . --history {file}"), 0).1.contains("prices are hourly");
-    assert_eq!((noted("hourly.csv"), noted("history.csv")), (true, false));
+    assert_eq!((noted("hour.csv"), noted("quarters.csv")), (true, false));
 }
 
 #[test]
