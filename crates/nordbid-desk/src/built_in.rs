@@ -2,9 +2,9 @@
 
 use crate::forecasting::only_in_a_backtest;
 use crate::realised::Realised;
-use crate::{BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later, marginal_cost};
+use crate::{BidForm, Bidding, BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later};
 use nordbid_core::{Branch, Mw, Scenario, ScenarioTree};
-use nordbid_optim::Problem;
+use nordbid_optim::{Problem, SolveOptions};
 
 impl BuiltIn {
     /// The problem that it solves for its day-ahead bids; `None` for `marginal-cost`, which solves none.
@@ -12,13 +12,52 @@ impl BuiltIn {
     /// # Errors
     /// If the river has a feature that the models lack, and for `perfect` outside a backtest.
     pub fn problem(self, gate: &Gate) -> Result<Option<Problem>, Error> {
-        Ok(Some(match self {
-            Self::MarginalCost => return Ok(None),
+        if self == Self::MarginalCost {
+            return Ok(None);
+        }
+        Ok(Some(self.without_fresh_scenarios(gate, &gate.settings().solve_options())?.problem().clone()))
+    }
+
+    /// How it makes its day-ahead bids at `gate`. The bids of `marginal-cost` are valued on the problem of `sequential`.
+    ///
+    /// # Errors
+    /// As [`problem`](Self::problem), and if the settings ask for an exclusive group, which it does not offer.
+    pub fn bidding(self, gate: &Gate, options: &SolveOptions) -> Result<Bidding, Error> {
+        if gate.settings().exclusive_group && !self.is_stochastic() {
+            return Err(Error::invalid(
+                "exclusive group",
+                format!("{self} offers none; choose sequential or coordinated"),
+            ));
+        }
+        let bidding = self.without_fresh_scenarios(gate, options)?;
+        let fresh = if self.is_stochastic() || self == Self::MarginalCost { gate.fresh_tree()? } else { None };
+        // A problem without the later markets has no use for their branches.
+        let branches = bidding.problem().tree().has_balancing();
+        let fits = |tree: ScenarioTree| if branches { tree } else { tree.without_balancing() };
+        Ok(fresh.map(fits).into_iter().fold(bidding, Bidding::with_fresh_scenarios))
+    }
+
+    fn is_stochastic(self) -> bool {
+        matches!(self, Self::Sequential | Self::Coordinated)
+    }
+
+    fn without_fresh_scenarios(self, gate: &Gate, options: &SolveOptions) -> Result<Bidding, Error> {
+        let (system, settings) = (gate.system(), gate.settings());
+        let bidding = Bidding::new(match self {
+            Self::MarginalCost | Self::Sequential => gate.problem()?.sequential(),
             Self::Deterministic => deterministic(gate)?,
-            Self::Sequential => gate.problem()?.sequential(),
             Self::Coordinated => gate.problem()?,
-            Self::Perfect => with_hindsight(gate)?,
-        }))
+            Self::Perfect => return Ok(Bidding::new(with_hindsight(gate)?)),
+        });
+        if self == Self::MarginalCost {
+            if system.cuts().is_empty() && system.reservoirs().iter().all(|lake| lake.water_value().is_none()) {
+                return Err(Error::NoWaterValues);
+            }
+            return bidding.with_form(BidForm::MarginalCost).deliverable(options);
+        }
+        let group = settings.exclusive_group && self.is_stochastic();
+        let bidding = bidding.with_form(if group { BidForm::ExclusiveGroup } else { BidForm::Optimised });
+        if settings.stress { bidding.deliverable(options) } else { Ok(bidding) }
     }
 }
 
@@ -59,10 +98,13 @@ impl Strategy for BuiltIn {
     }
 
     fn day_ahead(&self, gate: &Gate) -> Result<Offer, Error> {
-        match self.problem(gate)? {
-            Some(problem) => problem.solve(&gate.settings().solve_options())?.try_into(),
-            None => marginal_cost::bids(gate).map(Offer::from),
-        }
+        let options = gate.settings().solve_options();
+        // Only optimised curves depend on the fresh scenarios.
+        let bidding = match self.is_stochastic() && !gate.settings().exclusive_group {
+            true => self.bidding(gate, &options)?,
+            false => self.without_fresh_scenarios(gate, &options)?,
+        };
+        bidding.offer(&options)
     }
 
     fn later_markets(&self, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {

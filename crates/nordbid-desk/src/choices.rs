@@ -60,8 +60,8 @@ choice! {
     /// # Ok::<(), nordbid_desk::Error>(())
     /// ```
     BuiltIn, "strategy" {
-        /// Step bids at each segment's cost, fees included. Water that would run out or spill goes to the periods
-        /// with the highest expected prices.
+        /// Step bids at each segment's cost, fees included. They are held to what the river can deliver at any
+        /// prices, and sell the water that would spill.
         MarginalCost = "marginal-cost",
         /// The day-ahead model at the expected prices.
         Deterministic = "deterministic",

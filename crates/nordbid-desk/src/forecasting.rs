@@ -22,6 +22,8 @@ pub(crate) struct Models {
     /// Holds the price model. Its other settings are set each day.
     pub prices: TreeBuilder,
     pub balancing: Arc<dyn BalancingModel>,
+    /// Scenarios that take the place of both models at the day-ahead gate.
+    pub given: Option<ScenarioTree>,
 }
 
 impl Models {
@@ -41,7 +43,7 @@ impl Models {
                 Arc::new(PerfectForecast::new(Arc::clone(realised)))
             }
         };
-        Ok(Self { prices, balancing })
+        Ok(Self { prices, balancing, given: None })
     }
 }
 
@@ -60,7 +62,8 @@ fn recent(known: &History, column: &Column, day: DeliveryDay) -> Option<Vec<f64>
     (values.len() as f64 >= ENOUGH * horizon.len() as f64).then_some(values)
 }
 
-/// The mean day-ahead price of the 28 days before `day`, at which the trailing water value prices energy.
+/// The mean day-ahead price of the 28 days before `day`, or zero if that is negative. The trailing water value
+/// prices energy at it.
 ///
 /// # Errors
 /// If those prices have a gap.
@@ -77,7 +80,8 @@ pub(crate) fn trailing_price_across_gaps(known: &History, day: DeliveryDay) -> R
 }
 
 fn mean(prices: &[f64]) -> EurPerMwh {
-    EurPerMwh(prices.iter().sum::<f64>() / prices.len() as f64)
+    // Water can be kept or spilled, so it is never worth less than nothing.
+    EurPerMwh((prices.iter().sum::<f64>() / prices.len() as f64).max(0.0))
 }
 
 /// Whether `market` is traded in on `day`.

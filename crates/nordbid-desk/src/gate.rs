@@ -2,14 +2,14 @@
 
 use crate::forecasting::{Models, is_open, trailing_price, trailing_price_across_gaps, with_weighted_premiums};
 use crate::realised::Realised;
-use crate::{Error, Market, PricePoints, Settings, WaterValueSource, points};
+use crate::{Error, Market, PricePoints, Settings, WaterValueSource, given, points};
 use nordbid_core::{Column, DeliveryDay, History, Horizon, Scenario, ScenarioTree};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::{BalancingRules, Rules};
 use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, price_points};
 use nordbid_scenarios::TreeBuilder;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// FCR-N bids are due at this hour of the day before delivery. Regulation is bid for the whole day at the same time.
 const LATER_GATE_HOUR: u8 = 18;
@@ -28,6 +28,8 @@ pub(crate) struct Briefing {
     /// The river with the day's water values, in the state that it was given in.
     pub system: HydroSystem,
     trees: TreeBuilder,
+    /// Made when a strategy first needs it.
+    fresh: OnceLock<ScenarioTree>,
 }
 
 impl Briefing {
@@ -69,9 +71,21 @@ impl Briefing {
         if balancing.is_some() {
             trees = trees.balancing(Arc::clone(&models.balancing));
         }
-        let tree = trees.build(&known, day, resolution)?;
+        let tree = models.given.clone().map_or_else(|| trees.build(&known, day, resolution), Ok)?;
         let horizon = day.horizon(resolution);
-        Ok(Self { day, horizon, known, tree, rules, reserve, balancing, settings, system, trees })
+        Ok(Self {
+            day,
+            horizon,
+            known,
+            tree,
+            rules,
+            reserve,
+            balancing,
+            settings,
+            system,
+            trees,
+            fresh: OnceLock::new(),
+        })
     }
 
     pub(crate) fn after_auction(&self, history: &History) -> Result<Self, Error> {
@@ -132,6 +146,23 @@ impl Gate {
         Self::with_models(system, history, day, settings, &Models::new(settings, None)?)
     }
 
+    /// The day-ahead gate of `day`, with your own scenarios as they are. They give the length of the periods and any
+    /// look-ahead, and a later market is traded in if they have its prices. Only a trailing water value needs `history`.
+    ///
+    /// # Errors
+    /// If the scenarios do not begin with the whole of `day`, and as [`new`](Self::new).
+    pub fn with_scenarios(
+        system: &HydroSystem,
+        history: &History,
+        day: DeliveryDay,
+        settings: &Settings,
+        tree: ScenarioTree,
+    ) -> Result<Self, Error> {
+        let settings = given::settings_for(&tree, system, day, settings.clone())?;
+        let models = Models { given: Some(tree), ..Models::new(&settings, None)? };
+        Self::with_models(system, history, day, &settings, &models)
+    }
+
     pub(crate) fn with_models(
         system: &HydroSystem,
         history: &History,
@@ -139,7 +170,7 @@ impl Gate {
         settings: &Settings,
         models: &Models,
     ) -> Result<Self, Error> {
-        if history.series(&Column::DayAhead).is_none() {
+        if history.series(&Column::DayAhead).is_none() && models.given.is_none() {
             return Err(nordbid_core::Error::MissingColumn(Column::DayAhead).into());
         }
         let briefing = Briefing::at_noon(system, history, day, settings.clone(), models, false)?;
@@ -192,8 +223,8 @@ impl Gate {
         &self.briefing.settings
     }
 
-    /// The problem that the `coordinated` strategy solves. Change it with [`Problem::to_builder`] for a model of
-    /// your own.
+    /// The problem of the `coordinated` strategy, before it is made [deliverable](crate::deliverable). Change it with
+    /// [`Problem::to_builder`] for a model of your own.
     ///
     /// # Errors
     /// If the river has a feature that the models lack.
@@ -207,6 +238,19 @@ impl Gate {
         let blocks = if self.settings().blocks { points::block_spans(self) } else { Vec::new() };
         let tree = with_weighted_premiums(self.tree(), self.settings().premium_weight())?;
         self.problem_with(tree, day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))
+    }
+
+    /// Scenarios like those of [`problem`](Self::problem), from another seed; `None` if the settings ask for none.
+    pub(crate) fn fresh_tree(&self) -> Result<Option<ScenarioTree>, Error> {
+        let Briefing { trees, fresh, known, day, horizon, settings, .. } = &*self.briefing;
+        let count = settings.fresh_scenarios();
+        if count > 0 && fresh.get().is_none() {
+            let trees = trees.clone().scenarios(count).seed(!settings.seed);
+            let tree =
+                with_weighted_premiums(&trees.build(known, *day, horizon.resolution())?, settings.premium_weight())?;
+            fresh.get_or_init(|| tree);
+        }
+        Ok(fresh.get().cloned())
     }
 
     /// A problem of the later steps of the day, in which the day-ahead curve plays no part.

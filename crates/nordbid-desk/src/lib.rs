@@ -7,14 +7,15 @@
 mod built_in;
 mod choices;
 mod day;
+mod day_ahead;
 mod desk;
 mod error;
 mod forecasting;
 mod gate;
+mod given;
 mod ladder;
 mod later;
 mod ledger;
-mod marginal_cost;
 mod points;
 mod realised;
 mod record;
@@ -22,6 +23,9 @@ mod settings;
 mod strategy;
 
 pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceForecast, PricePoints, WaterValueSource};
+pub use day_ahead::{
+    BidForm, Bidding, Comparison, Review, SafetyCost, StressCheck, StressResult, deliverable, plant_audit, station_fees,
+};
 pub use desk::Desk;
 pub use error::Error;
 pub use forecasting::trailing_price;

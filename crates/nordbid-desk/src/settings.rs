@@ -10,6 +10,9 @@ use std::collections::BTreeSet;
 /// The longest horizon is the delivery day and this many more.
 pub(crate) const MAX_LOOK_AHEAD_DAYS: usize = 30;
 
+/// With fewer, the standard error of a gain is itself too uncertain to test by.
+const LEAST_FRESH_SCENARIOS: usize = 30;
+
 /// What all strategies share, as plain data. The values are checked when a [`Gate`](crate::Gate) or a
 /// backtest is made. In a file, each key is optional.
 ///
@@ -45,6 +48,9 @@ pub struct Settings {
     pub(crate) nearest_feasible: bool,
     gap: Option<f64>,
     iteration_limit: Option<usize>,
+    pub(crate) stress: bool,
+    fresh_scenarios: Option<usize>,
+    pub(crate) exclusive_group: bool,
 }
 
 impl Default for Settings {
@@ -71,6 +77,9 @@ impl Default for Settings {
             nearest_feasible: false,
             gap: None,
             iteration_limit: None,
+            stress: true,
+            fresh_scenarios: None,
+            exclusive_group: false,
         }
     }
 }
@@ -96,7 +105,7 @@ impl Settings {
     /// The defaults as release 1 had them. A backtest that was saved without a key goes on with the value from here.
     #[doc(hidden)]
     pub fn of_release_1() -> Self {
-        Self::default()
+        Self { stress: false, ..Self::default() }
     }
 
     setters! {
@@ -147,6 +156,14 @@ impl Settings {
         with_gap(gap: f64) => gap = Some(gap);
         /// Ends each solve by the decomposed method after this many iterations.
         with_iteration_limit(iterations: usize) => iteration_limit = Some(iterations);
+        /// Whether the models' bids are made [deliverable](crate::deliverable) at any prices, as they are by default.
+        /// Without it they are chosen for the scenarios alone, as in the papers.
+        with_stress(stress: bool) => stress = stress;
+        /// The number of fresh scenarios on which the optimised curves must beat those at marginal cost; 0 leaves that
+        /// test out. By default they are as many as the scenarios and at least 30, or none without stress.
+        with_fresh_scenarios(count: usize) => fresh_scenarios = Some(count);
+        /// Lets `sequential` and `coordinated` offer whole-day schedules as an exclusive group, in place of curves.
+        with_exclusive_group(group: bool) => exclusive_group = group;
     }
 
     /// The number of day-ahead scenarios.
@@ -163,6 +180,10 @@ impl Settings {
     pub fn solve_options(&self) -> SolveOptions {
         let options = self.gap.into_iter().fold(SolveOptions::new(), SolveOptions::with_gap);
         self.iteration_limit.into_iter().fold(options, SolveOptions::with_iteration_limit)
+    }
+
+    pub(crate) fn fresh_scenarios(&self) -> usize {
+        self.fresh_scenarios.unwrap_or(if self.stress { self.scenarios.max(LEAST_FRESH_SCENARIOS) } else { 0 })
     }
 
     pub(crate) fn premium_weight(&self) -> f64 {

@@ -226,3 +226,13 @@ fn write_synced(path: &Path, content: &[u8]) -> io::Result<()> {
     file.write_all(content)?;
     file.sync_all()
 }
+
+/// The content of a file, or `None` if there is no file at `path`.
+///
+/// # Errors
+/// When the file cannot be read.
+#[doc(hidden)]
+pub fn read_if_there(path: impl AsRef<Path>) -> Result<Option<Vec<u8>>> {
+    let path = path.as_ref();
+    path.is_file().then(|| fs::read(path)).transpose().map_err(|error| Error::os("read", path, &error))
+}

@@ -15,6 +15,7 @@ mod axis;
 mod bid;
 mod chart;
 mod drawing;
+mod heat_map;
 mod intraday;
 mod number;
 mod page;
@@ -24,7 +25,7 @@ mod study;
 mod table;
 
 pub use axis::Axis;
-pub use bid::bid_report;
+pub use bid::{bid_report, review_report};
 pub use chart::Chart;
 pub use intraday::{intraday_days_report, intraday_report};
 pub use nordbid_backtest as backtest;

@@ -1,7 +1,8 @@
+use crate::heat_map::HeatMap;
 use crate::{Chart, Table};
 use askama::Template;
 
-/// A report: a title, headline figures, then headings, paragraphs, charts and tables in the order added.
+/// A report: a title, warnings, headline figures, then headings, paragraphs, charts and tables in the order added.
 ///
 /// Charts stand two abreast where there is room. All text is escaped.
 ///
@@ -16,6 +17,7 @@ use askama::Template;
 pub struct Page {
     title: String,
     subtitle: String,
+    warnings: Vec<String>,
     figures: Vec<(String, String)>,
     parts: Vec<Part>,
 }
@@ -26,6 +28,9 @@ enum Part {
     Paragraph(String),
     Chart(Chart),
     Table(Table),
+    HeatMap(HeatMap),
+    /// Charts that each open when their name is clicked.
+    Folded(Vec<(String, Chart)>),
 }
 
 #[derive(Template)]
@@ -37,13 +42,26 @@ struct Html<'a> {
 impl Page {
     /// A page with only a title.
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), subtitle: String::new(), figures: Vec::new(), parts: Vec::new() }
+        Self {
+            title: title.into(),
+            subtitle: String::new(),
+            warnings: Vec::new(),
+            figures: Vec::new(),
+            parts: Vec::new(),
+        }
     }
 
     /// Sets the line under the title.
     #[must_use]
     pub fn subtitle(mut self, text: impl Into<String>) -> Self {
         self.subtitle = text.into();
+        self
+    }
+
+    /// Adds a warning, above everything else.
+    #[must_use]
+    pub fn warning(mut self, text: impl Into<String>) -> Self {
+        self.warnings.push(text.into());
         self
     }
 
@@ -76,6 +94,14 @@ impl Page {
     #[must_use]
     pub fn table(self, table: Table) -> Self {
         self.with(Part::Table(table))
+    }
+
+    pub(crate) fn heat_map(self, map: HeatMap) -> Self {
+        self.with(Part::HeatMap(map))
+    }
+
+    pub(crate) fn folded(self, charts: Vec<(String, Chart)>) -> Self {
+        self.with(Part::Folded(charts))
     }
 
     /// Its charts, for use on their own.

@@ -6,11 +6,12 @@ mod summary;
 use std::path::PathBuf;
 
 use nordbid::core::{DeliveryDay, Eur, EurPerMwh, History, Horizon, Mw};
+use nordbid::desk::{StressCheck, plant_audit, station_fees};
 use nordbid::hydro::HydroSystem;
 use nordbid::io::bids::BidFolder;
 use nordbid::io::output::to_json;
 use nordbid::market::audit::{Audit, BidRecord, Statistics, StatisticsOptions, Warning};
-use nordbid::market::{DayAheadBids, Error, FeedInFee, Rejections, Violation};
+use nordbid::market::{DayAheadBids, Error, Rejections, Violation};
 
 use super::history_args::ReadOptions;
 use crate::failure::{self, Failure};
@@ -22,7 +23,7 @@ pub(crate) struct Args {
     /// Folders with bids.csv, or a folder of such folders, one for each day
     #[arg(long, value_name = "DIR", required = true, num_args = 1..)]
     bids: Vec<PathBuf>,
-    /// The river behind the bids, for warnings about fees, unit limits and capacity
+    /// The river behind the bids, for the stress check and for warnings about fees, unit limits and capacity
     #[arg(long, value_name = "FILE")]
     system: Option<PathBuf>,
     /// Power delivered outside the auction in every period
@@ -31,6 +32,9 @@ pub(crate) struct Args {
     /// Capacity kept for reserve markets in every period
     #[arg(long, value_name = "MW", requires = "system", default_value_t = 0.0, value_parser = power)]
     reserved_mw: f64,
+    /// Leave out the stress check, as for past days on which the river stood otherwise
+    #[arg(long, requires = "system")]
+    no_stress: bool,
     /// Realised prices, for statistics over the days
     #[arg(long, value_name = "FILE", num_args = 1..)]
     history: Vec<PathBuf>,
@@ -66,6 +70,9 @@ struct Day {
     violations: Vec<Located>,
     warnings: Vec<Warning>,
     hint: Option<String>,
+    stress: Option<StressCheck>,
+    /// What the stress check found, or why it could not be run.
+    stress_warnings: Vec<String>,
 }
 
 #[derive(serde::Serialize)]
@@ -100,26 +107,30 @@ impl Args {
         let locate = |violation| Located { text: folder.locate(&violation).to_string(), violation };
         let violations: Vec<_> = folder.draft().violations(rules).into_iter().map(locate).collect();
         // Bids that only need rounding are still worth warning about.
-        let warnings = folder.draft().round(rules).ok().map(|bids| self.plant(bids.horizon(), system)?.warnings(&bids));
+        let bids = folder.draft().round(rules).ok();
+        let warnings = bids.as_ref().map(|bids| self.plant(bids.horizon(), system)?.warnings(bids));
+        let stress = system.zip(bids.as_ref()).filter(|_| !self.no_stress);
+        let (stress, stress_warnings) =
+            match stress.map(|(system, bids)| StressCheck::of_river(system, Mw(self.obligation_mw), bids)) {
+                Some(Ok(check)) => (Some(check.clone()), check.warnings()),
+                Some(Err(error)) => (None, vec![format!("the bids could not be checked on stress days: {error}")]),
+                None => (None, Vec::new()),
+            };
         Ok(Day {
             day: folder.day(),
             file: folder.matrix_path().display().to_string(),
             hint: self.rules.hint(folder).filter(|_| !violations.is_empty()),
             warnings: warnings.transpose().map_err(Failure::input)?.unwrap_or_default(),
             violations,
+            stress,
+            stress_warnings,
         })
     }
 
     fn plant(&self, horizon: Horizon, system: Option<&HydroSystem>) -> Result<Audit, Error> {
         let throughout = |mw| vec![Mw(mw); horizon.len()];
-        let audit = Audit::new(horizon)
-            .with_obligations(throughout(self.obligation_mw))
-            .with_reserved(throughout(self.reserved_mw));
-        let Some(system) = system else { return Ok(audit) };
-        let audit = system.sample(horizon).units.into_iter().fold(audit, |audit, unit| {
-            audit.with_unit_available(unit.pq.min().power, unit.pq.max().power, unit.available)
-        });
-        Ok(station_fees(system, horizon)?.into_iter().fold(audit, Audit::with_fees))
+        let audit = system.map_or(Ok(Audit::new(horizon)), |system| plant_audit(system, horizon))?;
+        Ok(audit.with_obligations(throughout(self.obligation_mw)).with_reserved(throughout(self.reserved_mw)))
     }
 
     fn measure(
@@ -143,14 +154,6 @@ impl Args {
             self.inflexible_up_to.map(EurPerMwh).into_iter().fold(options, StatisticsOptions::with_inflexible_up_to);
         Statistics::measure(&records, &options).map_err(Failure::input)
     }
-}
-
-fn station_fees(system: &HydroSystem, horizon: Horizon) -> Result<Vec<Vec<FeedInFee>>, Error> {
-    let stations = system.sample(horizon).stations.into_iter();
-    let fees = stations.map(|station| {
-        station.loss_rate.iter().map(|&rate| FeedInFee::new(EurPerMwh(station.fixed_fee_eur_mwh), rate)).collect()
-    });
-    fees.collect()
 }
 
 /// A portfolio's lowest offer is taken to come from its station with the lowest fee.

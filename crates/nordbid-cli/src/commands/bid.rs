@@ -1,21 +1,31 @@
 //! `nordbid bid`, and the arguments that `nordbid backtest` shares.
 
+use super::audit::rule_args::RuleOverrides;
 use super::history_args::HistoryArgs;
 use super::river_args::RiverArgs;
-use super::solve::{SolveArgs, warn_of_defects, write_and_print};
+use super::solve::SolveArgs;
+use super::solve::summary::write_and_print;
 use crate::failure::Failure;
 use crate::progress;
 use nordbid::backtest::{BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings};
 use nordbid::bid::DayBids;
+use nordbid::case::{Case, check_replaceable};
 use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
+use nordbid::desk::Desk;
 use nordbid::hydro::HydroSystem;
+use nordbid::io::orders::Auction;
 use nordbid::io::output::check_folder;
 use nordbid::market::Rules;
+use nordbid::scenarios::forecast::GivenForecast;
 use std::path::PathBuf;
 
 const MODELS: &str = "Markets and models";
+/// The arguments that say how scenarios are made.
+const MAKE_SCENARIOS: [&str; 7] =
+    ["forecast", "price_forecast", "balancing_forecast", "scenarios", "branches", "fresh_scenarios", "look_ahead"];
 
 #[derive(Debug, clap::Args)]
+#[command(mut_arg("files", |history| history.required(false).required_unless_present("price_scenarios")))]
 pub(crate) struct Args {
     #[command(flatten)]
     inputs: Inputs,
@@ -28,6 +38,17 @@ pub(crate) struct Args {
     /// coordinated, sequential, deterministic or marginal-cost
     #[arg(long, default_value_t, display_order = 4)]
     strategy: BuiltIn,
+    /// Your own forecast of the day's prices: one price, quantiles or an ensemble for each period
+    #[arg(long, value_name = "FILE", conflicts_with = "price_forecast", help_heading = MODELS)]
+    forecast: Option<PathBuf>,
+    /// Your own scenarios, in the format of scenarios.csv, to be taken as they are
+    #[arg(long, value_name = "FILE", conflicts_with_all = MAKE_SCENARIOS, help_heading = MODELS)]
+    price_scenarios: Option<PathBuf>,
+    /// The saved reply of Nord Pool's GET /auctions/{auctionId}, whose limits the bids keep to
+    #[arg(long, value_name = "FILE", help_heading = "Rules")]
+    auction: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: RuleOverrides,
     #[command(flatten, next_help_heading = "Solving")]
     solve: SolveArgs,
 }
@@ -78,6 +99,15 @@ pub(super) struct Inputs {
     /// Also offer block bids
     #[arg(long, help_heading = MODELS)]
     blocks: bool,
+    /// Offer whole-day schedules, of which the auction takes the best, in place of curves
+    #[arg(long, conflicts_with = "blocks", help_heading = MODELS)]
+    exclusive_group: bool,
+    /// Choose the bids for the scenarios alone, as the papers do; other prices may then sell what the river lacks
+    #[arg(long, help_heading = MODELS)]
+    no_stress: bool,
+    /// The fresh scenarios on which bids must beat marginal cost; 0 for none [default: as --scenarios, at least 30]
+    #[arg(long, value_name = "COUNT", help_heading = MODELS)]
+    fresh_scenarios: Option<usize>,
     /// Plan this many days beyond the delivery day
     #[arg(long, value_name = "DAYS", default_value_t, help_heading = MODELS)]
     look_ahead: usize,
@@ -99,11 +129,14 @@ impl Inputs {
             .with_balancing_forecast(self.balancing_forecast)
             .with_price_points(self.price_points)
             .with_blocks(self.blocks)
+            .with_exclusive_group(self.exclusive_group)
+            .with_stress(!self.no_stress)
             .with_look_ahead_days(self.look_ahead);
         if !self.markets.is_empty() {
             settings = settings.with_markets(self.markets.iter().copied());
         }
         settings = self.scenarios.into_iter().fold(settings, Settings::with_scenarios);
+        settings = self.fresh_scenarios.into_iter().fold(settings, Settings::with_fresh_scenarios);
         settings = self.branches.into_iter().fold(settings, Settings::with_branches);
         settings = self.rules.into_iter().fold(settings, Settings::with_rules);
         settings = self.minutes.into_iter().fold(settings, Settings::with_resolution);
@@ -116,6 +149,7 @@ impl Inputs {
     pub(super) fn failure(&self, error: Error) -> Failure {
         let system = self.river.path().display();
         let message = match &error {
+            Error::History(_) if self.history.is_empty() => format!("{error}; give --history"),
             Error::History(_) => format!("{}: {error}", self.history.names()),
             Error::NoWaterValues => format!("{system}: {error} (--water-value trailing)"),
             Error::System(_) | Error::Optim(_) | Error::Strategy { .. } => format!("{system}: {error}"),
@@ -131,20 +165,53 @@ pub(super) fn warn_of_stale_series(system: &HydroSystem, horizon: Horizon) {
     }
 }
 
+impl Args {
+    fn settings(&self) -> Result<Settings, Failure> {
+        let mut rules = self.inputs.rules.unwrap_or_else(|| Rules::for_day(self.day));
+        if let Some(path) = &self.auction {
+            rules = Auction::read(path)?.rules(rules)?;
+        }
+        Ok(self.inputs.settings().with_rules(self.overrides.apply(rules)?))
+    }
+
+    fn gate(&self, settings: &Settings) -> Result<Gate, Failure> {
+        let (inputs, day) = (&self.inputs, self.day);
+        let (system, history) = match inputs.history.is_empty() {
+            true => (inputs.river.system_at(day.start())?, History::new(day.horizon(Resolution::Hour))),
+            false => inputs.load(day)?,
+        };
+        let gate = match (&self.forecast, &self.price_scenarios) {
+            (_, Some(path)) => {
+                Gate::with_scenarios(&system, &history, day, settings, nordbid::io::scenarios::read(path)?)
+            }
+            (Some(path), None) => {
+                let in_file = |error| Failure::input(format!("{}: {error}", path.display()));
+                let forecast = GivenForecast::new(&inputs.history.load_other(path)?).map_err(in_file)?;
+                forecast.covers(day.horizon(Resolution::QuarterHour)).map_err(in_file)?;
+                eprintln!("{}: {forecast}", path.display());
+                Desk::new(settings.clone()).and_then(|desk| desk.with_forecaster(forecast).gate(&system, &history, day))
+            }
+            (None, None) => Gate::new(&system, &history, day, settings),
+        };
+        gate.map_err(|error| inputs.failure(error))
+    }
+}
+
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let (inputs, settings) = (&args.inputs, args.inputs.settings());
+    let (inputs, settings) = (&args.inputs, args.settings()?);
     check_folder(&args.out)?;
     let written = args.out.join("system.toml");
     if written.exists() && std::fs::canonicalize(&written).ok() == std::fs::canonicalize(inputs.river.path()).ok() {
         let problem = "the case that bid writes would replace this file; choose another folder for --out";
         return Err(Failure::input(format!("{}: {problem}", inputs.river.path().display())));
     }
-    let (system, history) = inputs.load(args.day)?;
     let failure = |error| inputs.failure(error);
-    let gate = Gate::new(&system, &history, args.day, &settings).map_err(failure)?;
-    warn_of_stale_series(&system, gate.tree().horizon());
-    warn_of_defects(gate.system());
+    let gate = args.gate(&settings)?;
+    // Checked before the solve, so that no time is lost, and after it, when all the names are known.
+    let case = Case::new(gate.problem().map_err(failure)?, settings.solve_options());
+    check_replaceable(&args.out, &case.to_files()?)?;
     let options = args.solve.apply(settings.solve_options());
     let made = progress::watch(options, |options| DayBids::at_gate(&gate, args.strategy, options)).map_err(failure)?;
-    write_and_print(made.case(), made.outcome(), made.elapsed(), &made.to_files()?, &args.out)
+    check_replaceable(&args.out, &made.case().to_files()?)?;
+    write_and_print(made.case(), made.review(), made.elapsed(), &made.to_files()?, &args.out)
 }

@@ -23,6 +23,16 @@ impl HistoryArgs {
         self.options.load(&self.files, None)
     }
 
+    /// Whether no file is named, which only a command that can do without a history allows.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    /// Reads another file of series in the same way.
+    pub(crate) fn load_other(&self, file: &std::path::Path) -> Result<History, Failure> {
+        self.options.load(&[file.to_owned()], None)
+    }
+
     /// The files' names, for a message about what they lack.
     pub(crate) fn names(&self) -> String {
         self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ")

@@ -21,14 +21,15 @@ use nordbid_hydro::HydroSystem;
 
 pub use self::settings::{
     BalancingBidKind, BalancingSettings, BiddingDaySettings, CaseSettings, DayAheadSettings, ImbalanceSettings,
-    LookAheadSettings, PricePointChoice, ReserveProduct, ReserveSettings, RiskSettings, SolveSettings, UnitSettings,
+    LookAheadSettings, PricePointChoice, ReserveProduct, ReserveSettings, RiskSettings, SaleLimitSettings,
+    SolveSettings, UnitSettings,
 };
 use crate::error::{Error, Result};
 use crate::output::exists;
 use crate::toml_file::TomlFile;
 use crate::{scenarios, system};
 
-/// A `case.toml` with the two files that it names.
+/// A `case.toml` with the files that it names.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct CaseFiles {
@@ -38,6 +39,8 @@ pub struct CaseFiles {
     pub system: HydroSystem,
     /// The scenarios.
     pub tree: ScenarioTree,
+    /// The fresh scenarios, if the case names any.
+    pub fresh_tree: Option<ScenarioTree>,
     /// The TOML file itself, which can give an error the line of a key.
     pub source: TomlFile,
 }
@@ -45,7 +48,7 @@ pub struct CaseFiles {
 /// Reads a case. Its paths are relative to the folder of `path`.
 ///
 /// # Errors
-/// When one of the three files is missing or faulty.
+/// When one of the files is missing or faulty.
 pub fn read(path: impl AsRef<Path>) -> Result<CaseFiles> {
     let path = path.as_ref();
     let source = TomlFile::read(path)?;
@@ -61,7 +64,11 @@ pub fn read(path: impl AsRef<Path>) -> Result<CaseFiles> {
     let system = beside("system", &settings.system).and_then(system::read);
     let tree = beside("scenarios", &settings.scenarios).and_then(scenarios::read);
     match (system, tree) {
-        (Ok(system), Ok(tree)) => Ok(CaseFiles { settings, system, tree, source }),
+        (Ok(system), Ok(tree)) => {
+            let fresh =
+                settings.fresh_scenarios.as_ref().map(|name| beside("fresh_scenarios", name).and_then(scenarios::read));
+            Ok(CaseFiles { fresh_tree: fresh.transpose()?, settings, system, tree, source })
+        }
         (Err(first), Err(second)) => Err(first.and(second)),
         (Err(error), _) | (_, Err(error)) => Err(error),
     }

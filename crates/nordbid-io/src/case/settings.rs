@@ -38,6 +38,9 @@ pub struct CaseSettings {
     pub system: String,
     /// The path of the scenarios' file.
     pub scenarios: String,
+    /// The path of further scenarios, on which the bids are valued and must beat those at marginal cost.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fresh_scenarios: Option<String>,
     /// The auction's rules; by default those of the first delivery day.
     #[serde(default, serialize_with = "name_or_limits", skip_serializing_if = "is_default")]
     pub rules: Option<Rules>,
@@ -99,6 +102,28 @@ pub struct DayAheadSettings {
     /// The power owed outside the exchange in each bid period.
     #[serde(default, skip_serializing_if = "is_default")]
     pub obligation_mw: Vec<Mw>,
+    /// Whether the bids are made deliverable at any prices.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub deliverable: bool,
+    /// Whether whole-day schedules are offered as an exclusive group, in place of curves.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub exclusive_group: bool,
+    /// Limits on what the curves sell, by rising price.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sale_limits: Vec<SaleLimitSettings>,
+}
+
+/// `[[day_ahead.sale_limits]]`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SaleLimitSettings {
+    /// The lowest price at which the limit holds.
+    pub from_price_eur_mwh: EurPerMwh,
+    /// The least net sale in each bid period.
+    pub min_mw: Vec<Mw>,
+    /// The greatest net sale in each bid period.
+    pub max_mw: Vec<Mw>,
 }
 
 /// A way to choose price points.

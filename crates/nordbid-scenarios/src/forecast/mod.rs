@@ -1,6 +1,7 @@
 //! Probabilistic forecasts of day-ahead and FCR-N prices for one delivery day.
 
 mod ensemble;
+mod given;
 mod kongelf;
 mod marginal;
 mod point;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use nordbid_core::{Column, DeliveryDay, History, Horizon, Resolution};
 
 pub use ensemble::Ensemble;
+pub use given::GivenForecast;
 pub use kongelf::Kongelf;
 pub use marginal::{LEVELS, Marginal};
 pub use point::ForecastErrors;

@@ -7,7 +7,7 @@ use crate::error::{Error, require_days};
 use crate::panel::{Panel, by_clock, mended, series, slots_per_day};
 
 const WINDOW_DAYS: i64 = 182;
-const LEAST_DAYS: usize = 14;
+pub(super) const LEAST_DAYS: usize = 14;
 
 /// The column in which users give their own point forecast of a price.
 pub(crate) fn own_forecast_column(column: &Column) -> Column {
@@ -29,6 +29,24 @@ pub(crate) fn own_forecast(
         return Ok(None);
     }
     Ok(Some(by_clock(horizon, &history.values(&own, horizon)?)))
+}
+
+/// The price less the user's forecast, by clock time, on each day of the window that has both.
+pub(super) fn past_errors(
+    history: &History,
+    column: &Column,
+    day: DeliveryDay,
+    resolution: Resolution,
+) -> Result<Vec<(DeliveryDay, Vec<f64>)>, Error> {
+    let read = |column: &Column| Panel::read(history, column, day.plus_days(-WINDOW_DAYS), day, resolution);
+    let (prices, forecasts) = (read(column)?, read(&own_forecast_column(column))?);
+    let errors_of = |row: usize| {
+        let forecast = forecasts.observed(forecasts.row_of(prices.day(row))?);
+        let errors: Vec<f64> =
+            prices.observed(row).iter().zip(forecast).map(|(price, forecast)| price - forecast).collect();
+        Some((prices.day(row), mended(&errors)?))
+    };
+    Ok((0..prices.len()).filter_map(errors_of).collect())
 }
 
 /// Takes your point forecast as it is, and adds the errors that it made in the last 182 days.
@@ -70,15 +88,7 @@ impl Forecaster for ForecastErrors {
         let own = own_forecast_column(column);
         series(history, &own)?;
         let point = own_forecast(history, column, day, resolution)?.unwrap_or_default();
-        let read = |column| Panel::read(history, column, day.plus_days(-WINDOW_DAYS), day, resolution);
-        let (prices, forecasts) = (read(column)?, read(&own)?);
-        let errors_of = |row: usize| {
-            let forecast = forecasts.observed(forecasts.row_of(prices.day(row))?);
-            let errors: Vec<f64> =
-                prices.observed(row).iter().zip(forecast).map(|(price, forecast)| price - forecast).collect();
-            Some((prices.day(row), mended(&errors)?))
-        };
-        let errors: Vec<(DeliveryDay, Vec<f64>)> = (0..prices.len()).filter_map(errors_of).collect();
+        let errors = past_errors(history, column, day, resolution)?;
         require_days("a forecast-error tree", &own, day, errors.len(), LEAST_DAYS)?;
 
         let marginal = |slot: usize| {

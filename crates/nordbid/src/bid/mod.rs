@@ -23,8 +23,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use crate::case::Case;
-use nordbid_backtest::{BuiltIn, Error, Gate, Settings, Strategy};
+use crate::case::{Case, FRESH_SCENARIOS};
+use nordbid_backtest::desk::Review;
+use nordbid_backtest::{BuiltIn, Error, Gate, Settings};
 use nordbid_core::{DeliveryDay, History};
 use nordbid_hydro::HydroSystem;
 use nordbid_io::output::FileSet;
@@ -51,8 +52,8 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug)]
 pub struct DayBids {
     case: Case,
-    outcome: Outcome,
-    bids: DayAheadBids,
+    strategy: BuiltIn,
+    review: Review,
     elapsed: Duration,
 }
 
@@ -79,27 +80,25 @@ impl DayBids {
     /// # Errors
     /// If an option is out of range, or no plan keeps the river's limits.
     pub fn at_gate(gate: &Gate, strategy: BuiltIn, options: &SolveOptions) -> Result<Self, Error> {
-        let (problem, given) = match strategy.problem(gate)? {
-            Some(problem) => (problem, None),
-            None => (gate.problem()?.sequential(), Some(strategy.day_ahead(gate)?)),
-        };
         let start = Instant::now();
-        let outcome = match given {
-            Some(offer) => problem.value_of(offer.bids(), options)?,
-            None => problem.solve(options)?,
-        };
-        let bids = outcome.require_solution()?.bids().clone();
-        Ok(Self { case: Case::new(problem, options.clone()), outcome, bids, elapsed: start.elapsed() })
+        let bidding = strategy.bidding(gate, options)?;
+        let review = bidding.review(options)?;
+        Ok(Self { case: Case::of_bidding(bidding, options.clone()), strategy, review, elapsed: start.elapsed() })
     }
 
     /// The bids.
     pub fn bids(&self) -> &DayAheadBids {
-        &self.bids
+        self.review.bids()
     }
 
     /// Their expected profit, the gap, and the plan behind them.
     pub fn outcome(&self) -> &Outcome {
-        &self.outcome
+        self.review.outcome()
+    }
+
+    /// Their stress check, their profit on fresh scenarios, and the warnings about them.
+    pub fn review(&self) -> &Review {
+        &self.review
     }
 
     /// The problem that was solved.
@@ -118,7 +117,7 @@ impl DayBids {
     /// If a setting cannot be written to a case file.
     pub fn to_files(&self) -> Result<FileSet, nordbid_io::Error> {
         let mut files = self.case.to_files()?;
-        files.append(self.case.outcome_to_files(&self.outcome, self.elapsed)?);
-        Ok(files)
+        files.remove_stale(FRESH_SCENARIOS);
+        self.case.review_beside(files, &self.review, Some(self.strategy.as_str()), self.elapsed)
     }
 }

@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 
+use nordbid_backtest::desk::{self, BidForm, Bidding};
 use nordbid_core::{Horizon, Mw, ScenarioTree, nearest_name};
 use nordbid_hydro::HydroSystem;
 use nordbid_io::Error;
 use nordbid_io::case::{
     BalancingBidKind, BalancingSettings, BiddingDaySettings, CaseFiles, CaseSettings, DayAheadSettings,
-    PricePointChoice, SolveSettings,
+    PricePointChoice, SaleLimitSettings, SolveSettings,
 };
 use nordbid_market::Rules;
-use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, Risk, SolveOptions, after_bidding_day, price_points};
+use nordbid_optim::{
+    Balancing, DayAhead, Problem, Reserve, Risk, SaleLimit, SolveOptions, after_bidding_day, price_points,
+};
 
 use super::Case;
 
@@ -27,10 +30,37 @@ impl From<nordbid_optim::Error> for Fault {
     }
 }
 
+impl From<desk::Error> for Fault {
+    fn from(error: desk::Error) -> Self {
+        Self("day_ahead.deliverable", error.to_string())
+    }
+}
+
 pub(super) fn case(files: CaseFiles) -> Result<Case, Error> {
-    let CaseFiles { settings, system, tree, source, .. } = files;
-    let case = options(&settings.solve).and_then(|options| Ok(Case::new(problem(settings, system, tree)?, options)));
-    case.map_err(|Fault(key, message)| source.locate(key, Error::input(message).at(key)))
+    let CaseFiles { settings, system, tree, fresh_tree, source, .. } = files;
+    let case = || {
+        let options = options(&settings.solve)?;
+        let DayAheadSettings { deliverable, exclusive_group, .. } = settings.day_ahead;
+        let problem = problem(settings, system, tree)?;
+        let mut bidding = Bidding::new(problem.clone());
+        if let Some(tree) = fresh_tree {
+            let (own, fresh) = (problem.tree().horizon(), tree.horizon());
+            if own != fresh {
+                return Err(Fault("fresh_scenarios", format!("they are for {fresh}; give them for {own}")));
+            }
+            problem
+                .to_builder()
+                .tree(tree.clone())
+                .build()
+                .map_err(|error| Fault("fresh_scenarios", error.to_string()))?;
+            bidding = bidding.with_fresh_scenarios(tree);
+        }
+        if exclusive_group {
+            bidding = bidding.with_form(BidForm::ExclusiveGroup);
+        }
+        Ok(Case::of_bidding(if deliverable { bidding.deliverable(&options)? } else { bidding }, options))
+    };
+    case().map_err(|Fault(key, message)| source.locate(key, Error::input(message).at(key)))
 }
 
 fn problem(settings: CaseSettings, mut system: HydroSystem, tree: ScenarioTree) -> Result<Problem, Fault> {
@@ -98,8 +128,18 @@ fn day_ahead(
         .with_blocks(spans(&settings.blocks))
         .with_steps(settings.steps)
         .with_marginal_cost_tails(settings.marginal_cost_tails)
-        .with_obligation(settings.obligation_mw);
+        .with_obligation(settings.obligation_mw)
+        .with_sale_limits(settings.sale_limits.into_iter().map(sale_limit).collect::<Result<Vec<_>, _>>()?);
     Ok(settings.periods.into_iter().fold(day_ahead, DayAhead::with_periods))
+}
+
+fn sale_limit(settings: SaleLimitSettings) -> Result<SaleLimit, Fault> {
+    let SaleLimitSettings { from_price_eur_mwh: price, min_mw, max_mw, .. } = settings;
+    if min_mw.len() != max_mw.len() {
+        let message = format!("from {price}, min_mw and max_mw differ in length; give one value for each bid period");
+        return Err(Fault("day_ahead.sale_limits", message));
+    }
+    Ok(SaleLimit::new(price, min_mw.into_iter().zip(max_mw).map(|(least, most)| least..=most)))
 }
 
 fn balancing(settings: BalancingSettings) -> Result<Balancing, Fault> {

@@ -24,13 +24,19 @@
 
 mod from_settings;
 mod outcome;
+mod ownership;
 mod to_settings;
+
+pub use ownership::check_replaceable;
 
 use std::path::Path;
 
+use nordbid_backtest::desk::Bidding;
 use nordbid_io::output::FileSet;
 use nordbid_io::{Error, scenarios, system};
 use nordbid_optim::{Problem, SolveOptions};
+
+pub(crate) const FRESH_SCENARIOS: &str = "fresh-scenarios.csv";
 
 /// A bidding problem, with the options that decide which bids a solve ends at.
 ///
@@ -47,14 +53,19 @@ use nordbid_optim::{Problem, SolveOptions};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Case {
-    problem: Problem,
+    bidding: Bidding,
     options: SolveOptions,
 }
 
 impl Case {
     /// A case of this problem. Of the options, its files keep the method, back end, gap and limits on work.
     pub fn new(problem: Problem, options: SolveOptions) -> Self {
-        Self { problem, options }
+        Self::of_bidding(Bidding::new(problem), options)
+    }
+
+    /// A case of a problem, and of the way in which its solution becomes bids.
+    pub fn of_bidding(bidding: Bidding, options: SolveOptions) -> Self {
+        Self { bidding, options }
     }
 
     /// Reads a `case.toml`, and the river and scenarios that it names.
@@ -66,9 +77,14 @@ impl Case {
         from_settings::case(nordbid_io::case::read(path)?)
     }
 
-    /// The problem.
+    /// The problem, with its sale limits if the case asks for deliverable bids.
     pub fn problem(&self) -> &Problem {
-        &self.problem
+        self.bidding.problem()
+    }
+
+    /// The problem with the steps after its solve. [`Bidding::review`] gives the bids of `nordbid solve`.
+    pub fn bidding(&self) -> &Bidding {
+        &self.bidding
     }
 
     /// The options.
@@ -76,16 +92,19 @@ impl Case {
         &self.options
     }
 
-    /// `case.toml`, `system.toml` and `scenarios.csv`, which read back as the same problem.
+    /// `case.toml`, `system.toml` and `scenarios.csv`, and any `fresh-scenarios.csv`, which read back as the same case.
     ///
     /// # Errors
     ///
     /// If a limit on work is too large for TOML.
     pub fn to_files(&self) -> Result<FileSet, Error> {
-        let settings = to_settings::settings(&self.problem, &self.options);
-        let mut files = system::to_files(self.problem.system(), &settings.system);
+        let settings = to_settings::settings(&self.bidding, &self.options);
+        let mut files = system::to_files(self.problem().system(), &settings.system);
         files.add("case.toml", settings.to_toml()?);
-        files.add(&settings.scenarios, scenarios::to_csv(self.problem.tree()));
+        files.add(&settings.scenarios, scenarios::to_csv(self.problem().tree()));
+        if let Some(tree) = self.bidding.fresh_scenarios() {
+            files.add(FRESH_SCENARIOS, scenarios::to_csv(tree));
+        }
         Ok(files)
     }
 }

@@ -2,12 +2,18 @@
 
 use std::ops::Range;
 
-use nordbid_io::case::{BalancingBidKind, BalancingSettings, CaseSettings, ReserveSettings, RiskSettings};
+use nordbid_backtest::desk::{BidForm, Bidding};
+use nordbid_io::case::{
+    BalancingBidKind, BalancingSettings, CaseSettings, ReserveSettings, RiskSettings, SaleLimitSettings,
+};
 use nordbid_market::Rules;
-use nordbid_optim::{Backend, Balancing, Method, Problem, SolveOptions};
+use nordbid_optim::{Backend, Balancing, Method, SaleLimit, SolveOptions};
 
-pub(super) fn settings(problem: &Problem, options: &SolveOptions) -> CaseSettings {
-    let mut settings = CaseSettings::default();
+use super::FRESH_SCENARIOS;
+
+pub(super) fn settings(bidding: &Bidding, options: &SolveOptions) -> CaseSettings {
+    let (problem, mut settings) = (bidding.given_problem(), CaseSettings::default());
+    settings.fresh_scenarios = bidding.fresh_scenarios().map(|_| FRESH_SCENARIOS.into());
     (settings.system, settings.scenarios) = ("system.toml".into(), "scenarios.csv".into());
     // A day's own rules need no table of limits, even if no named set equals them.
     let of_the_day = problem.bid_horizon().period(0).map(|period| Rules::for_day(period.day()));
@@ -20,6 +26,9 @@ pub(super) fn settings(problem: &Problem, options: &SolveOptions) -> CaseSetting
     settings.day_ahead.steps = day_ahead.steps();
     settings.day_ahead.marginal_cost_tails = day_ahead.marginal_cost_tails();
     settings.day_ahead.obligation_mw = day_ahead.obligation().to_vec();
+    settings.day_ahead.sale_limits = day_ahead.sale_limits().iter().map(sale_limit).collect();
+    settings.day_ahead.deliverable = bidding.is_deliverable();
+    settings.day_ahead.exclusive_group = bidding.form() == BidForm::ExclusiveGroup;
 
     settings.reserve = problem.reserve().map(|reserve| {
         let mut table = ReserveSettings::default();
@@ -47,6 +56,13 @@ pub(super) fn settings(problem: &Problem, options: &SolveOptions) -> CaseSetting
 
 fn spans(spans: &[Range<usize>]) -> Vec<[usize; 2]> {
     spans.iter().map(|span| [span.start + 1, span.end]).collect()
+}
+
+fn sale_limit(limit: &SaleLimit) -> SaleLimitSettings {
+    let mut table = SaleLimitSettings::default();
+    table.from_price_eur_mwh = limit.from_price();
+    (table.min_mw, table.max_mw) = limit.sales().iter().map(|range| range.clone().into_inner()).unzip();
+    table
 }
 
 fn balancing(market: &Balancing) -> BalancingSettings {

@@ -12,6 +12,13 @@ pub(crate) struct RuleArgs {
     /// nordpool-2011, nordpool-2017 or nordpool-2026 [default: the rules of the delivery day]
     #[arg(long, value_name = "NAME")]
     rules: Option<Rules>,
+    #[command(flatten)]
+    overrides: RuleOverrides,
+}
+
+#[derive(Debug, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Rules")]
+pub(crate) struct RuleOverrides {
     /// Override the lowest price
     #[arg(long, value_name = "EUR_MWH", allow_negative_numbers = true)]
     min_price: Option<f64>,
@@ -32,9 +39,11 @@ pub(crate) struct RuleArgs {
     max_blocks: Option<usize>,
 }
 
-impl RuleArgs {
-    pub(crate) fn rules_for(&self, folder: &BidFolder) -> Result<Rules, Failure> {
-        let rules = self.rules.unwrap_or_else(|| Rules::for_day(folder.day()));
+impl RuleOverrides {
+    pub(crate) fn apply(&self, rules: Rules) -> Result<Rules, Failure> {
+        if *self == Self::default() {
+            return Ok(rules);
+        }
         let minutes = |minutes: u16| SignedDuration::from_mins(minutes.into());
         let builder = rules
             .to_builder()
@@ -45,6 +54,12 @@ impl RuleArgs {
             .min_block_duration(self.min_block_minutes.map_or(rules.min_block_duration(), minutes))
             .max_blocks(self.max_blocks.unwrap_or(rules.max_blocks()));
         builder.build().map_err(Failure::input)
+    }
+}
+
+impl RuleArgs {
+    pub(crate) fn rules_for(&self, folder: &BidFolder) -> Result<Rules, Failure> {
+        self.overrides.apply(self.rules.unwrap_or_else(|| Rules::for_day(folder.day())))
     }
 
     /// A line to add to the violations of bids that were probably made under a named set.

@@ -3,6 +3,7 @@
 use nordbid::market::audit::{Statistics, VolumeSplit};
 
 use super::Findings;
+use crate::commands::solve::summary::stress_line;
 
 pub(super) fn text(findings: &Findings, has_system: bool) -> String {
     let mut lines = Vec::new();
@@ -10,15 +11,17 @@ pub(super) fn text(findings: &Findings, has_system: bool) -> String {
         lines.extend(day.violations.iter().map(|violation| format!("violation: {}", violation.text)));
         lines.extend(day.hint.iter().map(|hint| format!("note: {hint}")));
         lines.extend(day.warnings.iter().map(|warning| format!("warning: {}: {warning}", day.file)));
+        lines.extend(day.stress_warnings.iter().map(|warning| format!("warning: {}: {warning}", day.file)));
+        lines.extend(day.stress.iter().map(|check| format!("Stress check of {}, {}.", day.day, stress_line(check))));
     }
     let violations = findings.days.iter().map(|day| day.violations.len()).sum();
-    let warnings = findings.days.iter().map(|day| day.warnings.len()).sum();
+    let warnings = findings.days.iter().map(|day| day.warnings.len() + day.stress_warnings.len()).sum();
     let counts = [(findings.days.len(), "day"), (violations, "violation"), (warnings, "warning")];
     let [days, violations, warnings] =
         counts.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
     lines.push(format!("{days}: {violations}, {warnings}."));
     if !has_system {
-        lines.push("Add --system to check fees, unit limits and capacity too.".to_owned());
+        lines.push("Add --system to check delivery, fees, unit limits and capacity too.".to_owned());
     }
     if let Some(statistics) = &findings.statistics {
         lines.push(String::new());

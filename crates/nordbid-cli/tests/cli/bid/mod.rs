@@ -2,6 +2,8 @@
 
 mod backtest;
 mod day;
+mod deliverable;
+mod own_forecast;
 mod real;
 
 use crate::runner::{command, fixture, read, real_data, run};

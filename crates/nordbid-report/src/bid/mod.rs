@@ -1,18 +1,28 @@
 //! The report of a day's bids.
 
+mod curves;
+mod inputs;
+mod safety;
+
 use crate::chart::extent;
 use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped, percent};
-use nordbid_core::{Period, ScenarioTree, weighted_quantile};
-use nordbid_market::{BidMatrix, BlockBid};
+use nordbid_backtest::desk::Review;
+use nordbid_core::{ScenarioTree, weighted_quantile};
 use nordbid_optim::{LeafPlan, Outcome, Plan, Problem};
-
-/// Periods whose curves are drawn: more cannot be told apart.
-const CURVES: usize = 4;
 
 /// The report of a solved problem: the scenario fan, bid curves, the expected schedule, reservoir levels and the
 /// distribution of profit. An outcome without bids shows the fan and says why.
 pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
+    report(problem, outcome, None, None)
+}
+
+/// The report that a planner signs: [`bid_report`] with the warnings at the top, and with the stress check.
+pub fn review_report(problem: &Problem, review: &Review, strategy: Option<&str>) -> Page {
+    safety::section(report(problem, review.outcome(), Some(review), strategy), review)
+}
+
+fn report(problem: &Problem, outcome: &Outcome, review: Option<&Review>, strategy: Option<&str>) -> Page {
     let tree = problem.tree();
     let day = problem.bid_horizon().period(0).map(|first| first.day().to_string()).unwrap_or_default();
     let subtitle = format!(
@@ -24,8 +34,12 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
         outcome.method(),
         outcome.status(),
     );
-    let notes = outcome.notes().iter().map(|note| format!("Note: {note}."));
+    let strategy = strategy.map(|strategy| format!("Strategy: {strategy}. ")).unwrap_or_default();
+    let form = review.map(|review| format!("Bids: {}. ", review.form())).unwrap_or_default();
+    let subtitle = format!("{strategy}{form}{subtitle}");
+    let notes = review.map_or(outcome.notes(), Review::notes).iter().map(|note| format!("Note: {note}."));
     let page = notes.fold(Page::new(format!("Bids for {day}")).subtitle(subtitle), Page::paragraph);
+    let page = review.map_or(outcome.warnings(), Review::warnings).iter().fold(page, Page::warning);
     let solution = match outcome.require_solution() {
         Ok(solution) => solution,
         Err(why) => return page.paragraph(format!("There are no bids: {why}")).chart(fan(tree)),
@@ -39,9 +53,13 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
         .figure("Expected imbalance", format!("{} MWh", grouped(plan.imbalance().0, 1)))
         .heading("Prices and bids")
         .chart(fan(tree))
-        .chart(curves(bids.matrix(), tree));
+        .chart(curves::around_the_scenarios(bids.matrix(), tree))
+        .heat_map(curves::heat_map(bids.matrix()))
+        .paragraph("Click a period to see its curve from the price floor to the cap.")
+        .folded(curves::from_floor_to_cap(bids.matrix()));
+    page = review.into_iter().fold(page, safety::figures);
     if !bids.blocks().is_empty() {
-        page = page.table(blocks(bids.blocks()));
+        page = page.table(curves::blocks(bids.blocks()));
     }
     let parts = plan.profit().parts().filter(|(_, part)| part.0 != 0.0).chain([("profit", solution.profit())]);
     let parts = parts.map(|(name, part)| [name.replace("_ahead", "-ahead"), grouped(part.0, 2)]);
@@ -50,7 +68,11 @@ pub fn bid_report(problem: &Problem, outcome: &Outcome) -> Page {
         .chart(schedule(problem, plan))
         .chart(Chart::histogram("Profit distribution", "EUR", profits))
         .table(Table::new("Expected profit", ["Part", "EUR"]).rows(parts))
-        .heading("Reservoir levels");
+        .heading("Inputs")
+        .table(inputs::reservoirs(problem))
+        .table(inputs::units(problem))
+        .heading("Reservoir levels and spill");
+    page = spill(problem, plan).into_iter().fold(page, Page::chart);
     (0..problem.system().reservoirs().len()).fold(page, |page, reservoir| page.chart(level(problem, plan, reservoir)))
 }
 
@@ -69,40 +91,6 @@ fn fan(tree: &ScenarioTree) -> Chart {
         .step_band("", range(0.25))
         .steps("", tree.mean_day_ahead_eur_mwh())
         .caption("The line is the mean. The bands hold all scenarios, the middle 80 % and the middle half.")
-}
-
-fn clock(period: Period) -> String {
-    period.local_start().strftime("%H:%M").to_string()
-}
-
-/// Draws the prices that matter: those of the scenarios and those at which a curve rises, but not the far limits.
-fn curves(matrix: &BidMatrix, tree: &ScenarioTree) -> Chart {
-    let periods = matrix.horizon().len();
-    let (low, high) = extent(tree.scenarios().iter().flat_map(|s| &s.day_ahead_eur_mwh()[..periods]).copied());
-    let margin = (0.15 * (high - low)).max(5.0);
-    let (low, high) = (low - margin, high + margin);
-    let inside = matrix.price_points().iter().map(|price| price.0).filter(|&price| low < price && price < high);
-    let prices: Vec<f64> = [low].into_iter().chain(inside).chain([high]).collect();
-    let shown = matrix.horizon().periods().enumerate().skip(periods / (2 * CURVES)).step_by(periods.div_ceil(CURVES));
-    let chart = shown.fold(Chart::new("Bid curves", Axis::numbers("EUR/MWh"), "Sale, MW"), |chart, (index, period)| {
-        let point = |&price: &f64| Some((price, -matrix.volume_at(index, nordbid_core::EurPerMwh(price))?.0));
-        chart.line(clock(period), prices.iter().filter_map(point))
-    });
-    chart.caption("A few periods, around the scenarios' prices. The bid file has every curve from floor to cap.")
-}
-
-fn blocks(blocks: &[BlockBid]) -> Table {
-    let time = |instant| nordbid_core::DeliveryDay::time_zone().to_datetime(instant).strftime("%H:%M").to_string();
-    Table::new("Block bids", ["Name", "From", "To", "Price, EUR/MWh", "Energy, MWh"]).rows(blocks.iter().map(|block| {
-        let (span, energy) = (block.span(), block.energy().abs());
-        [
-            block.name().to_owned(),
-            time(span.start()),
-            time(span.end()),
-            grouped(block.price().0, 2),
-            grouped(energy.0, 1),
-        ]
-    }))
 }
 
 /// The mean, the 10 % quantile and the 90 % quantile of something over the leaves.
@@ -129,6 +117,18 @@ fn schedule(problem: &Problem, plan: &Plan) -> Chart {
         }
     }
     chart.caption("Lines are means. The band holds the middle 80 % of outcomes.")
+}
+
+/// The reservoirs that spill in any outcome, if some do.
+fn spill(problem: &Problem, plan: &Plan) -> Option<Chart> {
+    let mean = |index: usize| -> Vec<f64> {
+        (0..plan.horizon().len()).map(|t| spread(plan, |leaf| leaf.spill_m3s()[[t, index]]).0).collect()
+    };
+    let spills = problem.system().reservoirs().iter().enumerate().map(|(index, lake)| (lake.name(), mean(index)));
+    let mut spills = spills.filter(|(_, flows)| flows.iter().any(|&flow| flow > 1e-3)).peekable();
+    spills.peek()?;
+    let chart = Chart::new("Expected spill", Axis::periods(plan.horizon()), "m³/s");
+    Some(spills.fold(chart, |chart, (name, flows)| chart.steps(name, flows)))
 }
 
 fn level(problem: &Problem, plan: &Plan, index: usize) -> Chart {

@@ -1,0 +1,137 @@
+//! Plans and dispatches of a problem's river for one path of prices.
+
+use crate::Error;
+use nordbid_core::{EurPerMwh, Mw, Scenario, ScenarioTree};
+use nordbid_hydro::HydroSystem;
+use nordbid_optim::{DayAhead, LeafPlan, Position, Problem, ProblemBuilder, SaleLimit, SolveOptions};
+use rayon::prelude::*;
+
+/// These solves are many, and their plans need to be deliverable rather than proven best, so they stop early.
+const GAP: f64 = 0.002;
+const ITERATIONS: usize = 30;
+const NODES: u32 = 100;
+
+/// So far above any gain from missing a sale that a plan misses one only when it must.
+const IMBALANCE_PENALTY: EurPerMwh = EurPerMwh(5_000.0);
+
+/// A sale beyond any river's, for a side that has no limit.
+pub(crate) const UNLIMITED: Mw = Mw(1e6);
+
+/// The day-ahead part of a problem, for prices that are known.
+#[derive(Clone, Debug)]
+pub(crate) struct Planner {
+    problem: Problem,
+    /// The expected prices of the bid periods and the look-ahead.
+    expected: Vec<f64>,
+    options: SolveOptions,
+}
+
+/// A day that the river can deliver.
+#[derive(Clone, Debug)]
+pub(crate) struct DayPlan {
+    /// The net sale of each bid period, in whole lots.
+    pub sales: Vec<Mw>,
+    pub leaf: LeafPlan,
+}
+
+impl Planner {
+    /// Of `options` only the back end and the threads count: these solves must finish even after a stop.
+    pub(crate) fn new(problem: &Problem, options: &SolveOptions) -> Self {
+        let own = SolveOptions::new()
+            .with_backend(options.backend())
+            .with_gap(GAP)
+            .with_iteration_limit(ITERATIONS)
+            .with_node_limit(NODES);
+        Self {
+            problem: problem.sequential(),
+            expected: problem.tree().mean_day_ahead_eur_mwh(),
+            options: options.threads().into_iter().fold(own, SolveOptions::with_threads),
+        }
+    }
+
+    /// The same, for another river.
+    pub(crate) fn of(&self, system: HydroSystem) -> Result<Self, Error> {
+        Ok(Self { problem: self.builder(self.expected())?.system(system).build()?, ..self.clone() })
+    }
+
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The expected price of each bid period.
+    pub(crate) fn expected(&self) -> &[f64] {
+        &self.expected[..self.problem.bid_horizon().len()]
+    }
+
+    /// The same volume in each bid period.
+    pub(crate) fn throughout(&self, volume: Mw) -> Vec<Mw> {
+        vec![volume; self.expected().len()]
+    }
+
+    /// The net sales at which the river neither produces nor pumps: purchases of any obligation.
+    pub(crate) fn standstill(&self) -> Vec<Mw> {
+        match self.problem.day_ahead().obligation() {
+            [] => self.throughout(Mw::ZERO),
+            owed => owed.iter().map(|&owed| Mw::ZERO - owed).collect(),
+        }
+    }
+
+    /// The MWh by which `more` exceeds `less`.
+    pub(crate) fn energy_between(&self, less: &[Mw], more: &[Mw]) -> f64 {
+        let hours = self.problem.bid_horizon().period_hours();
+        less.iter().zip(more).map(|(&less, &more)| ((more - less) * hours).0).sum()
+    }
+
+    /// The best day at `prices` whose sales lie from `least` to `most`, or as near as the river allows.
+    pub(crate) fn plan(&self, prices: &[f64], least: &[Mw], most: &[Mw]) -> Result<DayPlan, Error> {
+        let rules = self.problem.rules();
+        let ranges = least.iter().zip(most).map(|(&least, &most)| least.min(most)..=most);
+        let day_ahead = self.day_ahead().with_sale_limits([SaleLimit::new(rules.min_price(), ranges)]);
+        let problem = self.builder(prices)?.day_ahead(day_ahead).imbalance_penalty(IMBALANCE_PENALTY).build()?;
+        let leaf = problem.solve(&self.options)?.into_solution()?.plan().leaves()[0].clone();
+        let delivered = leaf.day_ahead_mw().iter().zip(leaf.imbalance_mw()).map(|(sale, miss)| Mw(sale + miss));
+        Ok(DayPlan { sales: delivered.map(|sale| rules.round_volume(sale)).collect(), leaf })
+    }
+
+    /// The cheapest way to deliver `sales` when the prices are `prices`.
+    pub(crate) fn dispatch(&self, prices: &[f64], sales: &[Mw]) -> Result<LeafPlan, Error> {
+        let position = Position::new(sales.iter().copied());
+        Ok(self.builder(prices)?.build()?.dispatch(&position, &self.options)?)
+    }
+
+    /// `work` on each item, in parallel unless the number of threads is limited.
+    pub(crate) fn each<T: Sync, U: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> Result<U, Error> + Sync + Send,
+    ) -> Result<Vec<U>, Error> {
+        // Collected in two steps, so that the error reported does not depend on which thread failed first.
+        let results: Vec<_> = match self.options.threads() {
+            Some(_) => items.iter().map(work).collect(),
+            None => items.par_iter().map(work).collect(),
+        };
+        results.into_iter().collect()
+    }
+
+    /// One volume for each period, whatever the price.
+    fn day_ahead(&self) -> DayAhead {
+        let rules = self.problem.rules();
+        let day_ahead = DayAhead::new([rules.min_price(), rules.max_price()]).with_steps(true);
+        let obligation = self.problem.day_ahead().obligation().iter().copied();
+        day_ahead.with_periods(self.expected().len()).with_obligation(obligation)
+    }
+
+    fn builder(&self, prices: &[f64]) -> Result<ProblemBuilder, Error> {
+        let rules = self.problem.rules();
+        let legal = prices.iter().map(|&price| rules.round_price(EurPerMwh(price)).0);
+        let path = legal.chain(self.expected[prices.len()..].iter().copied()).collect();
+        let tree = ScenarioTree::new(self.problem.tree().horizon(), vec![Scenario::new(1.0, path)])?;
+        Ok(self.problem.to_builder().tree(tree).day_ahead(self.day_ahead()).risk(None))
+    }
+}
+
+/// What a day costs in water, starts, spill and fees: its profit without the auction's and the imbalance's money.
+pub(crate) fn cost(leaf: &LeafPlan) -> f64 {
+    let profit = leaf.profit();
+    (profit.day_ahead + profit.imbalance - profit.total()).0
+}
