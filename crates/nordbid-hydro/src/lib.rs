@@ -40,6 +40,7 @@ mod network;
 mod parts;
 mod planning;
 mod profile;
+pub mod program;
 mod sampled;
 mod sampler;
 mod simulate;

@@ -31,10 +31,13 @@ pub fn after_bidding_day(system: &HydroSystem, horizon: Horizon, output: &[Vec<M
     let rules = Rules::nordpool_2026();
     let problem = Problem::builder(free.clone(), tree, rules).day_ahead(DayAhead::new(price_points::given([], rules)));
     let mut model = Model::new(&problem.imbalance_penalty(Default::default()).build()?)?;
+    let sampled = system.sample(horizon);
     for (unit, powers) in output.iter().enumerate() {
         for (period, (&power, start)) in powers.iter().zip(horizon.periods()).enumerate() {
             let available = system.unit(unit).available().at(start.start()) || power == Mw::ZERO;
-            let Some(flow) = system.pq(unit).discharge_at(power).filter(|_| available && power.is_finite()) else {
+            let Some(flow) =
+                sampled.units[unit].curve(period).pq().discharge_at(power).filter(|_| available && power.is_finite())
+            else {
                 let name = system.unit_name(unit);
                 return Err(refuse(&format!(
                     "unit {name:?} cannot give {power} at {start}; give 0, or an output on its PQ curve"

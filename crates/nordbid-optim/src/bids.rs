@@ -3,8 +3,7 @@
 use nordbid_core::Mw;
 use nordbid_market::{BidMatrix, BlockBid, DayAheadBids};
 
-use crate::draft::Decisions;
-use crate::model::Additions;
+use crate::draft::{Additions, Decisions};
 use crate::{Error, Problem, offer};
 
 /// The bids of `decisions`. The volumes that nothing depends on are replaced by ones that make sense.
@@ -50,10 +49,10 @@ fn fill_untouched(
     let blocks: i64 =
         spans.filter(|(_, span)| span.contains(&period)).map(|(span, _)| decisions.blocks.row(span).sum()).sum();
     let (least, most) = (problem.tick_range(period).0, problem.most_ticks(period));
-    // Marginal cost knows nothing of a user's additions, and could promise what they forbid.
-    let steps = (problem.day_ahead().marginal_cost_tails() && additions.is_none())
-        .then(|| offer::steps(problem.plant(), period));
-    let load = problem.plant().pump_capacity(period) + problem.obligation(period);
+    // Marginal cost knows nothing of a user's additions and limits, and could promise what they forbid.
+    let steps = (problem.day_ahead().marginal_cost_tails() && additions.is_none() && problem.limits().is_empty())
+        .then(|| offer::steps(problem.river(), period));
+    let load = problem.river().pump_capacity_mw(period) + problem.obligation(period);
     let mut below = None;
     for (point, price) in problem.price_points().iter().enumerate() {
         if !touched[point] {

@@ -1,8 +1,41 @@
 //! What a solution method hands back. Shared code replays it, values it and makes the outcome.
 
 use ndarray::{Array2, Array3};
+use nordbid_hydro::program::{Column, Quantity};
 
-use crate::{Problem, Status};
+use crate::outcome::absence;
+use crate::{Error, Infeasibility, Method, Problem, ProgramSolution, Status};
+
+/// A draft, and how it came about.
+pub(crate) struct Attempt {
+    pub method: Method,
+    pub draft: Draft,
+    pub notes: Vec<String>,
+    pub infeasibility: Option<Infeasibility>,
+    pub additions: Option<Additions>,
+}
+
+impl Attempt {
+    pub(crate) fn new(method: Method, draft: Draft) -> Self {
+        Self { method, draft, notes: Vec::new(), infeasibility: None, additions: None }
+    }
+
+    pub(crate) fn into_decisions(self) -> Result<Decisions, Error> {
+        self.draft.decisions.ok_or_else(|| absence(self.draft.status, self.infeasibility))
+    }
+}
+
+/// What a user's additions to the model come to.
+#[derive(Debug, Clone)]
+pub(crate) struct Additions {
+    /// [leaf][period] in MW.
+    pub output: Vec<Vec<f64>>,
+    /// EUR in each leaf.
+    pub profit: Vec<f64>,
+    /// [bid period][price point]: whether an addition mentions that volume of the curve.
+    pub mentioned: Vec<Vec<bool>>,
+    pub values: ProgramSolution,
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Draft {
@@ -72,18 +105,39 @@ impl Decisions {
 
 impl LeafDecisions {
     pub(crate) fn zeros(problem: &Problem) -> Self {
-        let plant = problem.plant();
-        let table = |columns: usize| Array2::zeros((plant.periods, columns));
+        let river = problem.river();
+        let table = |columns: usize| Array2::zeros((river.periods(), columns));
         Self {
-            on: table(plant.units.len()),
-            power: table(plant.units.len()),
-            discharge: table(plant.units.len()),
-            band: table(plant.units.len()),
-            spill: table(plant.reservoirs.len()),
-            bypass: table(plant.bypasses.len()),
-            pump: table(plant.pumps.len()),
+            on: table(river.units.len()),
+            power: table(river.units.len()),
+            discharge: table(river.units.len()),
+            band: table(river.units.len()),
+            spill: table(river.reservoirs.len()),
+            bypass: table(river.bypasses.len()),
+            pump: table(river.pumps.len()),
             balancing: vec![0.0; problem.bid_periods()],
             imbalance: vec![0.0; problem.bid_periods()],
         }
+    }
+
+    /// The value of each column of the river's program under these flows.
+    pub(crate) fn follow(&self, problem: &Problem) -> Vec<f64> {
+        let switches = |unit: usize, period: usize, on: bool| {
+            let runs = |period: usize| self.on[[period, unit]] > 0.5;
+            let ran = period.checked_sub(1).map_or(problem.river().units[unit].running, runs);
+            f64::from(u8::from(period < problem.bid_periods() && runs(period) == on && ran != on))
+        };
+        let value = |column: &Column| match column.quantity {
+            Quantity::Discharge { unit, step } => self.discharge[[step, unit]],
+            Quantity::Pumping { pump, step } => self.pump[[step, pump]],
+            Quantity::Spill { reservoir, step } => self.spill[[step, reservoir]],
+            Quantity::Bypass { bypass, step } => self.bypass[[step, bypass]],
+            Quantity::Start { unit, step } => switches(unit, step, true),
+            Quantity::Stop { unit, step } => switches(unit, step, false),
+            _ => 0.0,
+        };
+        let mut values: Vec<f64> = problem.water().columns().iter().map(value).collect();
+        problem.water().follow(&mut values);
+        values
     }
 }

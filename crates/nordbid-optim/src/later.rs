@@ -84,7 +84,7 @@ impl Problem {
     ///
     /// # Errors
     ///
-    /// If the commitments do not fit the bid periods, or the river cannot keep its own limits.
+    /// If the commitments do not fit the bid periods, or the river contradicts itself.
     pub fn dispatch(&self, position: &Position, options: &SolveOptions) -> Result<LeafPlan, Error> {
         let (_, mut leaves) = self.for_dispatch(position)?.recourse(options)?;
         leaves.pop().ok_or_else(|| Error::Contradicted("it has no leaf".into()))
@@ -104,9 +104,10 @@ impl Problem {
 
     fn recourse(&self, options: &SolveOptions) -> Result<(Decisions, Vec<LeafPlan>), Error> {
         in_pool(options, || {
-            let decisions = attempt(self, options)?.into_decisions()?;
+            let problem = self.eased()?;
+            let decisions = attempt(&problem, options)?.into_decisions()?;
             let sales = self.fixed().day_ahead.clone().unwrap_or_default();
-            let plan = replay::replay(self, &sales, decisions.clone(), None)?;
+            let plan = replay::replay(&problem, &sales, decisions.clone(), None)?;
             Ok((decisions, plan.leaves))
         })
     }

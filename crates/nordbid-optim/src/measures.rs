@@ -110,7 +110,7 @@ impl Problem {
     ///
     /// If a solve fails or ends without a solution.
     pub fn calibrated_look_ahead_weight(&self, options: &SolveOptions) -> Result<f64, Error> {
-        if self.bid_periods() == self.plant().periods {
+        if self.bid_periods() == self.river().periods() {
             return Ok(1.0);
         }
         let output_at = |weight: f64| -> Result<f64, Error> {
@@ -131,19 +131,21 @@ impl Problem {
 
     /// The expected sum of the bid periods' output, when every period is modelled as look-ahead.
     fn unhindered_output(&self, options: &SolveOptions) -> Result<f64, Error> {
-        let plant = self.plant();
+        let problem = self.eased()?;
+        let data = problem.river();
         let mut expected = 0.0;
         for scenario in self.tree().scenarios() {
             let (mut program, prices) = (Program::new(), scenario.day_ahead_eur_mwh());
-            let river = River::on_path(&mut program, &Path { bid_periods: 0, ..Path::new(plant, prices) });
+            let path = Path { bid_periods: 0, ..Path::new(self.system(), data, problem.water(), prices) };
+            let river = River::on_path(&mut program, &path);
             program.add_objective(river.value());
             for (period, price) in prices.iter().enumerate() {
-                program.add_objective(price * plant.hours * river.output(period).clone() - river.fees(period));
+                program.add_objective(price * data.hours() * river.output(period).clone() - river.fees(period));
             }
             let solution = program.solve(options)?;
             solution.objective().ok_or(Error::NoSolution(solution.status()))?;
             let cells =
-                (0..self.bid_periods()).flat_map(|period| (0..plant.units.len()).map(move |unit| (period, unit)));
+                (0..self.bid_periods()).flat_map(|period| (0..data.units.len()).map(move |unit| (period, unit)));
             expected += scenario.probability()
                 * cells.map(|(period, unit)| solution.value(river.units().power(unit, period))).sum::<f64>();
         }

@@ -15,7 +15,7 @@ use nordbid_core::{EurPerMwh, Horizon, ScenarioTree};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::Rules;
 
-use crate::plant::Plant;
+use crate::sample::sample;
 use crate::{Error, Reserve, offer};
 
 /// Points with equal probability between each pair, over all the tree's periods.
@@ -68,7 +68,7 @@ pub fn marginal_cost(
     rules: Rules,
     reserve: Option<Reserve>,
 ) -> Result<Vec<EurPerMwh>, Error> {
-    let costs = offer::step_prices(&Plant::new(system, horizon, reserve.is_some())?, horizon.len());
+    let costs = offer::step_prices(&sample(system, horizon, reserve.is_some())?, horizon.len());
     let points = given(costs.into_iter().map(|cost| tick_at_or_below(cost, rules) + rules.price_tick()), rules);
     let inner = &points[1..points.len() - 1];
     let kept = inner.len().min(rules.max_price_points().saturating_sub(3) / 2);

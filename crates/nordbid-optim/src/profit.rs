@@ -33,6 +33,8 @@ pub struct Profit {
     pub water: Eur,
     /// Spill penalties.
     pub spill: Eur,
+    /// The price of missing least volumes and flows, where the river gives one.
+    pub shortfall: Eur,
     /// Terms added to a [`Model`](crate::Model).
     pub added: Eur,
 }
@@ -53,7 +55,7 @@ impl Profit {
         self.parts_mut().into_iter().zip(other.parts()).for_each(|((_, sum), (_, part))| *sum += part * weight);
     }
 
-    fn parts_mut(&mut self) -> [(&'static str, &mut Eur); 10] {
+    fn parts_mut(&mut self) -> [(&'static str, &mut Eur); 11] {
         [
             ("day_ahead", &mut self.day_ahead),
             ("reserve", &mut self.reserve),
@@ -64,6 +66,7 @@ impl Profit {
             ("look_ahead", &mut self.look_ahead),
             ("water", &mut self.water),
             ("spill", &mut self.spill),
+            ("shortfall", &mut self.shortfall),
             ("added", &mut self.added),
         ]
     }

@@ -2,37 +2,14 @@
 
 use std::time::Instant;
 
-use ndarray::{Array2, Axis};
-use nordbid_core::{Eur, EurPerMwh};
+use ndarray::Axis;
 use nordbid_market::DayAheadBids;
 
-use crate::draft::{Decisions, Draft};
-use crate::model::{Additions, diagnose_river};
-use crate::outcome::absence;
+use crate::conclude::{clear, conclude};
+use crate::draft::{Attempt, Decisions, Draft};
+use crate::model::diagnose_river;
 use crate::problem::Fixed;
-use crate::{
-    Error, Infeasibility, Method, Model, Outcome, Problem, Progress, Solution, SolveOptions, Status, bids, decomposed,
-    replay,
-};
-
-/// A draft, and how it came about.
-pub(crate) struct Attempt {
-    pub method: Method,
-    pub draft: Draft,
-    pub notes: Vec<String>,
-    pub infeasibility: Option<Infeasibility>,
-    pub additions: Option<Additions>,
-}
-
-impl Attempt {
-    pub(crate) fn new(method: Method, draft: Draft) -> Self {
-        Self { method, draft, notes: Vec::new(), infeasibility: None, additions: None }
-    }
-
-    pub(crate) fn into_decisions(self) -> Result<Decisions, Error> {
-        self.draft.decisions.ok_or_else(|| absence(self.draft.status, self.infeasibility))
-    }
-}
+use crate::{Error, Method, Model, Outcome, Problem, SolveOptions, Status, decomposed};
 
 impl Problem {
     /// Finds the day-ahead bids with the highest expected profit.
@@ -40,12 +17,15 @@ impl Problem {
     /// Before the bids are returned, nordbid-market clears them in every scenario and the simulator of nordbid-hydro
     /// replays every leaf's plan. The profit comes from that replay.
     ///
+    /// A least volume, flow or output, or a ramp, that no plan can keep is missed as little as it can be, and the
+    /// outcome's [`warnings`](Outcome::warnings) say by how much and when.
+    ///
     /// # Errors
     ///
     /// If an option is out of range, the method asked for cannot take the problem, a solver fails, or the replay
     /// contradicts the plan. Infeasibility and limits are not errors: the outcome tells of them.
     pub fn solve(&self, options: &SolveOptions) -> Result<Outcome, Error> {
-        in_pool(options, || conclude(self, attempt(self, options)?, None, options))
+        self.solve_for(None, options)
     }
 
     /// The expected profit of given bids on this problem's tree, with the best use of the later markets and the river.
@@ -61,7 +41,14 @@ impl Problem {
             return Err(Error::setting("bids", message));
         }
         let fixed = self.clone().with_fixed(Fixed { day_ahead: Some(clear(self, bids)?), reserve: None });
-        in_pool(options, || conclude(&fixed, attempt(&fixed, options)?, Some(bids), options))
+        fixed.solve_for(Some(bids), options)
+    }
+
+    fn solve_for(&self, given: Option<&DayAheadBids>, options: &SolveOptions) -> Result<Outcome, Error> {
+        in_pool(options, || {
+            let problem = self.eased()?;
+            conclude(&problem, attempt(&problem, options)?, given, options)
+        })
     }
 }
 
@@ -130,54 +117,4 @@ fn extensive(problem: &Problem, options: &SolveOptions) -> Result<Attempt, Error
         all.leaves.extend(decisions.leaves);
     }
     Ok(Attempt::new(Method::Extensive, Draft { status, bound, decisions: Some(all) }))
-}
-
-/// [scenario, bid period]: the MW that the market commits the bids to.
-fn clear(problem: &Problem, bids: &DayAheadBids) -> Result<Array2<f64>, Error> {
-    let mut sales = Array2::zeros((problem.tree().scenarios().len(), problem.bid_periods()));
-    for (scenario, mut row) in problem.tree().scenarios().iter().zip(sales.rows_mut()) {
-        let prices: Vec<_> = scenario.day_ahead_eur_mwh()[..row.len()].iter().copied().map(EurPerMwh).collect();
-        let commitment = bids.clear(&prices).map_err(|error| Error::setting("bids", error.to_string()))?;
-        row.iter_mut().zip(commitment.sales()).for_each(|(cell, sale)| *cell = sale.0);
-    }
-    Ok(sales)
-}
-
-/// Writes the bids, unless they are `given`, and clears, replays and values them.
-pub(crate) fn conclude(
-    problem: &Problem,
-    attempt: Attempt,
-    given: Option<&DayAheadBids>,
-    options: &SolveOptions,
-) -> Result<Outcome, Error> {
-    let Attempt { method, draft, mut notes, infeasibility, additions } = attempt;
-    let mut bound = draft.bound;
-    let mut solution = None;
-    if let Some(decisions) = draft.decisions {
-        let bids = match given {
-            Some(bids) => bids.clone(),
-            None => bids::write(problem, &decisions, additions.as_ref())?,
-        };
-        let plan = replay::replay(problem, &clear(problem, &bids)?, decisions, additions.as_ref())?;
-        let objective = plan.objective(problem);
-        if let Some(proven) = bound.filter(|&bound| bound < objective) {
-            if objective - proven > 1e-5 * plan.turnover().max(1e3) {
-                return Err(Error::Contradicted(format!(
-                    "it earns {objective} EUR, more than the {method} method's bound of {proven}"
-                )));
-            }
-            bound = Some(objective);
-        }
-        options.report(Progress::new(Some(objective), bound));
-        solution = Some(Solution {
-            bids,
-            plan,
-            objective: Eur(objective),
-            values: additions.map(|additions| additions.values),
-        });
-    }
-    if problem.balancing().is_some_and(|market| !market.has_curves()) {
-        notes.push("balancing volumes are chosen knowing the day's prices, so the profit is an upper bound on what real bids earn".into());
-    }
-    Ok(Outcome { status: draft.status, method, bound: bound.map(Eur), notes, infeasibility, solution })
 }

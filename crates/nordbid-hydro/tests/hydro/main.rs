@@ -6,6 +6,7 @@ mod curves;
 mod heads;
 mod limits;
 mod marginal;
+mod program;
 mod properties;
 mod simulator;
 mod supply;

@@ -29,7 +29,7 @@ impl FcrN {
                 problem.fixed().reserve.as_ref().map_or((0.0, f64::INFINITY), |sold| (sold[period], sold[period]));
             let band =
                 program.add(variable().clamp(least, most).name(format!("band t{} s{}", period + 1, scenario + 1)));
-            income.add_mul(problem.reserve_price(scenario, period) * problem.plant().hours, band);
+            income.add_mul(problem.reserve_price(scenario, period) * problem.hours(), band);
             band
         };
         let bands = (0..problem.bid_periods()).map(&mut band).collect();
@@ -37,20 +37,19 @@ impl FcrN {
     }
 
     /// Shares the band among the running `units` of one of the scenario's leaves, and keeps their output that far
-    /// inside both limits. A band that is already sold may be missed, at a cost.
+    /// inside both limits, and from any forbidden zone. A band that is already sold may be missed, at a cost.
     pub fn hold(&self, program: &mut Program, problem: &Problem, units: &Units) -> HeldBand {
         let mut held = HeldBand { bands: Vec::new(), shortfall_cost: Expression::default() };
         for (period, &sold) in self.bands.iter().enumerate() {
             let mut bands = Vec::new();
-            for (index, unit) in problem.plant().units.iter().enumerate() {
-                bands.push(unit.band.map(|(least, most)| {
-                    let band =
-                        program.add(variable().clamp(0, most).name(format!("held {} t{}", unit.name, period + 1)));
-                    let (on, power) = (units.on(index, period), units.power(index, period));
+            for (index, unit) in problem.river().units.iter().enumerate() {
+                bands.push(unit.reserve_band_mw.map(|(least, most)| {
+                    let name = format!("held {} t{}", problem.system().unit_name(index), period + 1);
+                    let band = program.add(variable().clamp(0, most).name(name));
+                    let on = units.on(index, period);
                     program.constrain(constraint!(band >= least * on));
                     program.constrain(constraint!(band <= most * on));
-                    program.constrain(constraint!(power.clone() + band <= unit.max_power() * on));
-                    program.constrain(constraint!(power - band >= unit.min_power() * on));
+                    units.leave_room(program, index, period, band.into());
                     band
                 }));
             }
@@ -58,7 +57,7 @@ impl FcrN {
             if problem.fixed().reserve.is_some() {
                 let shortfall = program.add(variable().min(0).name(format!("band shortfall t{}", period + 1)));
                 program.constrain(constraint!(total + shortfall >= sold));
-                held.shortfall_cost.add_mul(problem.reserve_shortfall_price() * problem.plant().hours, shortfall);
+                held.shortfall_cost.add_mul(problem.reserve_shortfall_price() * problem.hours(), shortfall);
             } else {
                 program.constrain(constraint!(total == sold));
             }

@@ -22,7 +22,7 @@ impl Imbalance {
                 let (buy, sell) = problem.imbalance_prices(leaf, period);
                 let [shortfall, surplus] = ["shortfall", "surplus"]
                     .map(|what| program.add(variable().min(0).name(format!("{what} t{} {}", period + 1, label(leaf)))));
-                imbalance.income.add_mul(problem.plant().hours, sell * surplus - buy * shortfall);
+                imbalance.income.add_mul(problem.hours(), sell * surplus - buy * shortfall);
                 *net = surplus - shortfall;
             }
         }

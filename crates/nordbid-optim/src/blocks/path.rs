@@ -3,14 +3,18 @@
 use std::ops::Range;
 
 use nordbid_core::Leaf;
+use nordbid_hydro::program::RiverProgram;
+use nordbid_hydro::{HydroSystem, SampledSystem};
 
 use crate::Problem;
-use crate::plant::Plant;
 
 /// A river on one path of prices.
 #[derive(Debug, Clone)]
 pub(crate) struct Path<'a> {
-    pub plant: &'a Plant,
+    /// For the names of the parts.
+    pub system: &'a HydroSystem,
+    pub river: &'a SampledSystem,
+    pub water: &'a RiverProgram,
     /// The day-ahead price of each period, for the feed-in fee.
     pub prices: &'a [f64],
     /// The periods with whole on/off decisions. The rest are look-ahead.
@@ -23,8 +27,14 @@ pub(crate) struct Path<'a> {
 
 impl<'a> Path<'a> {
     /// A path with no look-ahead, on which units may start in any period.
-    pub(crate) fn new(plant: &'a Plant, prices: &'a [f64]) -> Self {
-        Self { plant, prices, bid_periods: plant.periods, sub_periods: &[], wrap: false, label: String::new() }
+    pub(crate) fn new(
+        system: &'a HydroSystem,
+        river: &'a SampledSystem,
+        water: &'a RiverProgram,
+        prices: &'a [f64],
+    ) -> Self {
+        let bid_periods = river.periods();
+        Self { system, river, water, prices, bid_periods, sub_periods: &[], wrap: false, label: String::new() }
     }
 
     pub(crate) fn of(problem: &'a Problem, leaf: Leaf<'a>) -> Self {
@@ -33,7 +43,7 @@ impl<'a> Path<'a> {
             sub_periods: problem.sub_periods(),
             wrap: problem.wraps_starts(),
             label: label(leaf),
-            ..Self::new(problem.plant(), leaf.scenario.day_ahead_eur_mwh())
+            ..Self::new(problem.system(), problem.river(), problem.water(), leaf.scenario.day_ahead_eur_mwh())
         }
     }
 

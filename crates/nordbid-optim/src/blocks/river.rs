@@ -23,24 +23,27 @@ impl River {
     }
 
     pub(crate) fn on_path(program: &mut Program, path: &Path<'_>) -> Self {
-        let plant = path.plant;
+        let river = path.river;
         let units = Units::on_path(program, path);
         let water = WaterBalance::on_path(program, path, &units);
-        let stored = StoredValue::of_plant(program, plant, &water);
-        let mut output = vec![Expression::default(); plant.periods];
+        let stored = StoredValue::of_river(program, river, path.water, &water);
+        let mut output = vec![Expression::default(); river.periods()];
         let mut fees = output.clone();
-        for period in 0..plant.periods {
-            for (index, unit) in plant.units.iter().enumerate() {
+        for period in 0..river.periods() {
+            for (index, unit) in river.units.iter().enumerate() {
                 let power = units.power(index, period);
-                fees[period]
-                    .add_mul(plant.stations[unit.station].fee(period, path.prices[period]) * plant.hours, &power);
+                fees[period].add_mul(
+                    river.stations[unit.station].fee_eur_mwh(period, path.prices[period]) * river.hours(),
+                    &power,
+                );
                 output[period] += power;
             }
-            for (index, pump) in plant.pumps.iter().enumerate() {
+            for (index, pump) in river.pumps.iter().enumerate() {
                 output[period].add_mul(-pump.mw_per_m3s, water.pump(index, period));
+                fees[period].add_mul(pump.fee_eur_mwh * pump.mw_per_m3s * river.hours(), water.pump(index, period));
             }
         }
-        let value = stored.change().clone() - units.start_costs() - water.spill_penalty();
+        let value = stored.change().clone() - units.start_costs() - water.spill_penalty() - water.shortfall_cost();
         Self { units, water, output, fees, value }
     }
 
@@ -64,7 +67,8 @@ impl River {
         &self.fees[period]
     }
 
-    /// The change in the value of water, less start costs and spill penalties, in EUR. The fees are not in it.
+    /// The change in the value of water, less start costs, spill penalties and priced shortfalls, in EUR. The fees
+    /// are not in it.
     pub fn value(&self) -> &Expression {
         &self.value
     }

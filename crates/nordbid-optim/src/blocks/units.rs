@@ -1,10 +1,12 @@
 //! On/off decisions, PQ curves and starts.
 
+use std::cmp::Ordering;
+
 use good_lp::{Expression, Variable, constraint, variable};
 use nordbid_core::Leaf;
+use nordbid_hydro::UnitCurve;
 
 use super::Path;
-use crate::plant::UnitData;
 use crate::{Problem, Program, ProgramSolution};
 
 /// Output this far under the PQ curve, in MW, means that segments have filled out of order.
@@ -14,8 +16,13 @@ const WASTE_TOLERANCE: f64 = 1e-4;
 #[derive(Debug, Clone)]
 struct Cell {
     on: Variable,
-    /// The flow through each segment above the minimum.
-    segments: Vec<Variable>,
+    /// The place of its curve among the unit's.
+    curve: usize,
+    /// In a bid period, the flow through each segment above the minimum. In the look-ahead, the share of the period that
+    /// is spent at each point of the curve.
+    parts: Vec<Variable>,
+    /// For each forbidden zone, 1 if the unit runs above it. Empty in the look-ahead.
+    above: Vec<Variable>,
 }
 
 /// The units in one leaf: Bringedal et al. (17)–(21), Kongelf et al. (9)–(11), thesis 4.9–4.14.
@@ -24,8 +31,8 @@ struct Cell {
 /// [`order_segments`](Self::order_segments); [`Model`](crate::Model) does so wherever a solution calls for it.
 #[derive(Debug, Clone)]
 pub struct Units {
-    /// Each unit's PQ points in the bid periods and in the look-ahead.
-    curves: Vec<[Vec<[f64; 2]>; 2]>,
+    /// Each unit's distinct curves.
+    curves: Vec<Vec<UnitCurve>>,
     bid_periods: usize,
     /// [unit][period].
     cells: Vec<Vec<Cell>>,
@@ -40,22 +47,30 @@ impl Units {
 
     pub(crate) fn on_path(program: &mut Program, path: &Path<'_>) -> Self {
         let mut units = Self {
-            curves: path.plant.units.iter().map(|unit| [unit.pq.clone(), unit.hull.clone()]).collect(),
+            curves: path.river.units.iter().map(|unit| unit.curves().to_vec()).collect(),
             bid_periods: path.bid_periods,
             cells: Vec::new(),
             start_costs: Expression::default(),
         };
-        for (index, unit) in path.plant.units.iter().enumerate() {
-            let on = add_on_off(program, path, unit);
-            units.start_costs += add_starts(program, path, unit, &on[..path.bid_periods]);
+        for (index, unit) in path.river.units.iter().enumerate() {
+            let name = path.system.unit_name(index);
+            let on = add_on_off(program, path, index, &name);
+            units.start_costs += add_starts(program, path, index, &name, &on[..path.bid_periods]);
             let cell = |(period, on)| {
-                let name = path.name("flow", &unit.name, period);
-                Cell { on, segments: add_segments(program, units.curve(period, index), on, &name) }
+                let (curve, name) = (unit.curve(period), path.name("flow", &name, period));
+                let (parts, above) = if period < path.bid_periods {
+                    let segments = add_segments(program, curve.pq().as_m3s_mw(), on, &name);
+                    let above = add_zones(program, curve, &segments);
+                    (segments, above)
+                } else {
+                    (add_shares(program, curve.pq().as_m3s_mw(), on, &name), Vec::new())
+                };
+                Cell { on, curve: unit.curve_index(period), parts, above }
             };
             let cells = on.into_iter().enumerate().map(cell).collect();
             units.cells.push(cells);
-            if !unit.concave {
-                (0..path.bid_periods).for_each(|period| units.order_segments(program, index, period));
+            for period in (0..path.bid_periods).filter(|&period| !unit.curve(period).pq().is_concave()) {
+                units.order_segments(program, index, period);
             }
         }
         units
@@ -68,18 +83,59 @@ impl Units {
 
     /// The unit's output in MW.
     pub fn power(&self, unit: usize, period: usize) -> Expression {
-        let (cell, curve) = (&self.cells[unit][period], self.curve(period, unit));
-        let mut power = curve[0][1] * cell.on;
-        for (&flow, ends) in cell.segments.iter().zip(curve.windows(2)) {
-            power.add_mul(slope(ends), flow);
-        }
-        power
+        self.coordinate(unit, period, 1)
     }
 
     /// The unit's discharge in m³/s.
     pub fn discharge(&self, unit: usize, period: usize) -> Expression {
-        let cell = &self.cells[unit][period];
-        self.curve(period, unit)[0][0] * cell.on + cell.segments.iter().sum::<Expression>()
+        self.coordinate(unit, period, 0)
+    }
+
+    fn coordinate(&self, unit: usize, period: usize, axis: usize) -> Expression {
+        let (cell, curve) = (&self.cells[unit][period], self.curve(period, unit));
+        if period >= self.bid_periods {
+            return cell.parts.iter().zip(curve).map(|(&share, point)| point[axis] * share).sum();
+        }
+        let mut sum = curve[0][axis] * cell.on;
+        for (&flow, ends) in cell.parts.iter().zip(curve.windows(2)) {
+            sum.add_mul(if axis == 0 { 1.0 } else { slope(ends) }, flow);
+        }
+        sum
+    }
+
+    /// Keeps the unit's output a `band` of MW from its limits and from any forbidden zone.
+    pub(crate) fn leave_room(&self, program: &mut Program, unit: usize, period: usize, band: Expression) {
+        let (cell, power) = (&self.cells[unit][period], self.power(unit, period));
+        let ranges = self.curves[unit][cell.curve].ranges_mw();
+        let (mut lowest, mut highest) = (ranges[0].0 * cell.on, ranges[0].1 * cell.on);
+        for (&above, pair) in cell.above.iter().zip(ranges.windows(2)) {
+            lowest.add_mul(pair[1].0 - pair[0].0, above);
+            highest.add_mul(pair[1].1 - pair[0].1, above);
+        }
+        program.constrain(constraint!(power.clone() + &band <= highest));
+        program.constrain(constraint!(power - band >= lowest));
+    }
+
+    /// Adds a share that can be positive only in a bid period in which the unit `starts`, or else stops.
+    pub(super) fn switch(
+        &self,
+        program: &mut Program,
+        path: &Path<'_>,
+        unit: usize,
+        period: usize,
+        starts: bool,
+    ) -> Expression {
+        if period >= self.bid_periods {
+            return Expression::default();
+        }
+        let at_first = f64::from(u8::from(path.river.units[unit].running));
+        let before = period.checked_sub(1).map_or(Expression::from(at_first), |before| self.on(unit, before).into());
+        let now = Expression::from(self.on(unit, period));
+        let (on, off) = if starts { (now, before) } else { (before, now) };
+        let share = program.add(variable().clamp(0, 1).name("ramp allowance"));
+        program.constrain(constraint!(share <= on));
+        program.constrain(constraint!(share + off <= 1));
+        share.into()
     }
 
     /// The cost of all starts in EUR.
@@ -87,9 +143,9 @@ impl Units {
         &self.start_costs
     }
 
-    /// Adds binaries that let a segment carry water only once the one before it is full.
+    /// Adds binaries that let a segment carry water only once the one before it is full. The look-ahead needs none.
     pub fn order_segments(&self, program: &mut Program, unit: usize, period: usize) {
-        let segments = &self.cells[unit][period].segments;
+        let segments = if period < self.bid_periods { &self.cells[unit][period].parts[..] } else { &[] };
         for (flows, points) in segments.windows(2).zip(self.curve(period, unit).windows(3)) {
             let full = program.add(variable().binary().name("segment full"));
             program.constrain(constraint!(flows[0] >= (points[1][0] - points[0][0]) * full));
@@ -100,7 +156,7 @@ impl Units {
     /// The (period, unit) pairs of the bid periods whose output lies under the PQ curve.
     pub(crate) fn wasteful(&self, solution: &ProgramSolution) -> Vec<(usize, usize)> {
         let is_wasteful = |&(period, unit): &(usize, usize)| {
-            let flows: Vec<f64> = self.cells[unit][period].segments.iter().map(|&flow| solution.value(flow)).collect();
+            let flows: Vec<f64> = self.cells[unit][period].parts.iter().map(|&flow| solution.value(flow)).collect();
             let (mut left, mut lost) = (flows.iter().sum::<f64>(), 0.0);
             for (flow, ends) in flows.iter().zip(self.curve(period, unit).windows(2)) {
                 let ordered = left.min(ends[1][0] - ends[0][0]);
@@ -114,7 +170,7 @@ impl Units {
     }
 
     fn curve(&self, period: usize, unit: usize) -> &[[f64; 2]] {
-        &self.curves[unit][usize::from(period >= self.bid_periods)]
+        self.curves[unit][self.cells[unit][period].curve].pq().as_m3s_mw()
     }
 }
 
@@ -123,21 +179,23 @@ fn slope(ends: &[[f64; 2]]) -> f64 {
 }
 
 /// The periods of a sub-period share one variable.
-fn add_on_off(program: &mut Program, path: &Path<'_>, unit: &UnitData) -> Vec<Variable> {
-    let mut on = Vec::with_capacity(path.plant.periods);
-    while on.len() < path.plant.periods {
+fn add_on_off(program: &mut Program, path: &Path<'_>, unit: usize, name: &str) -> Vec<Variable> {
+    let unit = &path.river.units[unit];
+    let mut on = Vec::with_capacity(path.river.periods());
+    while on.len() < path.river.periods() {
         let period = on.len();
         let end = path.sub_periods.iter().find(|span| span.start == period).map_or(period + 1, |span| span.end);
         let available = unit.available[period..end].iter().all(|&available| available);
-        let definition = variable().clamp(0, u8::from(available)).name(path.name("on", &unit.name, period));
+        let definition = variable().clamp(0, u8::from(available)).name(path.name("on", name, period));
         on.resize(end, program.add(if period < path.bid_periods { definition.integer() } else { definition }));
     }
     on
 }
 
-fn add_starts(program: &mut Program, path: &Path<'_>, unit: &UnitData, on: &[Variable]) -> Expression {
+fn add_starts(program: &mut Program, path: &Path<'_>, unit: usize, name: &str, on: &[Variable]) -> Expression {
+    let unit = &path.river.units[unit];
     let mut cost = Expression::default();
-    if unit.start_cost == 0.0 {
+    if unit.start_cost_eur == 0.0 {
         return cost;
     }
     for (period, &now) in on.iter().enumerate() {
@@ -147,9 +205,9 @@ fn add_starts(program: &mut Program, path: &Path<'_>, unit: &UnitData, on: &[Var
             None if path.wrap => on[on.len() - 1].into(),
             None => f64::from(u8::from(unit.running)).into(),
         };
-        let start = program.add(variable().clamp(0, 1).name(path.name("start", &unit.name, period)));
+        let start = program.add(variable().clamp(0, 1).name(path.name("start", name, period)));
         program.constrain(constraint!(start >= now - before));
-        cost.add_mul(unit.start_cost, start);
+        cost.add_mul(unit.start_cost_eur, start);
     }
     cost
 }
@@ -163,4 +221,28 @@ fn add_segments(program: &mut Program, curve: &[[f64; 2]], on: Variable, name: &
         flow
     };
     curve.windows(2).map(segment).collect()
+}
+
+/// A forbidden zone is a segment that is empty or full. Those under a full one are full, and those over an empty one empty.
+fn add_zones(program: &mut Program, curve: &UnitCurve, segments: &[Variable]) -> Vec<Variable> {
+    let zone = |&zone: &usize| {
+        let above = program.add(variable().binary().name("above zone"));
+        for (index, (&flow, segment)) in segments.iter().zip(curve.pq().segments()).enumerate() {
+            let excess = flow - segment.width().0 * above;
+            program.constrain(match index.cmp(&zone) {
+                Ordering::Less => excess.geq(0),
+                Ordering::Equal => excess.eq(0),
+                Ordering::Greater => excess.leq(0),
+            });
+        }
+        above
+    };
+    curve.forbidden_segments().iter().map(zone).collect()
+}
+
+/// Sharing the time among the points keeps output within the curve's convex hull, from below as well as from above.
+fn add_shares(program: &mut Program, curve: &[[f64; 2]], on: Variable, name: &str) -> Vec<Variable> {
+    let shares: Vec<Variable> = curve.iter().map(|_| program.add(variable().clamp(0, 1).name(name))).collect();
+    program.constrain(shares.iter().sum::<Expression>().eq(on));
+    shares
 }

@@ -2,16 +2,16 @@
 
 use good_lp::{Expression, Variable, constraint, variable};
 use nordbid_core::Leaf;
+use nordbid_hydro::program::{Column, Quantity, Rule};
 
 use super::{Limit, Path, Units};
-use crate::plant::Route;
 use crate::{Problem, Program, Row};
 
 /// The water in one leaf: thesis 4.15–4.21 and 4.31, Kongelf et al. (12)–(14), Bringedal et al. (13)–(16).
 ///
-/// Storage is modelled as the change from the start, in m³/s times periods, so that no large constant enters the
-/// program and every factor in a balance is near 1.
-#[derive(Debug, Clone)]
+/// It is the [`RiverProgram`](nordbid_hydro::program::RiverProgram), with a binary wherever an overflow spillway can
+/// be reached, and the stations' least output.
+#[derive(Debug, Clone, Default)]
 pub struct WaterBalance {
     mm3_per_flow: f64,
     starts: Vec<f64>,
@@ -22,24 +22,10 @@ pub struct WaterBalance {
     pump: Vec<Vec<Variable>>,
     rows: Vec<Vec<Row>>,
     /// Closing volume less the untouched one, in m³/s times periods.
-    moved: Vec<Expression>,
+    moved: Vec<Variable>,
     spill_penalty: Expression,
+    shortfall_cost: Expression,
     limits: Vec<Limit>,
-}
-
-/// The net inflow to each reservoir in each period, and in one more slot what arrives after the horizon.
-struct Flows(Vec<Vec<Expression>>);
-
-impl Flows {
-    fn send(&mut self, route: Route, period: usize, flow: &Expression) {
-        self.0[route.from][period].add_mul(-1, flow);
-        if let Some(to) = route.to {
-            for (arrival, share) in route.arrivals(period) {
-                let slot = arrival.min(self.0[to].len() - 1);
-                self.0[to][slot].add_mul(share, flow);
-            }
-        }
-    }
 }
 
 impl WaterBalance {
@@ -49,110 +35,150 @@ impl WaterBalance {
     }
 
     pub(crate) fn on_path(program: &mut Program, path: &Path<'_>, units: &Units) -> Self {
-        let plant = path.plant;
-        let mut flows = Flows(vec![vec![Expression::default(); plant.periods + 1]; plant.reservoirs.len()]);
-        let mut waterway = |what: &str, name: &str, route: Route, range: &dyn Fn(usize) -> (f64, f64)| {
-            let flow = |period: usize| {
-                let (min, max) = range(period);
-                let flow = program.add(variable().clamp(min, max).name(path.name(what, name, period)));
-                flows.send(route, period, &flow.into());
-                flow
-            };
-            (0..plant.periods).map(flow).collect::<Vec<_>>()
-        };
+        let (river, count) = (path.river, path.river.reservoirs.len());
         let mut water = Self {
-            mm3_per_flow: plant.mm3_per_flow,
-            starts: plant.reservoirs.iter().map(|reservoir| reservoir.start).collect(),
-            storage: Vec::new(),
-            spill: plant
-                .reservoirs
-                .iter()
-                .map(|r| waterway("spill", &r.name, r.spill, &|_| (0.0, f64::INFINITY)))
-                .collect(),
-            bypass: plant
-                .bypasses
-                .iter()
-                .map(|b| waterway("bypass", &b.name, b.route, &|t| (b.min[t], b.max[t])))
-                .collect(),
-            pump: plant.pumps.iter().map(|p| waterway("pump", &p.name, p.route, &|t| (0.0, p.max[t]))).collect(),
-            rows: Vec::new(),
-            moved: Vec::new(),
-            spill_penalty: Expression::default(),
-            limits: Vec::new(),
+            mm3_per_flow: river.mm3_per_m3s,
+            starts: river.reservoirs.iter().map(|reservoir| reservoir.volume_mm3).collect(),
+            storage: vec![Vec::new(); count],
+            spill: vec![Vec::new(); count],
+            bypass: vec![Vec::new(); river.bypasses.len()],
+            pump: vec![Vec::new(); river.pumps.len()],
+            rows: vec![Vec::new(); count],
+            ..Self::default()
         };
-        for (bypass, data) in plant.bypasses.iter().enumerate() {
-            let forced = water.bypass[bypass].iter().enumerate().filter(|&(period, _)| data.min[period] > 0.0);
-            water.limits.extend(forced.map(|(period, &flow)| Limit::MinBypass { bypass, period, flow }));
+        let mut sums = vec![Expression::default(); path.water.rows().len()];
+        for column in path.water.columns() {
+            let value = water.add_column(program, path, units, column);
+            column.entries.iter().for_each(|&(row, factor)| sums[row].add_mul(factor, &value));
         }
-        for (index, station) in plant.stations.iter().enumerate() {
-            let discharge = |period| station.units.clone().map(|unit| units.discharge(unit, period)).sum();
-            let discharge: Vec<Expression> = (0..plant.periods).map(discharge).collect();
-            discharge.iter().enumerate().for_each(|(period, flow)| flows.send(station.route, period, flow));
-            water.limit_station(program, path, index, &discharge);
+        for (row, sum) in path.water.rows().iter().zip(sums) {
+            water.add_row(program, path, row.rule, row.bounds, sum);
         }
-        for (reservoir, inflows) in flows.0.into_iter().enumerate() {
-            water.add_reservoir(program, path, reservoir, inflows);
-        }
+        water.hold_back_overflow(program, path);
+        water.limit_output(program, path, units);
         water
     }
 
-    fn limit_station(&mut self, program: &mut Program, path: &Path<'_>, station: usize, discharge: &[Expression]) {
-        let data = &path.plant.stations[station];
-        for (period, flow) in discharge.iter().enumerate() {
-            if data.min_flow[period] > 0.0 {
-                let row = program.constrain(flow.clone().geq(data.min_flow[period]));
-                self.limits.push(Limit::MinFlow { station, period, row });
+    /// A part's columns come in order of time.
+    fn add_column(&mut self, program: &mut Program, path: &Path<'_>, units: &Units, column: &Column) -> Expression {
+        let ([least, most], system) = (column.bounds, path.system);
+        let mut add = |what: &str, owner: &str, period: usize| {
+            program.add(variable().clamp(least, most).name(path.name(what, owner, period)))
+        };
+        let keep = |list: &mut Vec<Variable>, variable: Variable| {
+            list.push(variable);
+            variable
+        };
+        match column.quantity {
+            Quantity::Discharge { unit, step } => return units.discharge(unit, step),
+            Quantity::Start { unit, step } => return units.switch(program, path, unit, step, true),
+            Quantity::Stop { unit, step } => return units.switch(program, path, unit, step, false),
+            Quantity::Pumping { pump, step } => {
+                keep(&mut self.pump[pump], add("pump", system.pumps()[pump].name(), step))
             }
-            if data.max_flow[period].is_finite() {
-                program.constrain(flow.clone().leq(data.max_flow[period]));
+            Quantity::Spill { reservoir, step } => {
+                let spill = add("spill", system.reservoirs()[reservoir].name(), step);
+                self.spill_penalty.add_mul(-column.gain_eur, spill);
+                keep(&mut self.spill[reservoir], spill)
             }
-            let Some(ramp) = data.ramp.as_ref().map(|ramp| ramp[period]).filter(|ramp| ramp.is_finite()) else {
-                continue;
-            };
-            let before = period.checked_sub(1).map(|previous| discharge[previous].clone());
-            if let Some(before) = before.or(data.flow_before.map(Expression::from)) {
-                let rise = flow.clone() - before;
-                for limit in [rise.clone().leq(ramp), rise.geq(-ramp)] {
-                    self.limits.push(Limit::Ramp { station, period, row: program.constrain(limit) });
+            Quantity::Bypass { bypass, step } => {
+                let flow = add("bypass", system.bypasses()[bypass].name(), step);
+                self.limits.extend((least > 0.0).then_some(Limit::MinBypass { bypass, period: step, flow }));
+                keep(&mut self.bypass[bypass], flow)
+            }
+            Quantity::Volume { reservoir, step } => {
+                let storage = add("storage", system.reservoirs()[reservoir].name(), step);
+                self.limits.push(Limit::MinVolume { reservoir, period: step, storage });
+                keep(&mut self.storage[reservoir], storage)
+            }
+            Quantity::Closing { reservoir } => {
+                let moved = program.add(variable().name("closing change"));
+                if least == most {
+                    let row = program.constrain(constraint!(moved == least));
+                    self.limits.push(Limit::EndVolume { reservoir, row });
                 }
+                keep(&mut self.moved, moved)
+            }
+            _ => {
+                let shortfall = program.add(variable().clamp(least, most).name("shortfall"));
+                self.shortfall_cost.add_mul(-column.gain_eur, shortfall);
+                shortfall
             }
         }
-        if let Some(volume) = data.water_use {
-            let row = program.constrain(discharge.iter().sum::<Expression>().eq(volume / self.mm3_per_flow));
-            self.limits.push(Limit::WaterUse { station, row });
-        }
+        .into()
     }
 
-    fn add_reservoir(
+    fn add_row(
         &mut self,
         program: &mut Program,
         path: &Path<'_>,
-        reservoir: usize,
-        mut inflows: Vec<Expression>,
+        rule: Rule,
+        [least, most]: [f64; 2],
+        sum: Expression,
     ) {
-        let (data, scale) = (&path.plant.reservoirs[reservoir], self.mm3_per_flow);
-        let travelling = inflows.pop().unwrap_or_default();
-        let (mut storages, mut rows, mut before) = (Vec::new(), Vec::new(), Expression::default());
-        for (period, inflow) in inflows.into_iter().enumerate() {
-            let (min, max) = ((data.min[period] - data.start) / scale, (data.max[period] - data.start) / scale);
-            let storage = program.add(variable().clamp(min, max).name(path.name("storage", &data.name, period)));
-            let balance = constraint!(storage - before - inflow == data.inflow[period] / scale);
-            rows.push(program.constrain(balance.set_name(path.name("water", &data.name, period))));
-            self.limits.push(Limit::MinVolume { reservoir, period, storage });
-            if data.spill_cost != 0.0 {
-                self.spill_penalty.add_mul(data.spill_cost * scale, self.spill[reservoir][period]);
+        match rule {
+            Rule::Balance { reservoir, step } => {
+                let name = path.name("water", path.system.reservoirs()[reservoir].name(), step);
+                return self.rows[reservoir].push(program.constrain(sum.eq(least).set_name(name)));
             }
-            storages.push(storage);
-            before = storage.into();
+            Rule::Closing { .. } => {
+                program.constrain(sum.eq(least));
+                return;
+            }
+            Rule::WaterUse { station } => {
+                return self.limits.push(Limit::WaterUse { station, row: program.constrain(sum.eq(least)) });
+            }
+            Rule::Output { step, .. } if step < path.bid_periods => return,
+            _ => {}
         }
-        let moved = before + travelling - data.inflow.iter().sum::<f64>() / scale;
-        if let Some(end) = data.end {
-            let row = program.constrain(moved.clone().eq((end - data.untouched) / scale));
-            self.limits.push(Limit::EndVolume { reservoir, row });
+        let upper = most.is_finite().then(|| program.constrain(sum.clone().leq(most)));
+        let lower = least.is_finite().then(|| program.constrain(sum.geq(least)));
+        let both = upper.into_iter().chain(lower);
+        match rule {
+            Rule::Flow { station, step: period } if least > 0.0 => {
+                self.limits.extend(lower.map(|row| Limit::MinFlow { station, period, row }));
+            }
+            Rule::Output { station, step: period } if least > 0.0 => {
+                let mw = path.river.stations[station].min_power_mw[period] / least;
+                self.limits.extend(lower.map(|row| Limit::MinPower { station, period, row, mw }));
+            }
+            Rule::Ramp { station, step: period } => {
+                self.limits.extend(both.map(|row| Limit::Ramp { station, period, row }));
+            }
+            Rule::Own(index) => self.limits.extend(both.map(|row| Limit::Own { index, row })),
+            _ => {}
         }
-        self.storage.push(storages);
-        self.rows.push(rows);
-        self.moved.push(moved);
+    }
+
+    /// Lets an overflow spillway pass water only in periods at whose end its reservoir is full.
+    fn hold_back_overflow(&self, program: &mut Program, path: &Path<'_>) {
+        if !(0..self.spill.len()).any(|reservoir| path.water.overflows(reservoir)) {
+            return;
+        }
+        for (column, most) in path.water.columns().iter().zip(path.water.implied_upper_bounds()) {
+            let Quantity::Spill { reservoir, step } = column.quantity else { continue };
+            if !path.water.overflows(reservoir) {
+                continue;
+            }
+            let (spill, storage) = (self.spill[reservoir][step], self.storage[reservoir][step]);
+            let (lowest, highest) = program.bounds(storage);
+            program.set_bounds(spill, 0.0, most);
+            if most > 0.0 {
+                let full = program.add(variable().binary().name("full"));
+                program.constrain(constraint!(spill <= most * full));
+                program.constrain(constraint!(storage >= lowest + (highest - lowest) * full));
+            }
+        }
+    }
+
+    fn limit_output(&mut self, program: &mut Program, path: &Path<'_>, units: &Units) {
+        for (station, data) in path.river.stations.iter().enumerate() {
+            for period in (0..path.bid_periods).filter(|&period| data.min_power_mw[period] > 0.0) {
+                let output: Expression = data.units.clone().map(|unit| units.power(unit, period)).sum();
+                let row = program.constrain(output.geq(data.min_power_mw[period]));
+                self.limits.push(Limit::MinPower { station, period, row, mw: 1.0 });
+            }
+        }
     }
 
     /// The volume at the end of a period, in Mm³.
@@ -162,7 +188,7 @@ impl WaterBalance {
 
     /// The end volume, water on its way included, less what it would be if no water were moved, in Mm³.
     pub fn end_change(&self, reservoir: usize) -> Expression {
-        self.mm3_per_flow * self.moved[reservoir].clone()
+        self.mm3_per_flow * self.moved[reservoir]
     }
 
     /// The spill in m³/s.
@@ -183,6 +209,11 @@ impl WaterBalance {
     /// The penalty on all spill, in EUR.
     pub fn spill_penalty(&self) -> &Expression {
         &self.spill_penalty
+    }
+
+    /// The cost of missing the least volumes and flows that have a price, in EUR.
+    pub fn shortfall_cost(&self) -> &Expression {
+        &self.shortfall_cost
     }
 
     /// A reservoir's balance. Its dual is the value of 1 m³/s more inflow throughout the period.

@@ -1,9 +1,10 @@
 //! The value of the water that is left.
 
 use good_lp::{Expression, constraint, variable};
+use nordbid_hydro::SampledSystem;
+use nordbid_hydro::program::RiverProgram;
 
 use super::WaterBalance;
-use crate::plant::Plant;
 use crate::{Problem, Program};
 
 /// The value of stored water in one leaf: constant values, tables by level, and cuts (Kongelf et al. 15).
@@ -15,29 +16,24 @@ pub struct StoredValue {
 impl StoredValue {
     /// Values the closing volumes of `water`.
     pub fn add(program: &mut Program, problem: &Problem, water: &WaterBalance) -> Self {
-        Self::of_plant(program, problem.plant(), water)
+        Self::of_river(program, problem.river(), problem.water(), water)
     }
 
-    pub(crate) fn of_plant(program: &mut Program, plant: &Plant, water: &WaterBalance) -> Self {
+    pub(crate) fn of_river(
+        program: &mut Program,
+        river: &SampledSystem,
+        data: &RiverProgram,
+        water: &WaterBalance,
+    ) -> Self {
         let mut change = Expression::default();
-        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            change.add_mul(reservoir.value, water.end_change(index));
+        for (reservoir, &value) in river.value.linear_eur_mm3().iter().enumerate() {
+            change.add_mul(value, water.end_change(reservoir));
         }
-        // With a variable for each closing volume, a cut has one term per reservoir whatever the travel times.
-        let mut closing = vec![None; plant.reservoirs.len()];
-        for cuts in &plant.cut_sets {
+        for cuts in data.cut_sets() {
             let value = program.add(variable().name("water value"));
             for cut in cuts {
-                let mut limit = Expression::from(cut.offset);
-                for &(reservoir, slope) in &cut.slopes {
-                    let volume = *closing[reservoir].get_or_insert_with(|| {
-                        let volume = program.add(variable().name("closing change"));
-                        program.constrain(constraint!(volume == water.end_change(reservoir) / plant.mm3_per_flow));
-                        volume
-                    });
-                    limit.add_mul(slope * plant.mm3_per_flow, volume);
-                }
-                program.constrain(constraint!(value <= limit));
+                let terms = cut.slopes_eur_mm3.iter().map(|&(reservoir, slope)| slope * water.end_change(reservoir));
+                program.constrain(constraint!(value <= terms.sum::<Expression>() + cut.offset_eur));
             }
             change += value;
         }

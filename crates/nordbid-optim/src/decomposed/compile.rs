@@ -1,8 +1,10 @@
 //! Reads a [`Problem`] into an [`Instance`], or names what the method does not cover.
 
+use nordbid_hydro::{SampledSystem, SampledUnit};
+
 use super::instance::{Instance, Leaf, Period, Position, Quote, Reserve, Scenario, Span, Trade, Unit, UnitSet};
+use super::operating::{self, Operating};
 use crate::draft::LeafDecisions;
-use crate::plant::{Plant, Route};
 use crate::{Error, Problem};
 
 /// The penalty, in EUR/MWh, that stands in for forbidden imbalance. A finite one keeps the bound true.
@@ -14,52 +16,44 @@ pub(super) fn not_covered(feature: &str) -> Error {
     Error::NotCovered { feature: feature.to_owned() }
 }
 
-fn units(plant: &Plant) -> Vec<Unit> {
-    let generators = plant.units.iter().map(|unit| {
-        let (least, most) = unit.band.unwrap_or_default();
-        let room = 0.5 * (unit.max_power() - unit.min_power());
-        Unit {
-            station: Some(unit.station),
-            route: plant.stations[unit.station].route,
-            start_cost: unit.start_cost,
-            pq: unit.pq.clone(),
-            band: [least.min(room), most.min(room)],
-            available: unit.available.clone(),
-        }
+/// The modes that a unit needs: one for each range between its forbidden zones, if it has any.
+fn mode_count(unit: &SampledUnit) -> usize {
+    let zones = unit.curves().iter().map(|curve| curve.forbidden_segments().len()).max().unwrap_or(0);
+    if zones > 0 { zones + 1 } else { 0 }
+}
+
+fn units(river: &SampledSystem) -> Vec<Unit> {
+    let mut free_bits = river.units.len() + river.pumps.len()..;
+    let generators = river.units.iter().map(|unit| Unit {
+        station: Some(unit.station),
+        start_cost: unit.start_cost_eur,
+        pq: unit.pq.as_m3s_mw().to_vec(),
+        modes: free_bits.by_ref().take(mode_count(unit)).fold(0, |set, bit| set | 1 << bit),
     });
-    let pumps = plant.pumps.iter().map(|pump| {
-        let most = pump.max.iter().fold(1e-6, |most: f64, &flow| most.max(flow));
-        Unit {
-            station: None,
-            route: Route { from: pump.route.to.unwrap_or(pump.route.from), to: Some(pump.route.from), ..pump.route },
-            start_cost: 0.0,
-            pq: vec![[-most, -most * pump.mw_per_m3s], [0.0; 2]],
-            band: [0.0; 2],
-            available: pump.max.iter().map(|&flow| flow > 0.0).collect(),
-        }
+    let pumps = river.pumps.iter().map(|pump| {
+        let most = pump.max_flow_m3s.iter().fold(1e-6, |most: f64, &flow| most.max(flow));
+        Unit { station: None, start_cost: 0.0, pq: vec![[-most, -most * pump.mw_per_m3s], [0.0; 2]], modes: 0 }
     });
     generators.chain(pumps).collect()
 }
 
-fn period(problem: &Problem, units: &[Unit], period: usize) -> Period {
-    let set = |member: &dyn Fn(usize) -> bool| {
-        (0..units.len())
-            .filter(|&unit| units[unit].available[period] && member(unit))
-            .fold(0, |set, unit| set | 1 << unit)
-    };
-    let holds_its_band = |unit: usize| {
-        problem
-            .plant()
-            .units
-            .get(unit)
-            .is_some_and(|data| data.band.is_none_or(|band| band.0 <= units[unit].band[0] + 1e-9))
-    };
+fn period(
+    problem: &Problem,
+    modes: UnitSet,
+    period: usize,
+    Operating { curves, usable, stations }: Operating,
+) -> Period {
+    let river = problem.river();
+    let pumps = river.pumps.iter().zip(river.units.len()..).filter(|(pump, _)| pump.max_flow_m3s[period] > 0.0);
     let ((low, _), (least, most)) = (problem.tick_range(period), problem.sale_range(period));
     let level = |ticks: i64| if problem.fixed().day_ahead.is_some() { 0 } else { (ticks - low).max(0) as u32 };
     let limits = (0..problem.price_points().len()).map(|point| problem.tick_range_at(period, point));
     Period {
-        runnable: set(&holds_its_band),
-        pumps: set(&|unit| units[unit].station.is_none()),
+        runnable: usable & !modes,
+        modes: usable & modes,
+        curves,
+        stations,
+        pumps: pumps.fold(0, |set, (_, unit)| set | 1 << unit),
         top: level(problem.most_ticks(period)),
         limits: limits.map(|(low, high)| [level(low), level(high)]).collect(),
         owed: problem.obligation(period),
@@ -95,14 +89,15 @@ pub(super) fn forbids_imbalance(problem: &Problem) -> bool {
 }
 
 fn check(problem: &Problem) -> Result<(), Error> {
-    let plant = problem.plant();
+    let river = problem.river();
+    let bits = river.units.len() + river.pumps.len() + river.units.iter().map(mode_count).sum::<usize>();
     let ticks = (0..problem.bid_periods()).map(|period| problem.tick_range(period)).map(|(low, high)| high - low);
     let features = [
         (problem.risk().is_some_and(|risk| risk.weight() > 0.0), "CVaR"),
         (problem.sub_periods().iter().any(|span| span.len() > 1), "commitment by sub-periods"),
         (problem.wraps_starts(), "starts that wrap round the day"),
-        (plant.units.len() + plant.pumps.len() > UnitSet::BITS as usize, "more than 64 units and pumps"),
-        (plant.units.is_empty(), "a river with no units"),
+        (bits > UnitSet::BITS as usize, "more than 64 units, pumps and ranges between forbidden zones"),
+        (river.units.is_empty(), "a river with no units"),
         (ticks.max().is_some_and(|ticks| ticks > MOST_TICKS), "a capacity of more than a million lots"),
     ];
     features.iter().find(|feature| feature.0).map_or(Ok(()), |feature| Err(not_covered(feature.1)))
@@ -110,9 +105,12 @@ fn check(problem: &Problem) -> Result<(), Error> {
 
 pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
     check(problem)?;
-    let (plant, fixed, tree) = (problem.plant(), problem.fixed(), problem.tree());
-    let units = units(plant);
-    let periods: Vec<Period> = (0..problem.bid_periods()).map(|index| period(problem, &units, index)).collect();
+    let (river, fixed, tree) = (problem.river(), problem.fixed(), problem.tree());
+    let units = units(river);
+    let modes = units.iter().fold(0, |set, unit| set | unit.modes);
+    let upper = problem.water().implied_upper_bounds();
+    let operating = operating::periods(problem, &units, &upper).into_iter().enumerate();
+    let periods: Vec<Period> = operating.map(|(index, operating)| period(problem, modes, index, operating)).collect();
     let each_period = || 0..periods.len();
 
     let (mut scenarios, mut leaves, mut constant) = (Vec::new(), Vec::new(), 0.0);
@@ -123,7 +121,7 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
             let quotes = each_period().map(|period| quote(problem, leaf, period)).collect();
             leaves.push(Leaf { scenario: index, probability: leaf.branch.probability(), quotes });
             for (period, band) in fixed.reserve.iter().flatten().enumerate() {
-                constant += leaf.branch.probability() * plant.hours * band * problem.reserve_price(index, period);
+                constant += leaf.branch.probability() * river.hours() * band * problem.reserve_price(index, period);
             }
         }
         let position = |period| match problem.interpolation(index, period) {
@@ -156,9 +154,13 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
     let spans =
         problem.day_ahead().blocks().iter().enumerate().filter(|_| fixed.day_ahead.is_none()).map(span).collect();
     let prices = scenarios.iter().flat_map(|scenario| &scenario.day_ahead).map(|price| price.abs());
-    let price_level = (prices.sum::<f64>() / (scenarios.len() * plant.periods) as f64).max(1.0);
+    let price_level = (prices.sum::<f64>() / (scenarios.len() * river.periods()) as f64).max(1.0);
     Ok(Instance {
-        plant,
+        problem,
+        river,
+        hours: river.hours(),
+        upper,
+        modes,
         units,
         periods,
         scenarios,

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use crate::draft::LeafDecisions;
-use crate::plant::{Plant, Route};
+use nordbid_hydro::SampledSystem;
 
-/// A set of units, with a bit for each.
+use crate::Problem;
+use crate::draft::LeafDecisions;
+
+/// A set of units, with a bit for each. A unit with forbidden zones may be named by one of its [modes](Unit::modes).
 pub(super) type UnitSet = u64;
 
 pub(super) fn members(mut set: UnitSet) -> impl Iterator<Item = usize> + Clone {
@@ -26,14 +28,44 @@ pub(super) fn subsets(set: UnitSet) -> impl Iterator<Item = UnitSet> {
 pub(super) struct Unit {
     /// `None` for a pump.
     pub station: Option<usize>,
-    pub route: Route,
     pub start_cost: f64,
-    /// [m³/s, MW] from minimum to maximum output.
+    /// [m³/s, MW] from minimum to maximum output, at the opening head. It sets scales; each period has its own [`Curve`].
     pub pq: Vec<[f64; 2]>,
+    /// The bits, above those of all units, that stand for its ranges between forbidden zones.
+    pub modes: UnitSet,
+}
+
+/// Where a unit, or one of its modes, can run in a period.
+#[derive(Clone, Debug)]
+pub(super) struct Curve {
+    pub unit: usize,
+    /// [m³/s, MW], cut to what the period's limits and water allow.
+    pub pq: Vec<[f64; 2]>,
+    /// The outputs that its band must stay between.
+    pub ends: [f64; 2],
     /// The least and the greatest FCR-N band that leaves room to run.
     pub band: [f64; 2],
-    /// By period, look-ahead included.
-    pub available: Vec<bool>,
+}
+
+impl Curve {
+    pub(super) fn flows(&self) -> [f64; 2] {
+        [self.pq[0][0], self.pq[self.pq.len() - 1][0]]
+    }
+
+    /// The least and the greatest output with a band.
+    pub(super) fn outputs(&self, band: f64) -> [f64; 2] {
+        let low = self.pq[0][1].max(self.ends[0] + band);
+        [low, self.pq[self.pq.len() - 1][1].min(self.ends[1] - band).max(low)]
+    }
+}
+
+/// What a station's units must do together in a period.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StationLimits {
+    /// Its units and their modes.
+    pub curves: UnitSet,
+    pub flow: [f64; 2],
+    pub least_power: f64,
 }
 
 impl Unit {
@@ -50,11 +82,6 @@ impl Unit {
     pub(super) fn stiffness(&self, per_mwh: f64) -> f64 {
         let (first, last) = (self.pq[0], self.pq[self.pq.len() - 1]);
         per_mwh * (last[1] - first[1].min(0.0)) / self.flow_span().powi(2)
-    }
-
-    /// The discharge that gives an output.
-    pub(super) fn flow_at(&self, power: f64) -> f64 {
-        read(&self.pq, 1, power)
     }
 }
 
@@ -126,6 +153,12 @@ pub(super) enum Reserve {
 pub(super) struct Period {
     /// The units that can be switched on.
     pub runnable: UnitSet,
+    /// The modes that they can run in. A unit that has none here has no zone to avoid.
+    pub modes: UnitSet,
+    /// By unit and then mode. A unit's own curve spans its forbidden zones.
+    pub curves: Vec<Curve>,
+    /// The stations that have limits.
+    pub stations: Vec<StationLimits>,
     /// The pumps that are available.
     pub pumps: UnitSet,
     /// The ticks between the least and the greatest volume of the curve.
@@ -141,6 +174,28 @@ pub(super) struct Period {
 impl Period {
     pub(super) fn can_run(&self, unit: usize) -> bool {
         self.runnable >> unit & 1 == 1
+    }
+
+    /// Whether each station can keep its limits with the units `on` and any of the `loose` ones.
+    pub(super) fn can_flow(&self, on: UnitSet, loose: UnitSet) -> bool {
+        const SLACK: f64 = 1e-6;
+        self.stations.iter().all(|station| {
+            let of = |set: UnitSet| members(set & station.curves).map(|curve| &self.curves[curve]);
+            of(on).map(|curve| curve.flows()[0]).sum::<f64>() <= station.flow[1] + SLACK
+                && of(on | loose).map(|curve| curve.flows()[1]).sum::<f64>() >= station.flow[0] - SLACK
+                && of(on | loose).map(|curve| curve.outputs(curve.band[0])[1]).sum::<f64>()
+                    >= station.least_power - SLACK
+        })
+    }
+
+    /// The range of a unit's discharge, with standing still unless its station needs it.
+    pub(super) fn flow_range(&self, unit: usize) -> [f64; 2] {
+        if (self.runnable | self.pumps) >> unit & 1 == 0 {
+            return [0.0; 2];
+        }
+        let [least, most] = self.curves[unit].flows();
+        let is_needed = self.can_flow(0, self.runnable) && !self.can_flow(0, self.runnable & !(1 << unit));
+        [if is_needed { least } else { least.min(0.0) }, most]
     }
 
     /// Whether there are too many sets of units to list them all.
@@ -159,7 +214,14 @@ pub(super) struct Span {
 
 #[derive(Clone, Debug)]
 pub(super) struct Instance<'a> {
-    pub plant: &'a Plant,
+    pub problem: &'a Problem,
+    pub river: &'a SampledSystem,
+    /// The length of a period.
+    pub hours: f64,
+    /// By column of the river's program, the upper bound that the water implies.
+    pub upper: Vec<f64>,
+    /// The modes of all units.
+    pub modes: UnitSet,
     pub units: Vec<Unit>,
     /// The periods that are bid for.
     pub periods: Vec<Period>,
@@ -186,7 +248,11 @@ pub(super) struct Instance<'a> {
 impl Instance<'_> {
     pub(super) fn fee(&self, scenario: usize, period: usize, unit: usize) -> f64 {
         let price = self.scenarios[scenario].day_ahead[period];
-        self.units[unit].station.map_or(0.0, |station| self.plant.stations[station].fee(period, price))
+        match self.units[unit].station {
+            Some(station) => self.river.stations[station].fee_eur_mwh(period, price),
+            // A pump's power is negative.
+            None => -self.river.pumps[unit - self.river.units.len()].fee_eur_mwh,
+        }
     }
 
     /// The penalty on imbalance, in EUR/MWh.
@@ -198,29 +264,19 @@ impl Instance<'_> {
     /// The EUR that a unit's full output earns in a period at the price level. It is zero for a pump.
     pub(super) fn income(&self, unit: usize) -> f64 {
         let pq = &self.units[unit].pq;
-        self.price_level * self.plant.hours * pq[pq.len() - 1][1]
+        self.price_level * self.hours * pq[pq.len() - 1][1]
     }
 
     pub(super) fn running(&self) -> UnitSet {
-        self.plant.units.iter().enumerate().fold(0, |set, (index, unit)| set | UnitSet::from(unit.running) << index)
+        self.river.units.iter().enumerate().fold(0, |set, (index, unit)| set | UnitSet::from(unit.running) << index)
+    }
+
+    /// The units that run when these units and modes do.
+    pub(super) fn units_of(&self, on: UnitSet) -> UnitSet {
+        members(on & self.modes).fold(on & !self.modes, |set, mode| set | 1 << self.periods[0].curves[mode].unit)
     }
 
     pub(super) fn start_cost(&self, before: UnitSet, after: UnitSet) -> f64 {
-        members(after & !before).map(|unit| self.units[unit].start_cost).sum()
-    }
-
-    pub(super) fn has_flow_limits(&self, period: usize) -> bool {
-        self.plant.stations.iter().any(|station| station.min_flow[period] > 0.0 || station.max_flow[period].is_finite())
-    }
-
-    /// Whether each station can keep its limits on discharge with the units `on` and any of the `loose` ones.
-    pub(super) fn can_flow(&self, period: usize, on: UnitSet, loose: UnitSet) -> bool {
-        let mut limited =
-            self.plant.stations.iter().filter(|s| s.min_flow[period] > 0.0 || s.max_flow[period].is_finite());
-        limited.all(|station| {
-            let of = |set| members(set).filter(|unit| station.units.contains(unit)).map(|unit| &self.units[unit].pq);
-            of(on).map(|pq| pq[0][0]).sum::<f64>() <= station.max_flow[period] + 1e-9
-                && of(on | loose).map(|pq| pq[pq.len() - 1][0]).sum::<f64>() >= station.min_flow[period] - 1e-9
-        })
+        members(self.units_of(after) & !self.units_of(before)).map(|unit| self.units[unit].start_cost).sum()
     }
 }

@@ -5,6 +5,8 @@ use super::node::{Menu, Node, Offer};
 
 /// With many units, the bound keeps this many whole: those that break even nearest the price.
 const MARGINAL_UNITS: usize = 3;
+/// The most combinations of modes that one set of units is offered in. Further units span their zones.
+const MOST_MODES: usize = 16;
 
 /// One leaf in one period.
 #[derive(Clone, Copy, Debug)]
@@ -17,12 +19,24 @@ pub(super) struct Place<'a> {
 
 impl Place<'_> {
     fn offer(&self, sets: impl Iterator<Item = UnitSet>, bonus: impl Fn(UnitSet) -> f64, menu: &mut Menu) {
-        let pumps = self.instance.periods[self.period].pumps;
+        let period = &self.instance.periods[self.period];
         menu.offers.clear();
-        menu.offers.extend(sets.map(|on| Offer { on: on | pumps, bonus: bonus(on) }));
-        let can_flow = |offer: &Offer| self.instance.can_flow(self.period, offer.on, menu.loose);
+        for on in sets {
+            let first = menu.offers.len();
+            menu.offers.push(Offer { on: on | period.pumps, bonus: bonus(on) });
+            for unit in members(if period.modes == 0 { 0 } else { on }) {
+                let modes = self.instance.units[unit].modes & period.modes;
+                if modes != 0 && (menu.offers.len() - first) * modes.count_ones() as usize <= MOST_MODES {
+                    for offer in menu.offers.split_off(first) {
+                        let in_mode = |mode: usize| Offer { on: offer.on & !(1 << unit) | 1 << mode, ..offer };
+                        menu.offers.extend(members(modes).map(in_mode));
+                    }
+                }
+            }
+        }
+        let can_flow = |offer: &Offer| period.can_flow(offer.on, menu.loose);
         // If no set keeps the limits, the dispatch reports it.
-        if self.instance.has_flow_limits(self.period) && menu.offers.iter().any(can_flow) {
+        if !period.stations.is_empty() && menu.offers.iter().any(can_flow) {
             menu.offers.retain(can_flow);
         }
     }
@@ -65,13 +79,13 @@ impl Place<'_> {
         if !instance.periods[self.period].has_many_units() {
             return self.offer(subsets(runnable), bonus, menu);
         }
-        let first = likely[0] & runnable;
+        let first = instance.units_of(likely[0]) & runnable;
         let merit = self.merit(node, |unit| bonus(first | 1 << unit) - bonus(first & !(1 << unit)));
         let needed = merit.iter().rev().fold(runnable, |set, &(_, unit)| {
             let without = set & !(1 << unit);
-            if instance.can_flow(self.period, 0, without) { without } else { set }
+            if instance.periods[self.period].can_flow(0, without) { without } else { set }
         });
-        let mut sets: Vec<UnitSet> = likely.iter().map(|set| set & runnable).collect();
+        let mut sets: Vec<UnitSet> = likely.iter().map(|&set| instance.units_of(set) & runnable).collect();
         sets.extend(members(runnable).map(|unit| first ^ 1 << unit));
         let (mut set, mut cheap) = (needed, needed);
         sets.push(set);

@@ -9,6 +9,7 @@ mod dual;
 mod instance;
 mod menu;
 mod node;
+mod operating;
 mod polyline;
 mod primal;
 mod pull;

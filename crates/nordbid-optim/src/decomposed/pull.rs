@@ -30,11 +30,11 @@ impl<'a> Water<'a> {
 }
 
 /// Visits points along a unit's PQ curve, each with the EUR per hour that the pull adds against standing still.
-pub(super) fn bend(unit: &Unit, target: f64, stiffness: f64, mut visit: impl FnMut([f64; 2], f64)) {
+pub(super) fn bend(unit: &Unit, pq: &[[f64; 2]], target: f64, stiffness: f64, mut visit: impl FnMut([f64; 2], f64)) {
     let half = 0.5 * unit.stiffness(stiffness);
     let mut visit = |point: [f64; 2]| visit(point, half * point[0] * (point[0] - 2.0 * target));
-    visit(unit.pq[0]);
-    for pair in unit.pq.windows(2) {
+    visit(pq[0]);
+    for pair in pq.windows(2) {
         let bends = BENDS.iter().map(|share| target + share * unit.flow_span());
         for flow in bends.filter(|&flow| flow > pair[0][0] + 1e-4 && flow < pair[1][0] - 1e-4) {
             visit([flow, read(pair, 0, flow)]);

@@ -29,6 +29,24 @@ impl Reconciliation {
         Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed: dual.usual_flows() }
     }
 
+    /// Starts from a schedule, and the discharge that each leaf prefers with the same units running if its commitments
+    /// can move by `leeway` MW.
+    pub(super) fn near(
+        schedule: Schedule,
+        dual: &Dual<'_>,
+        primal: &mut Primal<'_>,
+        river: &River<'_>,
+        leeway: f64,
+    ) -> Self {
+        let water = dual.prices().water.clone();
+        let preferred = |(leaf, runs): (usize, Vec<_>)| {
+            let commitments = schedule.commitments(river.scenario_of(leaf));
+            river.preferred_flows(leaf, &commitments, &runs, &water[leaf], leeway)
+        };
+        let passed = primal.runs(&schedule).into_par_iter().enumerate().map(preferred).collect();
+        Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed }
+    }
+
     pub(super) fn move_bids(&mut self, dual: &Dual<'_>, primal: &mut Primal<'_>, stiffness: f64) {
         let mut prices: Vec<Vec<f64>> = self.water.iter().map(|tariff| tariff.prices.clone()).collect();
         for (prices, stopped) in prices.iter_mut().zip(&self.stopped) {
@@ -46,8 +64,7 @@ impl Reconciliation {
     pub(super) fn move_river(&mut self, river: &River<'_>, primal: &mut Primal<'_>, stiffness: f64) {
         let leaves = self.water.par_iter_mut().zip(&mut self.passed).zip(primal.runs(&self.schedule));
         leaves.enumerate().for_each(|(leaf, ((tariff, passed), runs))| {
-            let wanted: Vec<f64> = runs.iter().flat_map(|run| &run.units).map(|unit| unit.flow).collect();
-            *passed = river.follow_bids(leaf, tariff, &wanted, stiffness);
+            *passed = river.follow_bids(leaf, tariff, &runs, stiffness);
         });
     }
 

@@ -27,8 +27,7 @@ impl Solution {
         plain: bool,
     ) -> Self {
         let dispatch = |(leaf, runs): (usize, Vec<_>)| {
-            let decisions = schedule.slots.iter().map(|slot| &slot.decisions[instance.leaves[leaf].scenario]);
-            let commitments: Vec<f64> = decisions.map(|decision| decision.choice.commitment).collect();
+            let commitments = schedule.commitments(instance.leaves[leaf].scenario);
             river.dispatch(leaf, &commitments, &runs, &water[leaf], plain)
         };
         let leaves: Vec<Dispatched> = primal.runs(&schedule).into_par_iter().enumerate().map(dispatch).collect();

@@ -1,6 +1,6 @@
 //! The least cost of each output in one period, for a given set of running units and given prices of water.
 
-use super::instance::{Unit, UnitSet, members};
+use super::instance::{Period, Unit, UnitSet, members};
 use super::pull::{Water, bend};
 
 /// Beyond any marginal cost, in EUR/MWh.
@@ -68,6 +68,10 @@ struct UnitCost {
     /// The same when the unit sells whichever band suits it. Empty without a reserve market.
     free: Vec<Operation>,
     band: [f64; 2],
+    /// The outputs that the band must stay between.
+    ends: [f64; 2],
+    /// The unit, of which this may be a mode.
+    unit: usize,
 }
 
 impl UnitCost {
@@ -82,17 +86,13 @@ impl UnitCost {
         }
     }
 
-    fn limits(&self) -> [f64; 2] {
-        [self.hull[0].power, self.hull[self.hull.len() - 1].power]
-    }
-
     fn wish(&self, price: f64) -> f64 {
         self.hull[self.hull.windows(2).take_while(|pair| slope(&pair[0], &pair[1]) < price).count()].power
     }
 
     /// What the next MW of band costs in lost trade at `price`, and for how many MW that holds.
     fn widening(&self, band: f64, wish: f64, price: f64) -> (f64, f64) {
-        let [low, high] = self.limits();
+        let [low, high] = self.ends;
         let left = self.band[1] - band;
         let room = (wish - low).min(high - wish) - band;
         if room > SLACK_MW {
@@ -119,21 +119,34 @@ fn extend_hull(hull: &mut Vec<Operation>, next: Operation) {
     hull.push(next);
 }
 
-/// The costs of all units in one period of one leaf.
+/// The costs of all units and modes in one period of one leaf.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Supply {
     units: Vec<UnitCost>,
     merit: Vec<Step>,
     /// Units that may run in part.
     loose: UnitSet,
+    /// The units of each station that shares a least output among several, and that output.
+    floors: Vec<(UnitSet, f64)>,
 }
 
 impl Supply {
     /// Prices each unit's output at `fees` (EUR/MWh) and its discharge at `water`.
-    pub(super) fn price(&mut self, units: &[Unit], fees: &[f64], water: Water<'_>, reserve_price: Option<f64>) {
-        self.units.resize_with(units.len(), UnitCost::default);
-        for (index, (costs, unit)) in self.units.iter_mut().zip(units).enumerate() {
-            costs.band = unit.band;
+    pub(super) fn price(
+        &mut self,
+        (units, period): (&[Unit], &Period),
+        fees: &[f64],
+        water: Water<'_>,
+        reserve_price: Option<f64>,
+    ) {
+        let shared =
+            period.stations.iter().filter(|station| station.least_power > 0.0 && station.curves.count_ones() > 1);
+        self.floors.clear();
+        self.floors.extend(shared.map(|station| (station.curves, station.least_power)));
+        self.units.resize_with(period.curves.len(), UnitCost::default);
+        for (costs, curve) in self.units.iter_mut().zip(&period.curves) {
+            let index = curve.unit;
+            (costs.band, costs.ends, costs.unit) = (curve.band, curve.ends, index);
             costs.hull.clear();
             costs.free.clear();
             let mut add = |[flow, power]: [f64; 2], extra: f64| {
@@ -141,17 +154,18 @@ impl Supply {
                 extend_hull(&mut costs.hull, Operation { on: 1.0, power, flow, band: 0.0, cost });
             };
             match water.targets.get(index) {
-                Some(&target) => bend(unit, target, water.stiffness, &mut add),
-                None => unit.pq.iter().for_each(|&point| add(point, 0.0)),
+                Some(&target) => bend(&units[index], &curve.pq, target, water.stiffness, &mut add),
+                None => curve.pq.iter().for_each(|&point| add(point, 0.0)),
             }
             let Some(price) = reserve_price else { continue };
-            let ([low, high], [least, most]) = (costs.limits(), unit.band);
-            let mut powers = vec![low + least, low + most, high - most, high - least];
-            powers.extend(costs.hull.iter().map(|at| at.power).filter(|&p| p > low + least && p < high - least));
+            let ([low, high], [least, most]) = (curve.ends, curve.band);
+            let [first, last] = curve.outputs(least);
+            let corners = costs.hull.iter().map(|at| at.power).chain([low + most, high - most]);
+            let mut powers: Vec<f64> = corners.filter(|&p| p > first && p < last).chain([first, last]).collect();
             powers.sort_by(f64::total_cmp);
             powers.dedup_by(|a, b| *a - *b < SLACK_MW);
             for power in powers {
-                let band = if price < 0.0 { least } else { most.min(power - low).min(high - power) };
+                let band = if price < 0.0 { least } else { most.min(power - low).min(high - power).max(0.0) };
                 let at = costs.at(power);
                 extend_hull(&mut costs.free, Operation { band, cost: at.cost - price * band, ..at });
             }
@@ -189,6 +203,20 @@ impl Supply {
         self.merit.iter().filter(move |step| used >> step.unit & 1 == 1)
     }
 
+    /// The MW of each of the [`steps`](Self::steps) that the stations' least outputs take. Empty if there are none.
+    fn forced(&self, on: UnitSet) -> Vec<f64> {
+        let mut forced = Vec::new();
+        for &(station, least) in &self.floors {
+            forced.resize(self.steps(on).count(), 0.0);
+            let mut missing = least - members(on & station).map(|unit| self.units[unit].curve()[0].power).sum::<f64>();
+            for (step, width) in self.steps(on).zip(&mut forced).filter(|(step, _)| station >> step.unit & 1 == 1) {
+                *width = missing.clamp(0.0, step.width);
+                missing -= *width;
+            }
+        }
+        forced
+    }
+
     /// The cost curve of the units `on` and the loose ones, each with whichever band suits it.
     pub(super) fn curve(&self, on: UnitSet, out: &mut Vec<Vertex>) {
         let mut at = Vertex { power: 0.0, cost: 0.0, price: 0.0 };
@@ -196,12 +224,20 @@ impl Supply {
             at.power += first.power;
             at.cost += first.cost;
         }
+        let forced = self.forced(on);
+        for (step, width) in self.steps(on).zip(&forced) {
+            at.power += width;
+            at.cost += width * step.slope;
+        }
         out.clear();
         out.push(at);
-        for step in self.steps(on) {
-            at.power += step.width;
-            at.cost += step.width * step.slope;
-            out.push(at);
+        for (index, step) in self.steps(on).enumerate() {
+            let width = step.width - forced.get(index).unwrap_or(&0.0);
+            if width > 0.0 {
+                at.power += width;
+                at.cost += width * step.slope;
+                out.push(at);
+            }
         }
     }
 
@@ -213,15 +249,33 @@ impl Supply {
             out[unit] = self.units[unit].curve()[0];
             left -= out[unit].power;
         }
-        for step in self.steps(on) {
-            if left <= 0.0 {
-                break;
+        let forced = self.forced(on);
+        left -= forced.iter().sum::<f64>();
+        for (index, step) in self.steps(on).enumerate() {
+            let least = forced.get(index).copied().unwrap_or(0.0);
+            let taken = (least + left.max(0.0)).min(step.width);
+            if taken > 0.0 {
+                let curve = self.units[step.unit].curve();
+                let from = step.from.map_or_else(Operation::default, |from| curve[from]);
+                out[step.unit] = from.towards(curve[step.to], taken / step.width);
+                left -= step.width - least;
             }
-            let curve = self.units[step.unit].curve();
-            let from = step.from.map_or_else(Operation::default, |from| curve[from]);
-            out[step.unit] = from.towards(curve[step.to], (left / step.width).min(1.0));
-            left -= step.width;
         }
+    }
+
+    /// The number of units and modes.
+    pub(super) fn len(&self) -> usize {
+        self.units.len()
+    }
+
+    /// Turns operations by unit and mode into those of the first so many `units`.
+    pub(super) fn merge_modes(&self, operations: &mut Vec<Operation>, units: usize) {
+        for mode in units..operations.len() {
+            if operations[mode].on > 0.0 {
+                operations[self.units[mode].unit] = operations[mode];
+            }
+        }
+        operations.truncate(units);
     }
 
     /// The least and the greatest band that the units `on` can hold.
@@ -257,7 +311,7 @@ impl Supply {
         }
         let mut vertex = Vertex { power: 0.0, cost: -band.price * total.min(band.range[1]), price };
         for unit in members(on) {
-            let ([low, high], band) = (self.units[unit].limits(), out[unit].band);
+            let ([low, high], band) = (self.units[unit].ends, out[unit].band);
             out[unit] = Operation { band, ..self.units[unit].at(out[unit].power.max(low + band).min(high - band)) };
             vertex.power += out[unit].power;
             vertex.cost += out[unit].cost;

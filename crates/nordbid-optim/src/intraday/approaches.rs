@@ -3,7 +3,7 @@
 use super::model::{Commitments, Found, Model};
 use super::terms::Terms;
 use super::{Balanced, Comparison, IntradayError, IntradayProblem, Operation, PeriodTrades};
-use crate::plant::Plant;
+use crate::sample::sample;
 use crate::{SolveOptions, Status};
 use nordbid_core::{Eur, Mw};
 
@@ -22,11 +22,11 @@ pub(super) fn compare(problem: &IntradayProblem, options: &SolveOptions) -> Resu
         found.operation
     };
     let fine = options.clone().with_gap(options.gap() * COST_SHARE);
-    let forecast = Plant::new(&problem.system, problem.horizon, false)?;
+    let forecast = sample(&problem.system, problem.horizon, false)?;
     let plan = note(Model::new(problem, &problem.system, &forecast).solve(&fine)?);
 
-    let plant = Plant::new(problem.updated_system(), problem.horizon, false)?;
-    let model = || Model::new(problem, problem.updated_system(), &plant);
+    let sampled = sample(problem.updated_system(), problem.horizon, false)?;
+    let model = || Model::new(problem, problem.updated_system(), &sampled);
     let mut replanned = plan.clone();
     let mut perfect = plan.value;
     if problem.updated_system.is_some() {

@@ -4,10 +4,10 @@ use super::model::{Commitments, Model};
 use super::terms::{DETERRENT, Terms};
 use super::{Approach, Comparison, IntradayError, IntradayProblem, OfferLadder, OfferStep, Operation};
 use crate::blocks::Limit;
-use crate::plant::Plant;
+use crate::sample::sample;
 use crate::{Error, SolveOptions};
 use nordbid_core::{EurPerMm3, EurPerMwh, Mw};
-use nordbid_hydro::{CostStep, PqCurve};
+use nordbid_hydro::{CostStep, PqCurve, SampledSystem};
 
 /// The m³/s that are added to or taken from every inflow before the duals are read.
 const NUDGE: f64 = 1e-3;
@@ -37,12 +37,12 @@ pub(super) fn of(
     if plan.schedule.horizon() != problem.horizon || system.simulate(&best.schedule).as_ref() != Ok(&best.simulation) {
         return Err(IntradayError::invalid("the comparison is that of another problem; use this problem's own"));
     }
-    let plant = Plant::new(system, problem.horizon, false)?;
+    let sampled = sample(system, problem.horizon, false)?;
     let no_market: Vec<_> = problem.day_ahead.iter().map(|&price| Terms::around(price, DETERRENT)).collect();
-    let pricing = |commitments, terms| Pricing { problem, plant: &plant, comparison, commitments, terms, options };
+    let pricing = |commitments, terms| Pricing { problem, sampled: &sampled, comparison, commitments, terms, options };
     let without_trading = |commitments| {
         let pricing = pricing(commitments, &no_market);
-        let found = pricing.model(&plant).relative_to(best.value).solve(options)?;
+        let found = pricing.model(&sampled).relative_to(best.value).solve(options)?;
         pricing.ladders(&found.operation)
     };
     let (separate, common) = (without_trading(Commitments::Separate)?, without_trading(Commitments::Common)?);
@@ -59,7 +59,7 @@ pub(super) fn of(
 
 struct Pricing<'a> {
     problem: &'a IntradayProblem,
-    plant: &'a Plant,
+    sampled: &'a SampledSystem,
     comparison: &'a Comparison,
     commitments: Commitments,
     terms: &'a [Terms],
@@ -76,8 +76,8 @@ struct WaterValues {
 }
 
 impl Pricing<'_> {
-    fn model<'a>(&'a self, plant: &'a Plant) -> Model<'a> {
-        Model::new(self.problem, self.problem.updated_system(), plant)
+    fn model<'a>(&'a self, sampled: &'a SampledSystem) -> Model<'a> {
+        Model::new(self.problem, self.problem.updated_system(), sampled)
             .keep_past(&self.comparison.of(Approach::Individual).operation)
             .commit(&self.comparison.plan, self.commitments, self.terms)
     }
@@ -92,7 +92,7 @@ impl Pricing<'_> {
         let lost = self.water_values(operation, -NUDGE).unwrap_or_else(|_| gained.clone());
         let ladder = |period| {
             let mut ladder = OfferLadder::default();
-            for station in (0..self.plant.stations.len()).filter(|_| period >= self.problem.begun()) {
+            for station in (0..self.sampled.stations.len()).filter(|_| period >= self.problem.begun()) {
                 let (up, down) =
                     (self.cost(station, period, &lost, &gained), self.cost(station, period, &gained, &lost));
                 ladder.up.extend(self.steps(operation, station, period, up, 1.0));
@@ -102,19 +102,18 @@ impl Pricing<'_> {
             ladder.down.sort_by(|a, b| b.price.0.total_cmp(&a.price.0));
             ladder
         };
-        Ok((0..self.plant.periods).map(ladder).collect())
+        Ok((0..self.sampled.periods()).map(ladder).collect())
     }
 
     /// The duals with the units on and off as in `operation`.
     fn water_values(&self, operation: &Operation, nudge: f64) -> Result<WaterValues, Error> {
-        let mut plant = self.plant.clone();
-        let (scale, periods) = (plant.mm3_per_flow, plant.periods);
-        for reservoir in &mut plant.reservoirs {
-            reservoir.inflow.iter_mut().for_each(|inflow| *inflow += nudge * scale);
-            reservoir.untouched += nudge * scale * periods as f64;
+        let mut sampled = self.sampled.clone();
+        let (scale, periods) = (sampled.mm3_per_m3s, sampled.periods());
+        for reservoir in &mut sampled.reservoirs {
+            reservoir.inflow_m3s.iter_mut().for_each(|inflow| *inflow += nudge);
         }
-        let mut model = self.model(&plant);
-        for unit in 0..plant.units.len() {
+        let mut model = self.model(&sampled);
+        for unit in 0..sampled.units.len() {
             for (period, &running) in operation.schedule.running(unit).iter().enumerate() {
                 let (on, state) = (model.river.units().on(unit, period), f64::from(running));
                 model.program.set_bounds(on, state, state);
@@ -126,7 +125,7 @@ impl Pricing<'_> {
 
         let system = self.problem.updated_system();
         let closing = system.value_function(self.problem.horizon.start()).marginal(operation.simulation.end_volumes());
-        let mut values = WaterValues { stored: Vec::new(), quota: vec![0.0; plant.stations.len()] };
+        let mut values = WaterValues { stored: Vec::new(), quota: vec![0.0; sampled.stations.len()] };
         for (reservoir, closing) in closing.iter().enumerate() {
             let stored = (0..periods).map(|period| dual(model.river.water().row(reservoir, period)));
             values.stored.push(stored.chain([Ok(closing.0)]).collect::<Result<_, _>>()?);
@@ -143,12 +142,11 @@ impl Pricing<'_> {
 
     /// The value that water loses by passing a station.
     fn cost(&self, station: usize, period: usize, above: &WaterValues, below: &WaterValues) -> EurPerMm3 {
-        let route = self.plant.stations[station].route;
+        let route = &self.sampled.stations[station];
         let downstream = route.to.map_or(0.0, |to| {
-            route
-                .arrivals(period)
-                .map(|(arrival, share)| share * below.stored[to][arrival.min(self.plant.periods)])
-                .sum()
+            let value =
+                |(later, share): (usize, f64)| share * below.stored[to][(period + later).min(self.sampled.periods())];
+            route.lag.shares().map(value).sum()
         });
         EurPerMm3(above.stored[route.from][period] - downstream + above.quota[station])
     }
@@ -162,20 +160,18 @@ impl Pricing<'_> {
         water: EurPerMm3,
         sign: f64,
     ) -> Vec<OfferStep> {
-        let (system, data) = (self.problem.updated_system(), &self.plant.stations[station]);
-        let fee = EurPerMwh(data.fee(period, self.problem.day_ahead[period].0));
+        let data = &self.sampled.stations[station];
+        let fee = EurPerMwh(data.fee_eur_mwh(period, self.problem.day_ahead[period].0));
         let mut steps = Vec::new();
-        for unit in data.units.clone().filter(|&unit| self.plant.units[unit].available[period]) {
+        for unit in data.units.clone().filter(|&unit| self.sampled.units[unit].available[period]) {
             let starts_unit = !operation.schedule.running(unit)[period];
-            let ladder = system.pq(unit).ladder(water, operation.simulation.planned_power(unit)[period]);
+            let pq = self.sampled.units[unit].curve(period).pq();
+            let ladder = pq.ladder(water, operation.simulation.planned_power(unit)[period]);
             let side = if sign > 0.0 { ladder.up } else { ladder.down };
             for step in side.into_iter().take(if starts_unit { 1 } else { usize::MAX }) {
                 let start = if starts_unit { self.extra_start(operation, unit, period) } else { 0.0 };
-                let price = step.cost + fee + EurPerMwh(start / (step.volume().0 * self.plant.hours));
-                steps.push((
-                    flow_of(system.pq(unit), step),
-                    OfferStep { station, volume: step.volume(), price, starts_unit },
-                ));
+                let price = step.cost + fee + EurPerMwh(start / (step.volume().0 * self.sampled.hours()));
+                steps.push((flow_of(pq, step), OfferStep { station, volume: step.volume(), price, starts_unit }));
             }
         }
         steps.sort_by(|a, b| (sign * a.1.price.0).total_cmp(&(sign * b.1.price.0)));
@@ -193,29 +189,27 @@ impl Pricing<'_> {
 
     /// Running a stopped unit for one period adds a start, unless it runs just before or just after.
     fn extra_start(&self, operation: &Operation, unit: usize, period: usize) -> f64 {
-        let (running, data) = (operation.schedule.running(unit), &self.plant.units[unit]);
+        let (running, data) = (operation.schedule.running(unit), &self.sampled.units[unit]);
         let before = period.checked_sub(1).map_or(data.running, |previous| running[previous]);
-        if before || running.get(period + 1) == Some(&true) { 0.0 } else { data.start_cost }
+        if before || running.get(period + 1) == Some(&true) { 0.0 } else { data.start_cost_eur }
     }
 
     /// The m³/s by which the station's limits on flow and ramping, and the water at its intake, let discharge move.
     fn room(&self, operation: &Operation, station: usize, period: usize, sign: f64) -> f64 {
-        let data = &self.plant.stations[station];
+        let data = &self.sampled.stations[station];
         let flow = |period: usize| data.units.clone().map(|unit| operation.schedule.discharge(unit)[period].0).sum();
         let now: f64 = flow(period);
-        let mut room = now - data.min_flow[period];
+        let mut room = now - data.min_flow_m3s[period];
         if sign > 0.0 {
-            let (intake, run) = (data.route.from, &operation.simulation);
-            let stored = run.volumes(intake)[period].0 - self.plant.reservoirs[intake].min[period];
-            room = (data.max_flow[period] - now).min(stored / self.plant.mm3_per_flow + run.spill(intake)[period].0);
-        }
-        if let Some(ramp) = &data.ramp {
-            let before = period.checked_sub(1).map(flow).or(data.flow_before).map(|flow| (flow, ramp[period]));
-            let after = ramp.get(period + 1).map(|&ramp| (flow(period + 1), ramp));
+            let (intake, run) = (data.from, &operation.simulation);
+            let stored = run.volumes(intake)[period].0 - self.sampled.reservoirs[intake].min_volume_mm3[period];
             room =
-                before.into_iter().chain(after).fold(room, |room, (other, ramp)| room.min(ramp + sign * (other - now)));
+                (data.max_flow_m3s[period] - now).min(stored / self.sampled.mm3_per_m3s + run.spill(intake)[period].0);
         }
-        room
+        let ramp = &data.max_change_m3s;
+        let before = period.checked_sub(1).map(flow).or(data.flow_m3s).map(|flow| (flow, ramp[period]));
+        let after = ramp.get(period + 1).map(|&ramp| (flow(period + 1), ramp));
+        before.into_iter().chain(after).fold(room, |room, (other, ramp)| room.min(ramp + sign * (other - now)))
     }
 }
 

@@ -3,11 +3,11 @@
 use super::terms::Terms;
 use super::{IntradayError, IntradayProblem, Operation};
 use crate::blocks::{Path, River};
-use crate::plant::Plant;
 use crate::{Error, Program, ProgramSolution, SolveOptions, Status};
 use good_lp::{Expression, constraint, variable};
 use nordbid_core::{Eur, M3s, Mw};
-use nordbid_hydro::{HydroSystem, Schedule};
+use nordbid_hydro::program::RiverProgram;
+use nordbid_hydro::{HydroSystem, SampledSystem, Schedule};
 
 /// A price in EUR/MWh that keeps a station on its schedule unless the water forces it off.
 const PAST: f64 = 2e4;
@@ -29,29 +29,29 @@ pub(super) struct Found {
 pub(super) struct Model<'a> {
     problem: &'a IntradayProblem,
     system: &'a HydroSystem,
-    pub(super) plant: &'a Plant,
+    pub(super) sampled: &'a SampledSystem,
     pub(super) program: Program,
     pub(super) river: River,
 }
 
 impl<'a> Model<'a> {
     /// The river with all its output sold at the day-ahead price: (5)–(14).
-    pub(super) fn new(problem: &'a IntradayProblem, system: &'a HydroSystem, plant: &'a Plant) -> Self {
+    pub(super) fn new(problem: &'a IntradayProblem, system: &'a HydroSystem, sampled: &'a SampledSystem) -> Self {
         let prices: Vec<f64> = problem.day_ahead.iter().map(|price| price.0).collect();
         let mut program = Program::new();
-        let river = River::on_path(&mut program, &Path::new(plant, &prices));
+        let river = River::on_path(&mut program, &Path::new(system, sampled, &RiverProgram::new(sampled), &prices));
         program.add_objective(river.value());
         for (period, price) in prices.iter().enumerate() {
-            program.add_objective(river.output(period).clone() * (price * plant.hours) - river.fees(period));
+            program.add_objective(river.output(period).clone() * (price * sampled.hours()) - river.fees(period));
         }
-        Self { problem, system, plant, program, river }
+        Self { problem, system, sampled, program, river }
     }
 
     /// The output of each station and then each pump, as in [`Operation::output`].
     fn outputs(&self, period: usize) -> Vec<Expression> {
         let power = |unit| self.river.units().power(unit, period);
-        let stations = self.plant.stations.iter().map(|station| station.units.clone().map(power).sum());
-        let pumps = self.plant.pumps.iter().enumerate();
+        let stations = self.sampled.stations.iter().map(|station| station.units.clone().map(power).sum());
+        let pumps = self.sampled.pumps.iter().enumerate();
         stations.chain(pumps.map(|(index, pump)| -pump.mw_per_m3s * self.river.water().pump(index, period))).collect()
     }
 
@@ -66,7 +66,7 @@ impl<'a> Model<'a> {
                 let mut sum = Expression::default();
                 for (depth, loss) in levels {
                     let volume = self.program.add(variable().clamp(0, depth));
-                    self.program.add_objective(-loss * self.plant.hours * volume);
+                    self.program.add_objective(-loss * self.sampled.hours() * volume);
                     sum += volume;
                 }
                 sum
@@ -95,7 +95,7 @@ impl<'a> Model<'a> {
             for (output, wanted) in self.outputs(period).into_iter().zip(&operation.output) {
                 let [over, under] = [(); 2].map(|()| self.program.add(variable().min(0)));
                 self.program.constrain(constraint!(output - over + under == wanted[period].0));
-                self.program.add_objective((over + under) * (-price * self.plant.hours));
+                self.program.add_objective((over + under) * (-price * self.sampled.hours()));
             }
         }
         self
@@ -127,7 +127,7 @@ impl<'a> Model<'a> {
             }
             // The waste would only move to the unit's other periods.
             for (_, unit) in wasteful {
-                for period in 0..self.plant.periods {
+                for period in 0..self.sampled.periods() {
                     if !ordered.contains(&(period, unit)) {
                         self.river.units().order_segments(&mut self.program, unit, period);
                         ordered.push((period, unit));
@@ -146,7 +146,8 @@ impl<'a> Model<'a> {
         self.program.add_objective(-misses.iter().sum::<Expression>());
         let solution = self.program.solve(options).ok().filter(|_| !misses.is_empty());
         let missed = limits.iter().zip(&misses).filter_map(|(limit, miss)| {
-            Some((limit.describe(self.plant), solution.as_ref()?.value(miss))).filter(|&(_, miss)| miss > 1e-6)
+            Some((limit.describe(self.system, self.sampled), solution.as_ref()?.value(miss)))
+                .filter(|&(_, miss)| miss > 1e-6)
         });
         let Some((limit, miss)) = missed.min_by_key(|(limit, _)| limit.period) else {
             return Error::NoSolution(status).into();
@@ -165,44 +166,50 @@ impl<'a> Model<'a> {
 
     /// Everything that is reported comes from the simulator, which shares no code with the program.
     fn replay(&self, solution: &ProgramSolution) -> Result<Operation, IntradayError> {
-        let (system, plant, schedule) = (self.system, self.plant, self.schedule(solution));
+        let (system, sampled, schedule) = (self.system, self.sampled, self.schedule(solution));
         let simulation = system.simulate(&schedule).map_err(|error| Error::Contradicted(error.to_string()))?;
         if let Some(violation) = simulation.violations().first() {
             return Err(Error::Contradicted(format!("{violation:?}")).into());
         }
         let power = |station, period| system.units_of(station).map(|unit| simulation.planned_power(unit)[period]).sum();
-        let stations = (0..plant.stations.len()).map(|station| (0..plant.periods).map(|t| power(station, t)).collect());
-        let pumps = (0..plant.pumps.len()).map(|pump| simulation.pump_power(pump).iter().map(|&load| -load).collect());
+        let stations =
+            (0..sampled.stations.len()).map(|station| (0..sampled.periods()).map(|t| power(station, t)).collect());
+        let pumps =
+            (0..sampled.pumps.len()).map(|pump| simulation.pump_power(pump).iter().map(|&load| -load).collect());
         let output: Vec<Vec<Mw>> = stations.chain(pumps).collect();
 
         let mut value = simulation.water_value_change() - simulation.start_cost() - simulation.spill_penalty();
+        value -= simulation.shortfall_cost();
         for (party, output) in output.iter().enumerate() {
             for (period, (power, price)) in output.iter().zip(&self.problem.day_ahead).enumerate() {
-                let fee = plant.stations.get(party).map_or(0.0, |station| station.fee(period, price.0));
-                value += Eur(power.0 * plant.hours * (price.0 - fee));
+                let fee = match party.checked_sub(sampled.stations.len()) {
+                    Some(pump) => -sampled.pumps[pump].fee_eur_mwh,
+                    None => sampled.stations[party].fee_eur_mwh(period, price.0),
+                };
+                value += Eur(power.0 * sampled.hours() * (price.0 - fee));
             }
         }
         Ok(Operation { schedule, simulation, output, value })
     }
 
     fn schedule(&self, solution: &ProgramSolution) -> Schedule {
-        let (units, water, plant) = (self.river.units(), self.river.water(), self.plant);
+        let (units, water, sampled) = (self.river.units(), self.river.water(), self.sampled);
         let mut schedule = Schedule::new(self.system, self.problem.horizon);
         let flow = |amount: f64| M3s(amount.max(0.0));
-        for period in 0..plant.periods {
-            for unit in 0..plant.units.len() {
+        for period in 0..sampled.periods() {
+            for unit in 0..sampled.units.len() {
                 let running = solution.value(units.on(unit, period)) > 0.5;
                 let discharge = if running { solution.value(units.discharge(unit, period)) } else { 0.0 };
                 schedule.set_discharge(unit, period, flow(discharge));
                 schedule.set_running(unit, period, running);
             }
-            for reservoir in 0..plant.reservoirs.len() {
+            for reservoir in 0..sampled.reservoirs.len() {
                 schedule.set_spill(reservoir, period, flow(solution.value(water.spill(reservoir, period))));
             }
-            for bypass in 0..plant.bypasses.len() {
+            for bypass in 0..sampled.bypasses.len() {
                 schedule.set_bypass(bypass, period, flow(solution.value(water.bypass(bypass, period))));
             }
-            for pump in 0..plant.pumps.len() {
+            for pump in 0..sampled.pumps.len() {
                 schedule.set_pumping(pump, period, flow(solution.value(water.pump(pump, period))));
             }
         }

@@ -7,14 +7,16 @@ use super::{LeafPart, Model, ScenarioPart};
 use crate::blocks::{BalancingCurves, BalancingVolumes, BlockBids, Cvar, DayAheadCurve, FcrN, Imbalance, River};
 use crate::{Error, Problem, Program, Row};
 
+/// The most variables of an extensive form.
+///
 /// With the solver's own copies a variable takes about 1.5 kB, so this many take nearly 8 GB.
-const MOST_VARIABLES: usize = 5_000_000;
+pub const MAX_VARIABLES: usize = 5_000_000;
 
 impl Model {
     pub(super) fn assemble(problem: Problem) -> Result<Self, Error> {
         let variables = estimate_variables(&problem);
-        if variables > MOST_VARIABLES {
-            return Err(Error::TooLarge { variables, limit: MOST_VARIABLES });
+        if variables > MAX_VARIABLES {
+            return Err(Error::TooLarge { variables, limit: MAX_VARIABLES });
         }
         let mut program = Program::new();
         let (curve, blocks) = if problem.fixed().day_ahead.is_some() {
@@ -57,7 +59,7 @@ impl Model {
                     rows.push(program.constrain(balance.set_name(format!("power t{}", period + 1))));
                 } else {
                     let price = leaf.scenario.day_ahead_eur_mwh()[period];
-                    objective.add_mul(problem.look_ahead_weight() * price * problem.plant().hours, added);
+                    objective.add_mul(problem.look_ahead_weight() * price * problem.hours(), added);
                 }
             }
             balances.push(rows);
@@ -76,16 +78,22 @@ impl Model {
 
     /// Orders the segments of every unit for which free spill is not as good a way to be rid of water.
     pub(super) fn order_where_waste_may_pay(&self, program: &mut Program) {
-        let plant = self.problem.plant();
-        for (unit, data) in plant.units.iter().enumerate().filter(|(_, data)| data.concave) {
-            let station = &plant.stations[data.station];
-            let reservoir = &plant.reservoirs[station.route.from];
-            let forced =
-                station.ramp.is_some() || station.water_use.is_some() || station.min_flow.iter().any(|&min| min > 0.0);
-            if forced || self.extended || reservoir.spill != station.route || reservoir.spill_cost > 0.0 {
+        let river = self.problem.river();
+        for (unit, data) in river.units.iter().enumerate() {
+            let station = &river.stations[data.station];
+            let reservoir = &river.reservoirs[station.from];
+            let forced = station.max_change_m3s.iter().any(|ramp| ramp.is_finite())
+                || station.water_use_mm3.is_some()
+                || station.min_flow_m3s.iter().any(|&min| min > 0.0);
+            let spills_alike = reservoir.spill_to == station.to
+                && (station.to.is_none() || reservoir.spill_lag == station.lag)
+                && reservoir.spill_penalty_eur_mm3 <= 0.0
+                && !self.problem.water().overflows(station.from);
+            if forced || !spills_alike || self.extended || !self.problem.limits().is_empty() {
+                // The segments of the other curves are in order already.
+                let concave = (0..self.problem.bid_periods()).filter(|&period| data.curve(period).pq().is_concave());
                 for part in &self.leaves {
-                    (0..self.problem.bid_periods())
-                        .for_each(|period| part.river.units().order_segments(program, unit, period));
+                    concave.clone().for_each(|period| part.river.units().order_segments(program, unit, period));
                 }
             }
         }
@@ -94,7 +102,7 @@ impl Model {
 
 /// Thesis 4.1–4.3, Kongelf et al. (16) and Bringedal et al. (23), for one leaf.
 fn add_leaf(program: &mut Program, problem: &Problem, leaf: Leaf<'_>, scenario: &ScenarioPart) -> LeafPart {
-    let (plant, bid_periods) = (problem.plant(), 0..problem.bid_periods());
+    let (hours, bid_periods) = (problem.hours(), 0..problem.bid_periods());
     let river = River::add(program, problem, leaf);
     let held = scenario.reserve.as_ref().map(|reserve| reserve.hold(program, problem, river.units()));
     let trades: Vec<Expression> = if let Some(curves) = &scenario.curves {
@@ -112,11 +120,11 @@ fn add_leaf(program: &mut Program, problem: &Problem, leaf: Leaf<'_>, scenario: 
     for (period, price) in leaf.scenario.day_ahead_eur_mwh().iter().enumerate() {
         if bid_periods.contains(&period) {
             let balancing_price = leaf.branch.balancing_eur_mwh().map_or(0.0, |prices| prices[period]);
-            objective.add_mul(price * plant.hours, &scenario.commitments[period]);
-            objective.add_mul(balancing_price * plant.hours, &trades[period]);
+            objective.add_mul(price * hours, &scenario.commitments[period]);
+            objective.add_mul(balancing_price * hours, &trades[period]);
             objective.add_mul(-1, river.fees(period));
         } else {
-            objective.add_mul(problem.look_ahead_weight() * price * plant.hours, river.output(period));
+            objective.add_mul(problem.look_ahead_weight() * price * hours, river.output(period));
             objective.add_mul(-problem.look_ahead_weight(), river.fees(period));
         }
     }
@@ -126,21 +134,22 @@ fn add_leaf(program: &mut Program, problem: &Problem, leaf: Leaf<'_>, scenario: 
         trades,
         surpluses: bid_periods.map(|period| imbalance.surplus(period).clone()).collect(),
         objective,
-        added_output: vec![Expression::default(); plant.periods],
+        added_output: vec![Expression::default(); problem.river().periods()],
         added_profit: Expression::default(),
     }
 }
 
 /// Counts the variables, and as one more each ten coefficients of cuts and blocks, whose rows are dense.
 fn estimate_variables(problem: &Problem) -> usize {
-    let plant = problem.plant();
-    let units: usize = plant.units.iter().map(|unit| unit.pq.len()).sum();
-    let per_period = units + 2 * plant.reservoirs.len() + plant.bypasses.len() + plant.pumps.len();
-    let per_bid_period = 4 + plant.units.iter().map(|unit| if unit.concave { 2 } else { unit.pq.len() }).sum::<usize>();
-    let cuts: usize = plant.cut_sets.iter().flatten().map(|cut| cut.slopes.len()).sum();
+    let river = problem.river();
+    let points = river.units.iter().map(|unit| (unit.pq.points().len(), unit.pq.is_concave()));
+    let units: usize = points.clone().map(|(count, _)| count).sum();
+    let per_period = units + 2 * river.reservoirs.len() + river.bypasses.len() + river.pumps.len();
+    let per_bid_period = 4 + points.map(|(count, concave)| if concave { 2 } else { count }).sum::<usize>();
+    let cuts: usize = problem.water().cut_sets().iter().flatten().map(|cut| cut.slopes_eur_mm3.len()).sum();
     let offers = problem.price_points().len().min(problem.tree().scenarios().len());
     let blocks: usize = problem.day_ahead().blocks().iter().map(|span| span.len() * offers).sum();
-    let per_leaf = plant.periods * per_period + problem.bid_periods() * per_bid_period + (cuts + blocks) / 10;
+    let per_leaf = river.periods() * per_period + problem.bid_periods() * per_bid_period + (cuts + blocks) / 10;
     per_leaf
         .saturating_mul(problem.tree().leaf_count())
         .saturating_add(problem.bid_periods() * problem.price_points().len())

@@ -52,11 +52,7 @@ fn first_miss(
     program.clear_objective();
     let misses: Vec<_> = limits.iter().map(|(_, limit)| limit.soften(&mut program)).collect();
     for ((_, limit), miss) in limits.iter().zip(&misses) {
-        // Later misses weigh a little less, so that the one named is in the period when the water runs out.
-        let lateness = limit.describe(problem.plant()).period as f64 / problem.plant().periods as f64;
-        // An empty reservoir is a fact, so the demand on it is the one to name.
-        let weight = if matches!(limit, Limit::MinVolume { .. }) { 2.0 } else { 1.0 };
-        program.add_objective((0.01 * lateness - weight) * miss.clone());
+        program.add_objective(-limit.weight(problem.river().periods()) * miss.clone());
     }
     let solution = program.solve(&options.finishing())?;
     // Only a bound under zero proves that some limit must be missed.
@@ -65,7 +61,11 @@ fn first_miss(
     }
     let missed = limits.iter().zip(&misses).map(|(&(leaf, limit), miss)| (leaf, limit, solution.value(miss)));
     let described = missed.filter(|&(_, _, miss)| miss > NOISE).filter_map(|(leaf, limit, miss)| {
-        let description = limit.describe(problem.plant());
+        let mut description = limit.describe(problem.system(), problem.river());
+        if let Limit::Own { index, .. } = limit {
+            description.subject = format!("limit {:?}", problem.limits()[index].name());
+            description.scale = problem.limit_scale(index);
+        }
         Some(Infeasibility {
             subject: description.subject,
             limit: description.key,

@@ -10,11 +10,12 @@ use std::collections::HashSet;
 use good_lp::{Constraint, Expression, IntoAffineExpression, Variable, VariableDefinition};
 use nordbid_core::Mw;
 
+pub use self::assemble::MAX_VARIABLES;
 pub(crate) use self::diagnose::diagnose_river;
-pub(crate) use self::read::Additions;
 use crate::blocks::{BalancingCurves, BlockBids, DayAheadCurve, FcrN, HeldBand, River};
+use crate::conclude::conclude;
 use crate::problem::LARGEST_MW;
-use crate::{Error, Method, Outcome, Problem, Program, SolveOptions, solve};
+use crate::{Error, Method, Outcome, Problem, Program, SolveOptions};
 
 /// The variables of one day-ahead scenario.
 #[derive(Debug, Clone)]
@@ -83,7 +84,7 @@ impl Model {
     ///
     /// [`Error::TooLarge`], before anything is built, if it would not fit in memory.
     pub fn new(problem: &Problem) -> Result<Self, Error> {
-        Self::assemble(problem.clone())
+        Self::assemble(problem.eased()?.into_owned())
     }
 
     /// As [`new`](Self::new), with bids that may buy and sell this much more, for a device that you will add.
@@ -95,7 +96,7 @@ impl Model {
         if let Some(wrong) = [purchase, sale].iter().find(|room| !(0.0..=LARGEST_MW).contains(&room.0)) {
             return Err(Error::setting("room", format!("{wrong} is out of range; give 0 to {LARGEST_MW} MW")));
         }
-        Ok(Self { extended: true, ..Self::assemble(problem.clone().with_room(purchase.0, sale.0))? })
+        Ok(Self { extended: true, ..Self::assemble(problem.eased()?.into_owned().with_room(purchase.0, sale.0))? })
     }
 
     /// The day-ahead curves.
@@ -144,7 +145,8 @@ impl Model {
         self.program.add(definition)
     }
 
-    /// Adds a constraint.
+    /// Adds a constraint. One on flows and volumes alone is better given to
+    /// [`ProblemBuilder::limit`](crate::ProblemBuilder::limit), which keeps the decomposed method.
     pub fn constrain(&mut self, constraint: Constraint) {
         self.note_addition(constraint.expression());
         self.program.constrain(constraint);
@@ -183,7 +185,7 @@ impl Model {
         }
         let mut attempt = self.search(options)?;
         attempt.notes.insert(0, "the extensive form was used, because the model has additions".into());
-        solve::conclude(&self.problem, attempt, None, options)
+        conclude(&self.problem, attempt, None, options)
     }
 
     /// The model in free MPS format, for other solvers. It minimises the negated objective.

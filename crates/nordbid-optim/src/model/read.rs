@@ -1,41 +1,29 @@
 //! From a solver's values to decisions.
 
 use ndarray::Array2;
+use nordbid_hydro::SampledSystem;
 
 use super::Model;
 use crate::ProgramSolution;
 use crate::blocks::River;
-use crate::draft::{Decisions, LeafDecisions};
-use crate::plant::Plant;
-
-/// What a user's additions to the model come to.
-#[derive(Debug, Clone)]
-pub(crate) struct Additions {
-    /// [leaf][period] in MW.
-    pub output: Vec<Vec<f64>>,
-    /// EUR in each leaf.
-    pub profit: Vec<f64>,
-    /// [bid period][price point]: whether an addition mentions that volume of the curve.
-    pub mentioned: Vec<Vec<bool>>,
-    pub values: ProgramSolution,
-}
+use crate::draft::{Additions, Decisions, LeafDecisions};
 
 impl LeafDecisions {
     /// The river's part of a solution, cleared of the solver's noise. The markets' parts are left at zero.
-    pub(crate) fn read(plant: &Plant, bid_periods: usize, river: &River, solution: &ProgramSolution) -> Self {
+    pub(crate) fn read(data: &SampledSystem, bid_periods: usize, river: &River, solution: &ProgramSolution) -> Self {
         let table = |columns: usize, value: &dyn Fn(usize, usize) -> f64| {
-            Array2::from_shape_fn((plant.periods, columns), |(period, column)| match value(period, column) {
+            Array2::from_shape_fn((data.periods(), columns), |(period, column)| match value(period, column) {
                 noise if noise < 1e-9 => 0.0,
                 value => value,
             })
         };
-        let (units, water, count) = (river.units(), river.water(), plant.units.len());
+        let (units, water, count) = (river.units(), river.water(), data.units.len());
         let on = table(count, &|period, unit| match solution.value(units.on(unit, period)) {
             share if period < bid_periods => share.round(),
             share => share.min(1.0),
         });
         let on_curve = |period: usize, unit: usize, axis: usize, value: f64| {
-            let pq = &plant.units[unit].pq;
+            let pq = data.units[unit].curve(period).pq().as_m3s_mw();
             if period < bid_periods {
                 on[[period, unit]] * value.clamp(pq[0][axis], pq[pq.len() - 1][axis])
             } else {
@@ -47,10 +35,10 @@ impl LeafDecisions {
             discharge: table(count, &|period, unit| {
                 on_curve(period, unit, 0, solution.value(units.discharge(unit, period)))
             }),
-            band: Array2::zeros((plant.periods, count)),
-            spill: table(plant.reservoirs.len(), &|period, reservoir| solution.value(water.spill(reservoir, period))),
-            bypass: table(plant.bypasses.len(), &|period, bypass| solution.value(water.bypass(bypass, period))),
-            pump: table(plant.pumps.len(), &|period, pump| solution.value(water.pump(pump, period))),
+            band: Array2::zeros((data.periods(), count)),
+            spill: table(data.reservoirs.len(), &|period, reservoir| solution.value(water.spill(reservoir, period))),
+            bypass: table(data.bypasses.len(), &|period, bypass| solution.value(water.bypass(bypass, period))),
+            pump: table(data.pumps.len(), &|period, pump| solution.value(water.pump(pump, period))),
             balancing: vec![0.0; bid_periods],
             imbalance: vec![0.0; bid_periods],
             on,
@@ -86,8 +74,8 @@ impl Model {
     }
 
     fn read_leaf(&self, leaf: usize, solution: &ProgramSolution) -> LeafDecisions {
-        let (part, plant) = (&self.leaves[leaf], self.problem.plant());
-        let mut decisions = LeafDecisions::read(plant, self.problem.bid_periods(), &part.river, solution);
+        let (part, data) = (&self.leaves[leaf], self.problem.river());
+        let mut decisions = LeafDecisions::read(data, self.problem.bid_periods(), &part.river, solution);
         decisions.balancing = part.trades.iter().map(|trade| solution.value(trade)).collect();
         decisions.imbalance = part.surpluses.iter().map(|surplus| solution.value(surplus)).collect();
         let Some(held) = &part.held else { return decisions };
@@ -99,8 +87,8 @@ impl Model {
             // Beyond a band that is already sold the solver may hold any amount, and the least is wanted.
             let Some(sold) = &self.problem.fixed().reserve else { continue };
             let mut excess = bands.sum() - sold[period];
-            for (band, unit) in bands.iter_mut().zip(&plant.units) {
-                let cut = excess.min(*band - unit.band.map_or(0.0, |(least, _)| least)).max(0.0);
+            for (band, unit) in bands.iter_mut().zip(&data.units) {
+                let cut = excess.min(*band - unit.reserve_band_mw.map_or(0.0, |(least, _)| least)).max(0.0);
                 *band -= cut;
                 excess -= cut;
             }

@@ -8,9 +8,8 @@ use nordbid_core::EurPerMwh;
 
 use super::{Model, diagnose_river};
 use crate::blocks::Offer;
-use crate::draft::Draft;
+use crate::draft::{Attempt, Draft};
 use crate::outcome::absence;
-use crate::solve::Attempt;
 use crate::{Error, Method, Program, ProgramSolution, Progress, SolveOptions, Status};
 
 /// A volume this near a whole number of lots is taken for it.
@@ -74,10 +73,10 @@ impl Model {
         if solution.objective().is_none() {
             return Err(absence(solution.status(), diagnose_river(&self.problem, options)?));
         }
-        let (plant, units) = (self.problem.plant(), self.leaves[0].river.units());
+        let (river, units) = (self.problem.river(), self.leaves[0].river.units());
         let costs = balances[0].iter().enumerate().map(|(period, &row)| {
-            let running = (0..plant.units.len()).any(|unit| solution.value(units.on(unit, period)) > 0.5);
-            let cost = -solution.dual(row)? / plant.hours;
+            let running = (0..river.units.len()).any(|unit| solution.value(units.on(unit, period)) > 0.5);
+            let cost = -solution.dual(row)? / river.hours();
             // A dual that is the imbalance price says only that the running units cannot follow.
             (running && cost.abs() < self.problem.imbalance_penalty().0 / 2.0).then_some(EurPerMwh(cost))
         });

@@ -1,14 +1,17 @@
 //! The settings of a problem, before they are checked.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use nordbid_core::{EurPerMwh, ScenarioTree};
 use nordbid_hydro::HydroSystem;
+use nordbid_hydro::program::LinearLimit;
 use nordbid_market::Rules;
 
+use super::physics::Physics;
 use super::points::Points;
 use super::{Balancing, DayAhead, Fixed, Problem, Reserve, Risk, check};
-use crate::plant::Plant;
+use crate::sample::sample;
 use crate::{Error, price_points};
 
 /// The settings of a [`Problem`]. [`Problem::builder`] makes one.
@@ -26,6 +29,7 @@ pub struct ProblemBuilder {
     pub(super) look_ahead_weight: f64,
     pub(super) sub_periods: Vec<Range<usize>>,
     pub(super) wrap_starts: bool,
+    pub(super) limits: Vec<LinearLimit>,
 }
 
 impl ProblemBuilder {
@@ -42,6 +46,7 @@ impl ProblemBuilder {
             look_ahead_weight: 1.0,
             sub_periods: Vec::new(),
             wrap_starts: false,
+            limits: Vec::new(),
         }
     }
 
@@ -99,6 +104,14 @@ impl ProblemBuilder {
         Self { wrap_starts, ..self }
     }
 
+    /// Adds a linear constraint on flows and volumes, which holds in every leaf. Its steps are the tree's periods.
+    ///
+    /// Both methods take it. The curves then have no marginal-cost tails, which could promise what it forbids.
+    pub fn limit(mut self, limit: LinearLimit) -> Self {
+        self.limits.push(limit);
+        self
+    }
+
     /// Checks the settings against the river, the tree and the rules.
     ///
     /// # Errors
@@ -107,9 +120,10 @@ impl ProblemBuilder {
     pub fn build(self) -> Result<Problem, Error> {
         let default = || DayAhead::new(price_points::equal_probability(&self.tree, self.rules, None));
         let day_ahead = self.day_ahead.clone().unwrap_or_else(default);
-        let plant = Plant::new(&self.system, self.tree.horizon(), self.reserve.is_some())?;
-        check::check(&self, &day_ahead, &plant)?;
-        let points = Points::new(&day_ahead, &self.tree, &plant, self.rules);
-        Ok(Problem { given: self, day_ahead, plant, points, fixed: Fixed::default(), room: (0.0, 0.0) })
+        let river = sample(&self.system, self.tree.horizon(), self.reserve.is_some())?;
+        check::check(&self, &day_ahead, &river)?;
+        let points = Points::new(&day_ahead, &self.tree, &river, self.rules);
+        let physics = Arc::new(Physics::new(river, &self.limits, None)?);
+        Ok(Problem { given: self, day_ahead, physics, points, fixed: Fixed::default(), room: (0.0, 0.0) })
     }
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use nordbid_core::{EurPerMwh, Horizon, Mw};
+use nordbid_hydro::SampledSystem;
 use nordbid_market::{BidMatrix, BlockBid, Rules};
 
 use super::points::written_points;
 use super::{Balancing, DayAhead, ProblemBuilder, SaleLimit};
 use crate::Error;
-use crate::plant::Plant;
 
 /// A larger penalty or price would swamp the rest of the objective in the solvers' arithmetic.
 const LARGEST_PRICE: f64 = 1e6;
@@ -21,13 +21,13 @@ fn require(holds: bool, key: &'static str, message: impl FnOnce() -> String) -> 
     if holds { Ok(()) } else { Err(Error::setting(key, message())) }
 }
 
-pub(super) fn check(given: &ProblemBuilder, day_ahead: &DayAhead, plant: &Plant) -> Result<(), Error> {
-    let periods = day_ahead.periods().unwrap_or(plant.periods);
-    require((1..=plant.periods).contains(&periods), "day_ahead.periods", || {
-        format!("{periods} periods cannot be bid for; give 1 to {}, the length of the scenarios", plant.periods)
+pub(super) fn check(given: &ProblemBuilder, day_ahead: &DayAhead, river: &SampledSystem) -> Result<(), Error> {
+    let periods = day_ahead.periods().unwrap_or(river.periods());
+    require((1..=river.periods()).contains(&periods), "day_ahead.periods", || {
+        format!("{periods} periods cannot be bid for; give 1 to {}, the length of the scenarios", river.periods())
     })?;
     let horizon = given.tree.horizon().slice(0..periods);
-    check_tree(given, plant, horizon)?;
+    check_tree(given, river, horizon)?;
     check_price_points(day_ahead, given.rules, horizon)?;
     check_blocks(day_ahead.blocks(), given.rules, horizon)?;
     check_obligation(day_ahead.obligation(), periods)?;
@@ -37,7 +37,7 @@ pub(super) fn check(given: &ProblemBuilder, day_ahead: &DayAhead, plant: &Plant)
         require(given.tree.has_reserve() || !reserve.is_paid(), "reserve", || {
             "the scenarios have no FCR-N prices; add reserve_eur_mw_h to them, or leave this market out".into()
         })?;
-        require(plant.units.iter().any(|unit| unit.band.is_some()), "reserve", || {
+        require(river.units.iter().any(|unit| unit.reserve_band_mw.is_some()), "reserve", || {
             "no unit can hold FCR-N; give one nominal_mw and droop_percent, or leave this market out".into()
         })?;
     }
@@ -70,13 +70,13 @@ fn check_objective(given: &ProblemBuilder) -> Result<(), Error> {
     })
 }
 
-fn check_tree(given: &ProblemBuilder, plant: &Plant, horizon: Horizon) -> Result<(), Error> {
-    let parts = plant.units.len() + plant.reservoirs.len() + plant.bypasses.len() + plant.pumps.len();
+fn check_tree(given: &ProblemBuilder, river: &SampledSystem, horizon: Horizon) -> Result<(), Error> {
+    let parts = river.units.len() + river.reservoirs.len() + river.bypasses.len() + river.pumps.len();
     let leaves = given.tree.leaf_count();
-    require(leaves.saturating_mul(plant.periods).saturating_mul(parts) <= LARGEST_PLAN, "scenarios", || {
+    require(leaves.saturating_mul(river.periods()).saturating_mul(parts) <= LARGEST_PLAN, "scenarios", || {
         format!(
             "a plan for {leaves} leaves and {} periods of this river would not fit in memory; use fewer",
-            plant.periods
+            river.periods()
         )
     })?;
     require(horizon.resolution() >= given.rules.shortest_period(), "rules", || {

@@ -2,25 +2,29 @@
 
 mod builder;
 mod check;
+mod physics;
 mod points;
 mod sale_limit;
 mod settings;
 mod terms;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ndarray::Array2;
 use nordbid_core::{EurPerMwh, Horizon, Scenario, ScenarioTree};
 use nordbid_hydro::HydroSystem;
+use nordbid_hydro::program::LinearLimit;
 use nordbid_market::Rules;
 
 pub use self::builder::ProblemBuilder;
 pub(crate) use self::check::LARGEST_MW;
+pub(crate) use self::physics::Concessions;
+use self::physics::Physics;
 use self::points::Points;
 pub use self::sale_limit::SaleLimit;
 pub use self::settings::{Balancing, DayAhead, Position, Reserve, Risk};
 use crate::Error;
-use crate::plant::Plant;
 
 /// What is already settled, in MW. Valuing given bids and the later steps of a day are problems with such parts.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -66,7 +70,7 @@ pub(crate) struct Fixed {
 pub struct Problem {
     given: ProblemBuilder,
     day_ahead: DayAhead,
-    plant: Plant,
+    physics: Arc<Physics>,
     points: Points,
     fixed: Fixed,
     /// The MW that additions to the model can take in and deliver.
@@ -161,6 +165,11 @@ impl Problem {
         self.given.wrap_starts
     }
 
+    /// The user's own constraints on flows and volumes.
+    pub fn limits(&self) -> &[LinearLimit] {
+        &self.given.limits
+    }
+
     /// The periods that are bid for. The rest of the tree's horizon is look-ahead.
     pub fn bid_horizon(&self) -> Horizon {
         self.tree().horizon().slice(0..self.bid_periods())
@@ -172,11 +181,7 @@ impl Problem {
     }
 
     pub(crate) fn bid_periods(&self) -> usize {
-        self.day_ahead.periods().unwrap_or(self.plant.periods)
-    }
-
-    pub(crate) fn plant(&self) -> &Plant {
-        &self.plant
+        self.day_ahead.periods().unwrap_or(self.river().periods())
     }
 
     pub(crate) fn fixed(&self) -> &Fixed {
@@ -202,7 +207,7 @@ impl Problem {
         Some(Self {
             given: self.to_builder().tree(self.tree().given_scenario(scenario)?),
             day_ahead: self.day_ahead.clone(),
-            plant: self.plant.clone(),
+            physics: Arc::clone(&self.physics),
             points: self.points.clone(),
             fixed: Fixed { day_ahead, reserve: self.fixed.reserve.clone() },
             room: self.room,

@@ -1,11 +1,11 @@
 //! From the given price points to those of the matrix.
 
 use nordbid_core::{EurPerMwh, ScenarioTree};
+use nordbid_hydro::SampledSystem;
 use nordbid_market::Rules;
 
 use super::DayAhead;
 use crate::offer;
-use crate::plant::Plant;
 use crate::price_points::tick_at_or_below;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -19,11 +19,11 @@ pub(super) struct Points {
 }
 
 impl Points {
-    pub(super) fn new(day_ahead: &DayAhead, tree: &ScenarioTree, plant: &Plant, rules: Rules) -> Self {
+    pub(super) fn new(day_ahead: &DayAhead, tree: &ScenarioTree, river: &SampledSystem, rules: Rules) -> Self {
         let mut chosen: Vec<EurPerMwh> =
             day_ahead.price_points().iter().map(|&price| rules.round_price(price)).collect();
         if day_ahead.marginal_cost_tails() {
-            for group in tail_points(day_ahead, tree, plant, rules) {
+            for group in tail_points(day_ahead, tree, river, rules) {
                 let mut wider: Vec<EurPerMwh> = chosen.iter().copied().chain(group).collect();
                 wider.sort_by(|a, b| a.0.total_cmp(&b.0));
                 wider.dedup();
@@ -52,8 +52,8 @@ pub(super) fn written_points(chosen: &[EurPerMwh], steps: bool, rules: Rules) ->
 /// The groups of points that marginal-cost tails add, most needed first.
 ///
 /// The first two fence the scenarios in, so that the points beyond are free to follow marginal cost.
-fn tail_points(day_ahead: &DayAhead, tree: &ScenarioTree, plant: &Plant, rules: Rules) -> Vec<Vec<EurPerMwh>> {
-    let periods = day_ahead.periods().unwrap_or(plant.periods);
+fn tail_points(day_ahead: &DayAhead, tree: &ScenarioTree, river: &SampledSystem, rules: Rules) -> Vec<Vec<EurPerMwh>> {
+    let periods = day_ahead.periods().unwrap_or(river.periods());
     let prices = || tree.scenarios().iter().flat_map(|scenario| &scenario.day_ahead_eur_mwh()[..periods]).copied();
     let (lowest, highest) = (prices().fold(f64::INFINITY, f64::min), prices().fold(f64::NEG_INFINITY, f64::max));
     // A staircase adds the lower point of each pair by itself.
@@ -64,7 +64,7 @@ fn tail_points(day_ahead: &DayAhead, tree: &ScenarioTree, plant: &Plant, rules: 
     };
     let given = day_ahead.price_points();
     let inner = given[1].0.max(lowest)..=given[given.len() - 2].0.min(highest);
-    let mut costs = offer::step_prices(plant, periods);
+    let mut costs = offer::step_prices(river, periods);
     costs.retain(|cost| !inner.contains(cost));
     let middle = (lowest + highest) / 2.0;
     costs.sort_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));

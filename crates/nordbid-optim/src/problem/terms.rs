@@ -45,14 +45,17 @@ impl Problem {
     /// The least and the most that can be sold, in MW. The least is a purchase for the obligation and the pumps.
     pub(crate) fn sale_range(&self, period: usize) -> (f64, f64) {
         let (least, _) = self.tick_range(period);
-        let most = self.plant.capacity(period) + self.room.1 - self.obligation(period);
+        let most = self.river().capacity_mw(period) + self.room.1 - self.obligation(period);
         (least as f64 * self.volume_tick(), most)
     }
 
     /// The range of the curve's volumes in lots that the river's capacity gives.
     pub(crate) fn tick_range(&self, period: usize) -> (i64, i64) {
         let lots = |power: f64| ((power - self.obligation(period)) / self.volume_tick() + LOT_SLACK).floor() as i64;
-        (lots(-self.plant.pump_capacity(period) - self.room.0), lots(self.plant.capacity(period) + self.room.1))
+        (
+            lots(-self.river().pump_capacity_mw(period) - self.room.0),
+            lots(self.river().capacity_mw(period) + self.room.1),
+        )
     }
 
     /// That range, narrowed by any sale limit at a price point.

@@ -48,12 +48,16 @@ pub(super) fn check_trade(
 
 /// The part of the sold band that is not held, which only a band that was sold beforehand may have.
 pub(super) fn missing_band(problem: &Problem, period: usize, sold: f64, own: &LeafDecisions) -> Result<f64, String> {
-    for (index, unit) in problem.plant().units.iter().enumerate() {
+    for (index, unit) in problem.river().units.iter().enumerate() {
         let (on, power, band) = (own.on[[period, index]], own.power[[period, index]], own.band[[period, index]]);
-        let (least, most) = unit.band.unwrap_or_default();
-        let room = (power - on * unit.min_power()).min(on * unit.max_power() - power);
+        let (least, most) = unit.reserve_band_mw.unwrap_or_default();
+        let (down, up) = unit.curve(period).headroom_mw(power);
+        let room = on * down.min(up);
         if !(on * least - TOLERANCE..=(on * most).min(room) + 2.0 * TOLERANCE).contains(&band) {
-            return Err(format!("unit {:?} cannot hold a band of {band} MW at {power} MW", unit.name));
+            return Err(format!(
+                "unit {:?} cannot hold a band of {band} MW at {power} MW",
+                problem.system().unit_name(index)
+            ));
         }
     }
     let missing = sold - own.band.row(period).sum();

@@ -2,13 +2,15 @@
 
 mod markets;
 mod river;
+mod spill;
+mod warnings;
 
 use ndarray::Array2;
 use nordbid_core::{Eur, Leaf};
 use rayon::prelude::*;
 
-use crate::draft::{Decisions, LeafDecisions};
-use crate::model::Additions;
+use self::warnings::Warning;
+use crate::draft::{Additions, Decisions, LeafDecisions};
 use crate::{Error, LeafPlan, Plan, Problem, Profit};
 
 /// MW by which a plan may differ from its replay: a hundredth of a lot.
@@ -36,8 +38,9 @@ pub(crate) fn replay(
         })
     });
     // Collecting in order first makes the error the same on any number of threads.
-    let leaves = plans.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
-    Ok(Plan { horizon: problem.tree().horizon(), leaves, warnings: Vec::new() })
+    let (leaves, found): (Vec<_>, Vec<_>) = plans.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
+    let warnings = warnings::of_all_leaves(&leaves, &found);
+    Ok(Plan { horizon: problem.tree().horizon(), leaves, warnings })
 }
 
 fn replay_leaf(
@@ -47,28 +50,37 @@ fn replay_leaf(
     shared: &Decisions,
     mut own: LeafDecisions,
     added: Option<(&[f64], f64)>,
-) -> Result<LeafPlan, String> {
-    let plant = problem.plant();
+) -> Result<(LeafPlan, Vec<Warning>), String> {
+    let data = problem.river();
+    if added.is_none() {
+        spill::postpone(problem, &mut own);
+    }
     let (schedule, simulation) = river::simulate(problem, &mut own)?;
     let reserve = problem.fixed().reserve.clone().unwrap_or_else(|| shared.reserve.row(leaf.scenario_index).to_vec());
     let mut profit = Profit {
         starts: -Eur(river::start_costs(problem, &own)),
         water: simulation.water_value_change(),
         spill: -simulation.spill_penalty(),
+        shortfall: -simulation.shortfall_cost(),
         added: Eur(added.map_or(0.0, |(_, profit)| profit)),
         ..Profit::default()
     };
-    let money = |price: f64, power: f64| Eur(price * power * plant.hours);
+    let money = |price: f64, power: f64| Eur(price * power * data.hours());
     for (period, &price) in leaf.scenario.day_ahead_eur_mwh().iter().enumerate() {
         let powers = own.power.row(period);
-        let pumping: f64 = (0..plant.pumps.len()).map(|pump| simulation.pump_power(pump)[period].0).sum();
+        let pumping: f64 = (0..data.pumps.len()).map(|pump| simulation.pump_power(pump)[period].0).sum();
         let output = powers.sum() - pumping + added.map_or(0.0, |(output, _)| output[period]);
-        let fees = plant
+        let fees = data
             .units
             .iter()
             .zip(powers)
-            .map(|(unit, &power)| money(plant.stations[unit.station].fee(period, price), power));
-        let fees: Eur = fees.sum();
+            .map(|(unit, &power)| money(data.stations[unit.station].fee_eur_mwh(period, price), power));
+        let pump_fees = data
+            .pumps
+            .iter()
+            .enumerate()
+            .map(|(index, pump)| money(pump.fee_eur_mwh, simulation.pump_power(index)[period].0));
+        let fees: Eur = fees.chain(pump_fees).sum();
         if period >= problem.bid_periods() {
             profit.look_ahead += money(price, output) - fees;
             continue;
@@ -92,17 +104,11 @@ fn replay_leaf(
         profit.fees -= fees;
     }
     let volume =
-        Array2::from_shape_fn((plant.periods, plant.reservoirs.len()), |(period, r)| simulation.volumes(r)[period].0);
+        Array2::from_shape_fn((data.periods(), data.reservoirs.len()), |(period, r)| simulation.volumes(r)[period].0);
     let (scenario, probability) = (leaf.scenario_index, leaf.branch.probability());
-    Ok(LeafPlan {
-        scenario,
-        probability,
-        profit,
-        day_ahead,
-        reserve,
-        volume,
-        decisions: own,
-        schedule,
-        warnings: Vec::new(),
-    })
+    let found = warnings::of_leaf(problem, &schedule, &simulation);
+    let warnings = found.iter().map(|warning| warning.message.clone()).collect();
+    let plan =
+        LeafPlan { scenario, probability, profit, day_ahead, reserve, volume, decisions: own, schedule, warnings };
+    Ok((plan, found))
 }

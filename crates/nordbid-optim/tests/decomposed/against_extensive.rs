@@ -4,7 +4,8 @@ use nordbid_optim::{Method, Outcome, Problem, SolveOptions, Status};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::random::{RULES, River, Shape, problem};
+use crate::features::troubled;
+use crate::random::{River, Shape, problem};
 
 /// EUR: the solvers' own tolerances.
 const SLACK: f64 = 0.02;
@@ -40,7 +41,7 @@ fn check(problem: &Problem) -> Result<f64, TestCaseError> {
     prop_assert!(profit <= optimum + SLACK, "the profit {profit} is over the optimum {optimum}");
 
     let bids = outcome.solution().unwrap().bids();
-    prop_assert!(bids.to_draft().violations(RULES).is_empty());
+    prop_assert!(bids.to_draft().violations(problem.rules()).is_empty());
     let (worth, most) = figures(&problem.value_of(bids, &exact()).unwrap());
     prop_assert!(profit <= most + SLACK, "bids worth at most {most} are said to earn {profit}");
     let (low, high) = figures(&problem.value_of(bids, &decomposed()).unwrap());
@@ -65,6 +66,11 @@ proptest! {
     #[test]
     fn with_ponds_that_fill_the_bound_and_the_profit_are_true(seed: u64) {
         check(&problem(seed, Shape { river: River::Ponds, periods: 4, scenarios: 1 }))?;
+    }
+
+    #[test]
+    fn with_the_limits_of_real_plants_the_bound_and_the_profit_are_true(seed: u64) {
+        check(&troubled(seed, 3, 2))?;
     }
 
     #[test]

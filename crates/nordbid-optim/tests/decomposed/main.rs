@@ -4,4 +4,5 @@
 
 mod against_extensive;
 mod control;
+mod features;
 mod random;

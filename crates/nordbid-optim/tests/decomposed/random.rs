@@ -30,24 +30,28 @@ pub(crate) struct Shape {
     pub scenarios: usize,
 }
 
-struct Draw(ChaCha8Rng);
+pub(crate) struct Draw(ChaCha8Rng);
 
-fn worth(per_hour_of_flow: f64) -> EurPerMm3 {
+pub(crate) fn worth(per_hour_of_flow: f64) -> EurPerMm3 {
     EurPerMm3(per_hour_of_flow / HOUR_OF_FLOW)
 }
 
 impl Draw {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed))
+    }
+
     /// A number with two decimals.
-    fn within(&mut self, low: f64, high: f64) -> f64 {
+    pub(crate) fn within(&mut self, low: f64, high: f64) -> f64 {
         (100.0 * self.0.random_range(low..high)).round() / 100.0
     }
 
-    fn one_in(&mut self, count: u32) -> bool {
+    pub(crate) fn one_in(&mut self, count: u32) -> bool {
         self.0.random_ratio(1, count)
     }
 
     /// About 1 MW for each m³/s. One curve in six is not concave.
-    fn unit(&mut self, name: &str) -> Unit {
+    pub(crate) fn unit(&mut self, name: &str) -> Unit {
         let (least, size) = (self.within(6.0, 16.0), self.within(8.0, 16.0));
         let slopes = if self.one_in(6) { [0.9, 1.2, 0.7] } else { [1.2, 1.0, 0.7] };
         let mut pq = vec![[least + 2.0, least]];
@@ -74,7 +78,7 @@ impl Draw {
         }
     }
 
-    fn lake(&mut self, name: &str, value: f64) -> Reservoir {
+    pub(crate) fn lake(&mut self, name: &str, value: f64) -> Reservoir {
         let value = WaterValue::PerVolume(worth(self.within(value - 4.0, value + 4.0)).into());
         Reservoir::new(name, Mm3(100.0), Mm3(50.0)).with_inflow(M3s(5.0)).with_water_value(value)
     }
@@ -176,7 +180,7 @@ impl Draw {
 
 /// A problem with a random choice of FCR-N, either way of balancing, blocks, a look-ahead and an obligation.
 pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
-    let mut draw = Draw(ChaCha8Rng::seed_from_u64(seed));
+    let mut draw = Draw::new(seed);
     let system = match shape.river {
         River::Lakes(count) => draw.lakes(count),
         River::Cascade => draw.cascade(),

@@ -3,7 +3,6 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use nordbid_core::{EurPerMwh, M3s, Mm3, Mw};
-use nordbid_hydro::{Bypass, Reservoir};
 use nordbid_market::BidMatrix;
 use nordbid_optim::{Error, SolveOptions, Status};
 
@@ -20,19 +19,6 @@ fn an_end_volume_out_of_reach_is_named_with_its_shortfall() {
         let expected =
             "reservoir \"Lake\" misses end_volume_mm3 by 0.2800 Mm³ in period 2 (2017-11-14T00:00:00Z) of scenario 1";
         assert!(message.contains(expected), "{message}");
-    }
-}
-
-#[test]
-fn a_minimum_flow_is_named_in_the_period_when_the_water_runs_out() {
-    let pond = Reservoir::new("Lake", Mm3(1.0), Mm3(25.0 * HOUR_OF_FLOW));
-    let system = river(pond, falls(unit())).bypass(Bypass::new("River bed", "Lake").with_min_flow(M3s(10.0)));
-    let problem = problem(system, paths(&[&[30.0; 3]])).build().unwrap();
-    for options in exact() {
-        let outcome = problem.solve(&options).unwrap();
-        let found = outcome.infeasibility().unwrap();
-        assert_eq!((found.subject.as_str(), found.limit, found.period), ("bypass \"River bed\"", "min_flow_m3s", 2));
-        assert_near(&[found.shortfall], &[5.0]);
     }
 }
 

@@ -12,6 +12,10 @@ pub(crate) const RULES: Rules = Rules::nordpool_2017();
 /// The Mm³ in one hour of 1 m³/s.
 pub(crate) const HOUR_OF_FLOW: f64 = 0.0036;
 
+pub(crate) fn flow_hours(count: f64) -> Mm3 {
+    Mm3(count * HOUR_OF_FLOW)
+}
+
 pub(crate) fn seeded(cases: u32) -> Config {
     Config {
         cases,
@@ -90,25 +94,22 @@ pub(crate) fn problem(system: HydroSystemBuilder, tree: ScenarioTree) -> Problem
     Problem::builder(system.build().unwrap(), tree, RULES).day_ahead(points(&prices))
 }
 
-/// The optimum on each back end, which must earn `profit`.
+/// The solutions of [`by_both_methods`].
 #[track_caller]
 pub(crate) fn optima(problem: ProblemBuilder, profit: f64) -> Vec<Solution> {
-    let problem = problem.build().unwrap();
-    let solutions: Vec<_> = exact().map(|options| problem.solve(&options).unwrap().into_solution().unwrap()).collect();
-    for solution in &solutions {
-        assert_near(&[solution.profit().0], &[profit]);
-    }
-    solutions
+    by_both_methods(problem, profit).into_iter().map(|outcome| outcome.into_solution().unwrap()).collect()
 }
 
-/// The optimum by each method, which must earn `profit`.
+/// The optimum by each method, which must earn `profit`. Settings that the decomposed method lacks are solved without it.
 #[track_caller]
 pub(crate) fn by_both_methods(problem: ProblemBuilder, profit: f64) -> Vec<Outcome> {
     let problem = problem.build().unwrap();
-    let outcomes: Vec<_> = both_methods().map(|options| problem.solve(&options).unwrap()).collect();
+    let is_covered = problem.risk().is_none() && problem.sub_periods().is_empty() && !problem.wraps_starts();
+    let methods = both_methods().filter(|options| is_covered || options.method() == Method::Extensive);
+    let outcomes: Vec<_> = methods.map(|options| problem.solve(&options).unwrap()).collect();
     for outcome in &outcomes {
         let found = outcome.require_solution().unwrap().profit().0;
-        assert!((found - profit).abs() < 0.01, "the {} method earns {found}, not {profit}", outcome.method());
+        assert!((found - profit).abs() < 1e-3, "the {} method earns {found}, not {profit}", outcome.method());
     }
     outcomes
 }

@@ -10,6 +10,8 @@ mod later_steps;
 mod made_up;
 mod markets;
 mod measures;
+mod own_limits;
+mod physics;
 mod program;
 mod properties;
 mod river;

@@ -4,10 +4,6 @@ use nordbid_optim::after_bidding_day;
 
 use crate::made_up::*;
 
-fn flow_hours(count: f64) -> Mm3 {
-    Mm3(count * HOUR_OF_FLOW)
-}
-
 #[test]
 fn scarce_water_goes_to_the_best_hours() {
     let fixed_end = Reservoir::new("Lake", Mm3(100.0), Mm3(50.0)).with_end_volume(Mm3(50.0) - flow_hours(70.0));

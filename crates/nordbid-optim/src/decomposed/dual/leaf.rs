@@ -2,7 +2,7 @@
 
 use super::super::instance::Instance;
 use super::super::supply::Operation;
-use super::super::water::{River, Tariff, arrivals};
+use super::super::water::{River, Tariff};
 use super::bundle::Bundle;
 use super::level::{Flows, Levels};
 use super::paths::{best_starts, move_charges};
@@ -37,7 +37,7 @@ pub(super) struct LeafPrices<'a> {
 impl LeafProblem {
     pub(super) fn new(instance: &Instance<'_>, river: &River<'_>, leaf: usize) -> Self {
         let zeros = vec![0.0; instance.periods.len() * instance.units.len()];
-        let reservoirs = if river.ponds().is_empty() { 0 } else { instance.plant.reservoirs.len() };
+        let reservoirs = if river.ponds().is_empty() { 0 } else { instance.river.reservoirs.len() };
         let bundle = |unit: usize| Bundle::new(instance.units[unit].flow_span());
         Self {
             leaf,
@@ -92,9 +92,9 @@ impl LeafProblem {
         prices: &mut LeafPrices<'_>,
         steps: &Steps,
     ) {
-        let (periods, units, plant) = (instance.periods.len(), instance.units.len(), instance.plant);
+        let (periods, units, data) = (instance.periods.len(), instance.units.len(), instance.river);
         let paid = pond_prices(river, prices.running, prices.tariff, prices.ties);
-        for unit in (0..plant.units.len()).filter(|&unit| river.ponds().iter().all(|pond| pond.unit != unit)) {
+        for unit in (0..data.units.len()).filter(|&unit| river.ponds().iter().all(|pond| pond.unit != unit)) {
             move_charges(instance, unit, prices.running, &self.ran, steps.running[unit]);
         }
         let mut floods = vec![vec![0.0; periods]; paid.len()];
@@ -108,10 +108,10 @@ impl LeafProblem {
             for (period, (paid, flows)) in paid.iter().zip(&mix).enumerate() {
                 prices.running[period * units + pond.unit] = paid.on;
                 prices.ties[index][period] = [paid.discharge, paid.fed, paid.fed.max(0.0) + steps.flood[index]];
-                self.spilt[period * plant.reservoirs.len() + pond.reservoir] += flows.spill;
+                self.spilt[period * data.reservoirs.len() + pond.reservoir] += flows.spill;
             }
             let Some(below) = pond.below else { continue };
-            for (period, at, share) in arrivals(plant.reservoirs[pond.reservoir].spill, periods) {
+            for &(period, at, share) in &pond.spills {
                 floods[below][at] += share * mix[period].spill;
             }
         }

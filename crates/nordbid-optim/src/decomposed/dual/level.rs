@@ -92,7 +92,8 @@ impl Levels {
     pub(super) fn best(&mut self, pond: &Pond, prices: &[Flows]) -> (f64, Vec<Flows>) {
         let periods = prices.len();
         let moves = |period: usize, on: bool| {
-            (pond.can_run[period] || !on).then(|| Moves::new(on, pond.range, pond.most_fed[period], &prices[period]))
+            (pond.can_run[period] || !on)
+                .then(|| Moves::new(on, pond.range[period], pond.most_fed[period], &prices[period]))
         };
         self.ahead.resize_with(periods, Default::default);
         for line in &mut self.ahead[periods - 1] {
@@ -166,7 +167,7 @@ mod tests {
         Pond {
             reservoir: 0,
             unit: 0,
-            range: [whole(1, 3), whole(3, 6)],
+            range: (0..PERIODS).map(|_| [whole(1, 3), whole(3, 6)]).collect(),
             start_cost: whole(0, 30),
             can_run: (0..PERIODS).map(|_| whole(0, 9) > 0.0).collect(),
             running: whole(0, 1) > 0.0,
@@ -174,7 +175,9 @@ mod tests {
             inflow: (0..PERIODS).map(|_| whole(0, 3)).collect(),
             feeders: Vec::new(),
             most_fed: (0..PERIODS).map(|_| whole(0, 3)).collect(),
+            floods: Default::default(),
             below: None,
+            spills: Vec::new(),
         }
     }
 
@@ -186,7 +189,7 @@ mod tests {
                 let mut best = f64::NEG_INFINITY;
                 for &(level, ran, value) in &states {
                     let fixed = if on { price.on + if ran { 0.0 } else { pond.start_cost } } else { 0.0 };
-                    for discharge in wholes(if on { pond.range } else { [0.0; 2] }) {
+                    for discharge in wholes(if on { pond.range[period] } else { [0.0; 2] }) {
                         for fed in wholes([0.0, pond.most_fed[period]]) {
                             let extra = level + pond.inflow[period] + fed - discharge - end;
                             let toll = if extra > 0.0 { extra * price.spill } else { -extra * price.flood };

@@ -198,7 +198,7 @@ impl<'a> Dual<'a> {
             *price -= steps.blocks * drift;
         }
         for (premium, drift) in prices.bands.iter_mut().flatten().zip(self.band_drift.iter().flatten()) {
-            *premium -= steps.bands * drift / instance.plant.hours;
+            *premium -= steps.bands * drift / instance.hours;
         }
         walk.mean.approach(prices, 3.0 / (3 + walk.averaged) as f64);
         walk.taken += 1;

@@ -57,7 +57,7 @@ impl Prices {
 
     /// What a leaf's periods pay for discharge, in EUR per hour and m³/s, after what the ponds pay them.
     pub(super) fn net_of_ponds(&self, instance: &Instance<'_>, river: &River<'_>, leaf: usize) -> Vec<f64> {
-        let (hours, units) = (instance.plant.hours, instance.units.len());
+        let (hours, units) = (instance.hours, instance.units.len());
         let mut net = self.water[leaf].prices.clone();
         for (pond, ties) in river.ponds().iter().zip(&self.ties[leaf]) {
             ties.iter().enumerate().for_each(|(period, tie)| net[period * units + pond.unit] -= tie[0] / hours);
@@ -113,12 +113,13 @@ impl Steps {
         let capacity = instance.periods.iter().map(|period| period.range[1] - period.range[0]).fold(1.0, f64::max);
         let stiffness = WATER_STEP * instance.price_level * (1.0 + repriced as f64 / 20.0).powf(-1.3);
         let flood = |unit: usize| FLOOD_PREMIUM * share.powf(0.3) * instance.income(unit) / units[unit].flow_span();
+        let bands = instance.periods.iter().flat_map(|period| &period.curves).map(|curve| curve.band[1]);
         Self {
             running,
             water: units.iter().map(|unit| unit.stiffness(stiffness)).collect(),
             flood: river.ponds().iter().map(|pond| flood(pond.unit)).collect(),
             blocks: typical / capacity.powi(2),
-            bands: BAND_STEP * typical / units.iter().map(|unit| unit.band[1]).fold(0.1, f64::max).powi(2),
+            bands: BAND_STEP * typical / bands.fold(0.1, f64::max).powi(2),
         }
     }
 }

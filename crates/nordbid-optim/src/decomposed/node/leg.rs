@@ -174,11 +174,12 @@ impl Leg {
     }
 
     pub(super) fn share(&self, on: UnitSet, costs: &Costs<'_>, power: f64) -> Vec<Operation> {
-        let mut units = vec![Operation::default(); self.water.len()];
+        let mut units = vec![Operation::default(); self.supply.len()];
         match costs.band {
             Some(band) => self.supply.share_banded(on, band, costs.curve, power, &mut units),
             None => self.supply.share(on, power, &mut units),
         }
+        self.supply.merge_modes(&mut units, self.water.len());
         units
     }
 }

@@ -38,6 +38,7 @@ struct Cell {
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
+    period: usize,
     legs: Vec<Leg>,
     ladders: Vec<Ladder>,
     cells: Vec<Cell>,
@@ -87,7 +88,7 @@ fn ladders(legs: &[Leg], least: f64) -> Vec<Ladder> {
 
 impl Node {
     pub(super) fn new(instance: &Instance<'_>, scenario_index: usize, period: usize) -> Self {
-        let (scenario, hours) = (&instance.scenarios[scenario_index], instance.plant.hours);
+        let (scenario, hours) = (&instance.scenarios[scenario_index], instance.hours);
         let legs: Vec<Leg> = instance.leaves[scenario.leaves.clone()]
             .iter()
             .map(|leaf| Leg {
@@ -112,6 +113,7 @@ impl Node {
         let (range, base) = (instance.periods[period].range, scenario.base[period]);
         let ladders = ladders(&legs, instance.min_trade);
         Self {
+            period,
             cells: vec![Cell::new(duty, ladders.len())],
             ladders,
             memory: Memory::default(),
@@ -158,7 +160,12 @@ impl Node {
                     leg.supply = Arc::clone(&twin.supply);
                 } else {
                     let supply = Arc::make_mut(&mut leg.supply);
-                    supply.price(&instance.units, &self.fees, own, self.band_price.map(|price| price + premium));
+                    supply.price(
+                        (&instance.units, &instance.periods[self.period]),
+                        &self.fees,
+                        own,
+                        self.band_price.map(|price| price + premium),
+                    );
                     supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
                 }
                 self.memory.forget();

@@ -37,7 +37,9 @@ impl Walker {
     fn around(&self, instance: &Instance<'_>, period: usize, on: UnitSet) -> f64 {
         arriving(instance, &self.behind, on).0
             + match &self.future {
-                Future::Priced(worth) => members(on).map(|unit| worth[period * instance.units.len() + unit]).sum(),
+                Future::Priced(worth) => {
+                    members(instance.units_of(on)).map(|unit| worth[period * instance.units.len() + unit]).sum()
+                }
                 Future::Known(ahead) => leaving(instance, &ahead[period + 1], on).0,
             }
     }

@@ -60,6 +60,11 @@ impl Schedule {
         ahead
     }
 
+    /// A scenario's commitment in each period.
+    pub(in super::super) fn commitments(&self, scenario: usize) -> Vec<f64> {
+        self.slots.iter().map(|slot| slot.decisions[scenario].choice.commitment).collect()
+    }
+
     /// A leaf's best running units in each period.
     pub(super) fn path(&self, instance: &Instance<'_>, leaf: usize) -> Vec<UnitSet> {
         let mut on = instance.running();

@@ -24,6 +24,9 @@ const HARDENING_AGE: usize = 22;
 const OTHER_TRUSTS: [f64; 3] = [0.0, 0.5, 2.0];
 /// A reconciliation's bids are dispatched after every so many rounds of its second half.
 const DISPATCH_INTERVAL: usize = 10;
+/// The shares of the capacity by which polishing lets commitments move, and its stiffness.
+const LEEWAYS: [f64; 2] = [1.0, 0.02];
+const POLISHING_PULL: f64 = 300.0;
 /// How often units are stopped where they overdraw, before a reconciliation gives up.
 const REPAIRS: usize = 6;
 
@@ -101,6 +104,22 @@ impl Search<'_> {
                 self.bid_with_trust(self.best_blocks(), 3, trust);
             }
         }
+        LEEWAYS.into_iter().for_each(|share| self.polish(share));
+    }
+
+    /// Moves the best bids to the outputs that the leaves prefer within a `share` of the capacity, with the same units
+    /// running. That ends what a reconciliation only comes near, wherever scenarios have price points to themselves.
+    fn polish(&mut self, share: f64) {
+        let leeway = share
+            * self.instance.tick
+            * f64::from(self.instance.periods.iter().map(|period| period.top).max().unwrap_or(0));
+        let Some(best) = self.best.as_ref().filter(|_| self.binding && leeway > 0.0 && self.ending().is_none()) else {
+            return;
+        };
+        let mut state = Reconciliation::near(best.schedule.clone(), &self.dual, &mut self.primal, self.river, leeway);
+        state.move_bids(&self.dual, &mut self.primal, POLISHING_PULL * self.instance.price_level);
+        let solution = self.dispatch(state.schedule, Some(&state.water));
+        self.keep(solution);
     }
 
     /// Builds bids at the dual's prices and improves them.

@@ -35,7 +35,7 @@ impl Effort {
             leaves * each.sum::<usize>()
         };
         let ponds = 2000 * leaves * river.ponds().len() * instance.periods.len();
-        let river_interval = if ponds > 0 || instance.plant.periods > 2 * instance.periods.len() { 3 } else { 1 };
+        let river_interval = if ponds > 0 || instance.river.periods() > 2 * instance.periods.len() { 3 } else { 1 };
         Self { limit, periods: total(3000), sweep: total(25_000), river: leaves * river.work(), ponds, river_interval }
     }
 

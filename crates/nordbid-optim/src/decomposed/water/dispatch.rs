@@ -3,7 +3,7 @@
 use std::iter::once;
 use std::ops::Range;
 
-use super::super::instance::{Reserve, members, read};
+use super::super::instance::{Curve, Period, Reserve, members, read};
 use super::super::node::Run;
 use super::interior::{Program, Variable};
 use super::program::Manner;
@@ -41,6 +41,52 @@ fn part(pq: &[[f64; 2]], [low, high]: [f64; 2]) -> Vec<[f64; 2]> {
     once([read(pq, 1, low), low]).chain(inner).chain(last).collect()
 }
 
+/// The curve that each running unit is on. One whose mode was left open takes the nearest that has room for its band.
+fn curves_of<'a>(period: &'a Period, run: &Run) -> Vec<&'a Curve> {
+    let curve = |index: usize| {
+        let own = &period.curves[index];
+        let operation = run.units[own.unit];
+        let distance = |mode: &&Curve| {
+            let [low, high] = mode.outputs(operation.band);
+            (low - operation.power).max(operation.power - high)
+        };
+        let modes = members(period.modes).map(|mode| &period.curves[mode]);
+        let open = modes.filter(|mode| mode.unit == index && mode.band[1] >= operation.band - 1e-9);
+        open.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(own)
+    };
+    members(run.on).map(curve).collect()
+}
+
+/// By unit, the part of its curve that it may move on in a run. A station's least output is shared among its units as
+/// the run shares its output.
+fn ranges(period: &Period, run: &Run) -> Vec<Vec<[f64; 2]>> {
+    let curves = curves_of(period, run);
+    let mut outputs: Vec<[f64; 2]> = curves.iter().map(|curve| curve.outputs(run.units[curve.unit].band)).collect();
+    for station in period.stations.iter().filter(|station| station.least_power > 0.0) {
+        let own = || (0..curves.len()).filter(|&index| station.curves >> curves[index].unit & 1 == 1);
+        // The lower ends rise towards the run's outputs, and if that is not enough, towards the upper ends.
+        for is_last in [false, true] {
+            let room = |index: usize, [low, high]: [f64; 2]| {
+                (if is_last { high } else { run.units[curves[index].unit].power.clamp(low, high) }) - low
+            };
+            let missing = station.least_power - own().map(|index| outputs[index][0]).sum::<f64>();
+            let share = missing / own().map(|index| room(index, outputs[index])).sum::<f64>().max(1e-12);
+            own().for_each(|index| outputs[index][0] += share.clamp(0.0, 1.0) * room(index, outputs[index]));
+        }
+    }
+    let mut ranges = vec![Vec::new(); run.units.len()];
+    for (curve, [low, high]) in curves.iter().zip(outputs) {
+        ranges[curve.unit] = part(&curve.pq, [low.min(high), high]);
+    }
+    ranges
+}
+
+impl Dispatched {
+    fn rank(&self) -> (bool, f64) {
+        (self.feasible, self.profit)
+    }
+}
+
 impl River<'_> {
     /// The best plan with the units and bands of `runs`, by bid period.
     pub(in super::super) fn dispatch(
@@ -53,31 +99,83 @@ impl River<'_> {
     ) -> Dispatched {
         if plain {
             let dispatched = self.account(leaf, commitments, runs, self.as_run(leaf, runs));
-            if dispatched.feasible {
+            if dispatched.feasible && dispatched.plan.spill.iter().all(|&flow| flow == 0.0) {
                 return dispatched;
             }
         }
-        let units = &self.instance.units;
-        let mut curves = vec![Vec::new(); self.day_cells()];
-        for (period, run) in runs.iter().enumerate() {
-            for unit in members(run.on) {
-                let (pq, band) = (&units[unit].pq, run.units[unit].band);
-                curves[period * units.len() + unit] = part(pq, [pq[0][1] + band, pq[pq.len() - 1][1] - band]);
-            }
-        }
-        let mut cuts = tariff.cuts.clone();
         let manner = Manner {
             tolerance: TOLERANCE,
             tidiness: TIDINESS * self.typical,
             guide: if plain { &[] } else { &tariff.duals },
-            spilt: &[],
+            running: &self.running(runs),
+            ..Manner::PRICING
         };
+        let relaxed = self.optimise(leaf, commitments, runs, tariff, manner);
+        let Some(natural) = self.with_natural_overflow(leaf, commitments, runs, &relaxed.plan) else { return relaxed };
+        if natural.rank() >= (relaxed.feasible, relaxed.profit - 10.0 * TOLERANCE) {
+            return natural;
+        }
+        // The program spilled from a reservoir that was not full. It now spills when those flows would fill it.
+        let overflowing: Vec<bool> = natural.plan.spill.iter().map(|&flow| flow > 1e-6).collect();
+        let held =
+            self.optimise(leaf, commitments, runs, tariff, Manner { overflowing: &overflowing, guide: &[], ..manner });
+        let held = self.with_natural_overflow(leaf, commitments, runs, &held.plan).unwrap_or(held);
+        if held.rank() > natural.rank() { held } else { natural }
+    }
+
+    /// By [period × units + unit], the discharge that the leaf would choose if each commitment could move by `leeway` MW.
+    pub(in super::super) fn preferred_flows(
+        &self,
+        leaf: usize,
+        commitments: &[f64],
+        runs: &[Run],
+        tariff: &Tariff,
+        leeway: f64,
+    ) -> Vec<f64> {
+        let manner = Manner { tolerance: TOLERANCE, running: &self.running(runs), leeway, ..Manner::PRICING };
+        let (plan, units) = (self.optimise(leaf, commitments, runs, tariff, manner).plan, self.instance.units.len());
+        (0..self.day_cells()).map(|cell| self.flow(&plan, cell / units, cell % units)).collect()
+    }
+
+    /// The plan in which overflow spillways pass only what their reservoirs cannot hold. `None` if they pass nothing.
+    fn with_natural_overflow(
+        &self,
+        leaf: usize,
+        commitments: &[f64],
+        runs: &[Run],
+        plan: &LeafDecisions,
+    ) -> Option<Dispatched> {
+        let overflows = |reservoir: usize| self.instance.problem.water().overflows(reservoir);
+        plan.spill.indexed_iter().find(|&((_, reservoir), &flow)| flow > 0.0 && overflows(reservoir))?;
+        let mut plan = plan.clone();
+        plan.spill
+            .indexed_iter_mut()
+            .filter(|((_, reservoir), _)| overflows(*reservoir))
+            .for_each(|(_, flow)| *flow = 0.0);
+        Some(self.account(leaf, commitments, runs, plan))
+    }
+
+    /// Solves the leaf's linear program, and again with units tied to one segment while any leave their curves.
+    fn optimise(
+        &self,
+        leaf: usize,
+        commitments: &[f64],
+        runs: &[Run],
+        tariff: &Tariff,
+        manner: Manner<'_>,
+    ) -> Dispatched {
+        let units = &self.instance.units;
+        let mut curves: Vec<_> =
+            self.instance.periods.iter().zip(runs).flat_map(|(period, run)| ranges(period, run)).collect();
+        let mut cuts = tariff.cuts.clone();
         let mut round = 0;
         loop {
             let (solution, columns, day) = self.solve(leaf, &mut cuts, manner, |program| {
                 let each = commitments.iter().zip(runs).enumerate();
-                each.map(|(period, (&sold, run))| self.add_period(program, leaf, period, sold, run, &curves))
-                    .collect::<Vec<_>>()
+                each.map(|(period, (&sold, run))| {
+                    self.add_period(program, leaf, period, (sold, manner.leeway), run, &curves)
+                })
+                .collect::<Vec<_>>()
             });
             let values = &solution.values;
             let mut plan = self.instance.blank.clone();
@@ -124,15 +222,15 @@ impl River<'_> {
         program: &mut Program<'_>,
         leaf: usize,
         period: usize,
-        sold: f64,
+        (sold, leeway): (f64, f64),
         run: &Run,
         curves: &[Vec<[f64; 2]>],
     ) -> DayColumns {
         let instance = self.instance;
-        let (row, hours) = (self.network.power_row + period, instance.plant.hours);
+        let (row, hours) = (self.network.power_row + period, instance.hours);
         let (quote, terms) = (instance.leaves[leaf].quotes[period], &instance.periods[period]);
         let mut units = Vec::new();
-        for unit in members(run.on) {
+        for unit in members(instance.units_of(run.on)) {
             let cell = period * instance.units.len() + unit;
             let (curve, entries) = (&curves[cell], &self.network.discharge[cell]);
             let fee = hours * instance.fee(instance.leaves[leaf].scenario, period, unit);
@@ -146,7 +244,8 @@ impl River<'_> {
             units.push((unit, first..program.len()));
         }
         let due = sold + terms.owed;
-        program.add(Variable::linear(due, due, 0.0), once((row, -1.0)));
+        let price = instance.scenarios[instance.leaves[leaf].scenario].day_ahead[period];
+        program.add(Variable::linear(due - leeway, due + leeway, hours * price), once((row, -1.0)));
         let most = 2.0 * (terms.range[1] - terms.range[0]) + due.abs() + 10.0;
         program.add(Variable { guess: 0.0, ..Variable::linear(0.0, most, -hours * quote.shortfall) }, once((row, 1.0)));
         program.add(Variable { guess: 0.0, ..Variable::linear(0.0, most, hours * quote.surplus) }, once((row, -1.0)));
@@ -164,38 +263,55 @@ impl River<'_> {
 
     /// The plan in which the runs stand as they are and the look-ahead follows the closing values.
     fn as_run(&self, leaf: usize, runs: &[Run]) -> LeafDecisions {
-        let (plant, mut plan) = (self.instance.plant, self.instance.blank.clone());
+        let mut plan = self.instance.blank.clone();
         for (period, run) in runs.iter().enumerate() {
             plan.balancing[period] = run.trade;
-            for unit in members(run.on) {
-                let power = run.units[unit].power;
-                self.put(&mut plan, period, unit, [1.0, self.instance.units[unit].flow_at(power), power]);
+            for curve in members(run.on).map(|index| &self.instance.periods[period].curves[index]) {
+                let power = run.units[curve.unit].power;
+                self.put(&mut plan, period, curve.unit, [1.0, read(&curve.pq, 1, power), power]);
             }
         }
         let duals = self.plain_duals();
         for cell in self.day_cells()..self.network.discharge.len() {
             let (price, curve) = self.relaxed_unit(leaf, cell);
-            let (price, cost) = (price * self.instance.look_ahead_weight, self.price(cell, &duals) * plant.hours);
+            let (price, cost) =
+                (price * self.instance.look_ahead_weight, self.price(cell, &duals) * self.instance.hours);
             if let Some(best) = curve.get(curve.windows(2).take_while(|pair| price * slope(pair) > cost).count()) {
                 self.put_relaxed(&mut plan, leaf, cell, best[0]);
             }
         }
-        plan.bypass.indexed_iter_mut().for_each(|((period, index), flow)| *flow = plant.bypasses[index].min[period]);
+        plan.bypass.iter_mut().zip(&self.network.bypass).for_each(|(flow, column)| *flow = column.bounds[0]);
         plan
+    }
+
+    /// The MW by which a plan misses the stations' least outputs in a period, or lies in forbidden zones with its bands.
+    fn output_missed(&self, plan: &LeafDecisions, period: usize, run: &Run) -> f64 {
+        let (instance, terms) = (self.instance, &self.instance.periods[period]);
+        let running = instance.units_of(run.on);
+        let short = terms.stations.iter().map(|station| {
+            station.least_power - members(running & station.curves).map(|unit| plan.power[[period, unit]]).sum::<f64>()
+        });
+        let inside = members(running).filter(|&unit| instance.units[unit].modes & terms.modes != 0).map(|unit| {
+            let (power, band) = (plan.power[[period, unit]], run.units[unit].band);
+            let ends = members(instance.units[unit].modes & terms.modes).map(|mode| terms.curves[mode].ends);
+            ends.map(|[low, high]| (low + band - power).max(power + band - high)).fold(f64::INFINITY, f64::min)
+        });
+        short.chain(inside).map(|missed| (missed - 5.0 * OFF_CURVE).max(0.0)).sum()
     }
 
     /// Fills in the bands and the imbalance, and values the plan.
     fn account(&self, leaf: usize, commitments: &[f64], runs: &[Run], mut plan: LeafDecisions) -> Dispatched {
         let instance = self.instance;
-        let (scenario, hours) = (instance.leaves[leaf].scenario, instance.plant.hours);
-        let (mut profit, missed) = self.follow(leaf, &plan);
+        let (scenario, hours) = (instance.leaves[leaf].scenario, instance.hours);
+        let (mut profit, mut missed) = self.follow(leaf, &mut plan);
         let mut before = instance.running();
         for (period, (&sold, run)) in commitments.iter().zip(runs).enumerate() {
             let (quote, trade) = (instance.leaves[leaf].quotes[period], plan.balancing[period]);
             let mut income =
                 sold * instance.scenarios[scenario].day_ahead[period] + trade * quote.trade.map_or(0.0, |t| t.price);
             let mut imbalance = -(sold + instance.periods[period].owed + trade);
-            for unit in members(run.on) {
+            missed += self.output_missed(&plan, period, run);
+            for unit in members(instance.units_of(run.on)) {
                 let power = self.power(&plan, period, unit);
                 imbalance += power;
                 income -= power * instance.fee(scenario, period, unit);

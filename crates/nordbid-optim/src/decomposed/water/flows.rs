@@ -1,9 +1,9 @@
 //! Follows a leaf's flows through the river, to check its limits and value what is left.
 
+use nordbid_hydro::program::{Column, Quantity, Rule};
+
 use super::super::instance::read;
 use super::River;
-use super::network::balance;
-use super::program::height;
 use crate::draft::LeafDecisions;
 
 /// How far a limit on storage may be missed, in Mm³, and one on flow, in m³/s.
@@ -12,7 +12,7 @@ const FLOW_TOLERANCE: f64 = 2e-5;
 
 impl River<'_> {
     pub(super) fn flow(&self, plan: &LeafDecisions, period: usize, unit: usize) -> f64 {
-        match unit.checked_sub(self.instance.plant.units.len()) {
+        match unit.checked_sub(self.instance.river.units.len()) {
             Some(pump) => -plan.pump[[period, pump]],
             None => plan.discharge[[period, unit]],
         }
@@ -27,7 +27,7 @@ impl River<'_> {
 
     /// Writes a unit's share of the period, discharge and output.
     pub(super) fn put(&self, plan: &mut LeafDecisions, period: usize, unit: usize, [on, flow, power]: [f64; 3]) {
-        match unit.checked_sub(self.instance.plant.units.len()) {
+        match unit.checked_sub(self.instance.river.units.len()) {
             Some(pump) => plan.pump[[period, pump]] = (-flow).max(0.0),
             None => {
                 (plan.on[[period, unit]], plan.discharge[[period, unit]], plan.power[[period, unit]]) =
@@ -45,80 +45,56 @@ impl River<'_> {
         }
     }
 
-    /// What each row has left when the plan's flows are taken from it.
-    fn remainders(&self, plan: &LeafDecisions) -> Vec<f64> {
-        let (network, units) = (&self.network, self.instance.units.len());
-        let mut rows = network.right.clone();
-        let discharges = (0..network.discharge.len()).map(|cell| self.flow(plan, cell / units, cell % units));
-        let flows = discharges.chain(plan.spill.iter().chain(&plan.bypass).copied());
-        for (entries, flow) in network.discharge.iter().chain(&network.spill).chain(&network.bypass).zip(flows) {
-            entries.iter().for_each(|&(row, by)| rows[row] -= by * flow);
-        }
-        rows
-    }
-
     /// The units to stop, as period × units + unit, so that the plan does not draw a reservoir below its limits.
     pub(in super::super) fn overdrawing(&self, plan: &LeafDecisions) -> Vec<usize> {
-        let (plant, units, rows) = (self.instance.plant, &self.instance.units, self.remainders(plan));
+        let (instance, river) = (self.instance, self.instance.river);
+        let (water, values) = (instance.problem.water(), plan.follow(instance.problem));
         let mut stops = Vec::new();
-        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            let (mut volume, mut running) = (reservoir.start, Vec::new());
-            for period in 0..=plant.periods {
-                volume += rows[balance(plant, period, index)] * plant.mm3_per_flow;
-                let least = match reservoir.min.get(period) {
-                    Some(&least) => least,
-                    None => reservoir.end.map_or(0.0, |end| end - reservoir.untouched + reservoir.start),
-                };
-                let drawing = (0..plant.units.len())
-                    .filter(|&unit| units[unit].route.from == index && period < self.instance.periods.len());
+        for reservoir in 0..river.reservoirs.len() {
+            let (mut saved, mut running) = (0.0, Vec::new());
+            let volumes = (0..river.periods()).map(|step| Quantity::Volume { reservoir, step });
+            let columns = volumes.chain([Quantity::Closing { reservoir }]).filter_map(|volume| water.column(volume));
+            for (period, column) in columns.enumerate() {
+                let stations = river.stations.iter().filter(|station| station.from == reservoir);
+                let drawing =
+                    stations.flat_map(|station| station.units.clone()).filter(|_| period < instance.periods.len());
                 running.extend(drawing.map(|unit| (period, unit)).filter(|&cell| plan.on[cell] > 0.0));
-                while volume < least - VOLUME_TOLERANCE
-                    && (period < plant.periods || reservoir.end.is_some())
+                while values[column] + saved < water.columns()[column].bounds[0] - VOLUME_TOLERANCE / river.mm3_per_m3s
                     && let Some(cell) = running.pop()
                 {
-                    volume += plan.discharge[cell] * plant.mm3_per_flow;
-                    stops.push(cell.0 * units.len() + cell.1);
+                    saved += plan.discharge[cell];
+                    stops.push(cell.0 * instance.units.len() + cell.1);
                 }
             }
         }
         stops
     }
 
-    /// The look-ahead's income and the change in the value of water, less spill penalties, and the flow by which the
-    /// limits are missed in all.
-    pub(super) fn follow(&self, leaf: usize, plan: &LeafDecisions) -> (f64, f64) {
-        let (plant, network, units) = (self.instance.plant, &self.network, self.instance.units.len());
-        let rows = self.remainders(plan);
-        let outside =
-            |value: f64, [low, high]: [f64; 2], slack: f64| (low - slack - value).max(value - high - slack).max(0.0);
-        let mut missed: f64 =
-            network.limits.iter().map(|limit| outside(-rows[limit.row], limit.range, FLOW_TOLERANCE)).sum();
-        let (mut value, mut moved) = (0.0, Vec::new());
-        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            let (mut change, mut worst) = (0.0, 0.0_f64);
-            for period in 0..plant.periods {
-                change += rows[balance(plant, period, index)] * plant.mm3_per_flow;
-                worst = worst.max(outside(
-                    reservoir.start + change,
-                    [reservoir.min[period], reservoir.max[period]],
-                    VOLUME_TOLERANCE,
-                ));
+    /// Adds any overflow to the plan's spill. Returns the look-ahead's income and the change in the value of water, less
+    /// penalties, and the flow by which the limits are missed in all.
+    pub(super) fn follow(&self, leaf: usize, plan: &mut LeafDecisions) -> (f64, f64) {
+        let (instance, units) = (self.instance, self.instance.units.len());
+        let (water, values) = (instance.problem.water(), plan.follow(instance.problem));
+        let outside = |column: &Column, value: f64| {
+            let slack = VOLUME_TOLERANCE / column.scale;
+            (column.bounds[0] - slack - value).max(value - column.bounds[1] - slack).max(0.0)
+        };
+        let (mut missed, mut deepest) = (0.0, vec![0.0_f64; instance.river.reservoirs.len()]);
+        for (column, &value) in water.columns().iter().zip(&values) {
+            match column.quantity {
+                Quantity::Volume { reservoir, .. } => {
+                    deepest[reservoir] = deepest[reservoir].max(outside(column, value))
+                }
+                Quantity::Closing { .. } => missed += outside(column, value),
+                Quantity::Spill { reservoir, step } => plan.spill[[step, reservoir]] = value,
+                _ => {}
             }
-            change += rows[balance(plant, plant.periods, index)] * plant.mm3_per_flow;
-            worst += reservoir.end.map_or(0.0, |end| outside(reservoir.untouched + change, [end; 2], VOLUME_TOLERANCE));
-            missed += worst / plant.mm3_per_flow;
-            value +=
-                reservoir.value * change - reservoir.spill_cost * plant.mm3_per_flow * plan.spill.column(index).sum();
-            moved.push(change);
         }
-        for cuts in &plant.cut_sets {
-            value += cuts.iter().map(|cut| height(cut, &moved)).fold(f64::INFINITY, f64::min);
-        }
-        for cell in self.day_cells()..network.discharge.len() {
-            value += self.instance.look_ahead_weight
-                * self.relaxed_unit(leaf, cell).0
-                * self.power(plan, cell / units, cell % units);
-        }
-        (value, missed)
+        let rows = water.rows().iter().zip(water.row_excesses(&values));
+        let limits = rows.filter(|(row, _)| !matches!(row.rule, Rule::Balance { .. } | Rule::Closing { .. }));
+        missed += limits.map(|(_, excess)| (excess - FLOW_TOLERANCE).max(0.0)).chain(deepest).sum::<f64>();
+        let income = |cell: usize| self.relaxed_unit(leaf, cell).0 * self.power(plan, cell / units, cell % units);
+        let look_ahead: f64 = (self.day_cells()..self.network.discharge.len()).map(income).sum();
+        (water.objective(&values).0 + instance.look_ahead_weight * look_ahead, missed)
     }
 }

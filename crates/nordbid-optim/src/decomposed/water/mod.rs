@@ -11,12 +11,15 @@ mod network;
 mod ponds;
 mod program;
 
+use nordbid_hydro::program::{Column, Quantity};
+
 pub(super) use self::dispatch::Dispatched;
 use self::interior::Variable;
-use self::network::{Network, balance};
-pub(super) use self::ponds::{Pond, arrivals};
+use self::network::{Network, source};
+pub(super) use self::ponds::Pond;
 use self::program::Manner;
-use super::instance::Instance;
+use super::instance::{Instance, UnitSet};
+use super::node::Run;
 
 /// What one leaf's units pay for water in the bid periods.
 #[derive(Clone, Debug)]
@@ -48,52 +51,57 @@ pub(super) struct River<'a> {
     typical: f64,
     /// The price of missing a limit by that much. No use of water earns as much.
     deterrent: f64,
-    /// All the water in the river, in the same unit.
-    all_water: f64,
+    /// [period × units + unit]: the range of discharge in the bid periods.
+    flow_ranges: Vec<[f64; 2]>,
     /// [period × reservoirs + reservoir]: whether discharge and bypass alone can break the lower limit.
     can_run_dry: Vec<bool>,
 }
 
+/// See [`River::can_run_dry`].
+fn can_run_dry(instance: &Instance<'_>, network: &Network) -> Vec<bool> {
+    let mut left = network.right.clone();
+    for column in instance.problem.water().columns() {
+        let draws =
+            matches!(column.quantity, Quantity::Discharge { .. } | Quantity::Pumping { .. } | Quantity::Bypass { .. });
+        let is_chosen = !matches!(column.quantity, Quantity::Bypass { .. });
+        if draws {
+            left[source(column)] -= column.bounds[usize::from(is_chosen)];
+        }
+    }
+    let mut lowest = vec![0.0; network.closing.len()];
+    let runs_dry = |(cell, volume): (usize, &Column)| {
+        let lowest = &mut lowest[cell % network.closing.len()];
+        *lowest = volume.bounds[1].min(*lowest + left[source(volume)]);
+        *lowest < volume.bounds[0]
+    };
+    network.volumes.iter().enumerate().map(runs_dry).collect()
+}
+
 impl<'a> River<'a> {
     pub(super) fn new(instance: &'a Instance<'a>) -> Self {
-        let plant = instance.plant;
+        let (river, network) = (instance.river, Network::new(instance));
         let yields = instance.units.iter().map(|unit| unit.pq.iter().map(|[q, p]| p / q).fold(0.0, f64::max).min(20.0));
-        let energy = plant.hours * yields.sum::<f64>();
+        let energy = instance.hours * yields.sum::<f64>();
         let prices = instance.scenarios.iter().flat_map(|scenario| &scenario.day_ahead);
         let quotes =
             instance.leaves.iter().flat_map(|leaf| &leaf.quotes).flat_map(|quote| [quote.shortfall, quote.surplus]);
         let dearest = prices.copied().chain(quotes).fold(1.0, |most: f64, price| most.max(price.abs()));
-        let slopes = plant.cut_sets.iter().flatten().flat_map(|cut| &cut.slopes).map(|slope| slope.1);
-        let values = slopes.chain(plant.reservoirs.iter().map(|r| r.value.abs() + r.spill_cost));
-        let stored = plant.mm3_per_flow * values.fold(0.0, |most: f64, value| most.max(value.abs()));
-        let supplied =
-            plant.reservoirs.iter().map(|r| r.start + r.inflow.iter().map(|inflow| inflow.abs()).sum::<f64>());
-        let pumped: f64 = plant.pumps.iter().flat_map(|pump| &pump.max).sum();
-
-        let mut lowest: Vec<f64> = plant.reservoirs.iter().map(|reservoir| reservoir.start).collect();
-        let mut can_run_dry = Vec::new();
-        for period in 0..plant.periods {
-            for unit in &instance.units {
-                lowest[unit.route.from] -= plant.mm3_per_flow * unit.most_flow();
-                unit.route.to.into_iter().for_each(|to| lowest[to] += plant.mm3_per_flow * unit.pq[0][0].min(0.0));
-            }
-            plant
-                .bypasses
-                .iter()
-                .for_each(|bypass| lowest[bypass.route.from] -= plant.mm3_per_flow * bypass.min[period]);
-            for (lowest, reservoir) in lowest.iter_mut().zip(&plant.reservoirs) {
-                *lowest = (*lowest + reservoir.inflow[period]).min(reservoir.max[period]);
-                can_run_dry.push(*lowest < reservoir.min[period]);
-            }
-        }
+        let cuts = instance.problem.water().cut_sets().iter().flatten();
+        let slopes = cuts.flat_map(|cut| &cut.slopes_eur_mm3).map(|slope| slope.1);
+        let linear = river.value.linear_eur_mm3().iter().zip(&river.reservoirs);
+        let values = slopes.chain(linear.map(|(value, reservoir)| value.abs() + reservoir.spill_penalty_eur_mm3));
+        let stored = river.mm3_per_m3s * values.fold(0.0, |most: f64, value| most.max(value.abs()));
+        let shortfalls: f64 = network.slacks.iter().map(|slack| -slack.gain_eur).sum();
+        let ranges =
+            instance.periods.iter().flat_map(|period| (0..instance.units.len()).map(|unit| period.flow_range(unit)));
         Self {
             instance,
-            network: Network::new(instance),
-            ponds: ponds::ponds(instance),
+            ponds: ponds::ponds(instance, &network),
             typical: (instance.price_level * energy / instance.units.len().max(1) as f64).max(stored).max(0.1),
-            deterrent: 4.0 * (dearest * energy + stored).max(1.0),
-            all_water: supplied.sum::<f64>() / plant.mm3_per_flow + pumped + 1.0,
-            can_run_dry,
+            deterrent: 4.0 * (dearest * energy + stored).max(1.0) + shortfalls,
+            flow_ranges: ranges.collect(),
+            can_run_dry: can_run_dry(instance, &network),
+            network,
         }
     }
 
@@ -101,12 +109,16 @@ impl<'a> River<'a> {
         &self.ponds
     }
 
+    pub(super) fn scenario_of(&self, leaf: usize) -> usize {
+        self.instance.leaves[leaf].scenario
+    }
+
     fn day_cells(&self) -> usize {
         self.instance.periods.len() * self.instance.units.len()
     }
 
     fn price(&self, cell: usize, duals: &[f64]) -> f64 {
-        self.network.discharge[cell].iter().map(|&(row, by)| by * duals[row]).sum::<f64>() / self.instance.plant.hours
+        self.network.discharge[cell].iter().map(|&(row, by)| by * duals[row]).sum::<f64>() / self.instance.hours
     }
 
     fn rent(&self, leaf: usize, duals: &[f64], cuts: &[Vec<usize>]) -> f64 {
@@ -123,25 +135,24 @@ impl<'a> River<'a> {
 
     /// The duals when every reservoir's water has its closing value throughout.
     fn plain_duals(&self) -> Vec<f64> {
-        let plant = self.instance.plant;
-        let mut duals = vec![0.0; self.network.right.len()];
-        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            (0..=plant.periods)
-                .for_each(|period| duals[balance(plant, period, index)] = reservoir.value * plant.mm3_per_flow);
+        let (network, mut duals) = (&self.network, vec![0.0; self.network.right.len()]);
+        for (cell, column) in network.volumes.iter().chain(&network.closing).enumerate() {
+            duals[source(column)] = network.closing[cell % network.closing.len()].gain_eur;
         }
         duals
     }
 
     /// Whether the closing values are the right prices as long as no reservoir meets a limit.
     pub(super) fn has_plain_values(&self) -> bool {
-        let plant = self.instance.plant;
-        let loss = |route: crate::plant::Route| {
-            plant.reservoirs[route.from].value - route.to.map_or(0.0, |to| plant.reservoirs[to].value)
+        let (network, duals) = (&self.network, self.plain_duals());
+        let cannot_gain = |column: &Column| {
+            let cost: f64 = column.entries.iter().map(|&(row, by)| by * duals[row]).sum();
+            column.bounds[0] == column.bounds[1] || column.gain_eur - cost <= 1e-9
         };
-        plant.cut_sets.is_empty()
-            && self.network.limits.is_empty()
-            && plant.reservoirs.iter().all(|r| r.end.is_none() && loss(r.spill) + r.spill_cost >= 0.0)
-            && plant.bypasses.iter().all(|bypass| loss(bypass.route) >= 0.0)
+        network.cut_rows.is_empty()
+            && network.limits.is_empty()
+            && self.instance.river.reservoirs.iter().all(|reservoir| reservoir.end_volume_mm3.is_none())
+            && network.spill.iter().chain(&network.bypass).all(cannot_gain)
     }
 
     /// Prices water at its closing value.
@@ -161,15 +172,17 @@ impl<'a> River<'a> {
     /// A proximal step: each price rises by its unit's `stiffness` times the discharge `wanted` less what the river
     /// passes. The river spills at least what is `spilt`, by period and reservoir.
     pub(super) fn step(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], spilt: &[f64], stiffness: &[f64]) {
-        let (_, duals, cuts) = self.pass(leaf, tariff, wanted, spilt, stiffness);
+        let (_, duals, cuts) = self.pass(leaf, tariff, wanted, Manner { spilt, ..Manner::PRICING }, stiffness);
         *tariff = self.tariff(Some(leaf), duals, cuts);
     }
 
     /// The same with one stiffness, in EUR/MWh, and any spill. Returns what the river passes, and leaves the
     /// tariff's rent infinite.
-    pub(super) fn follow_bids(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], stiffness: f64) -> Vec<f64> {
+    pub(super) fn follow_bids(&self, leaf: usize, tariff: &mut Tariff, runs: &[Run], stiffness: f64) -> Vec<f64> {
+        let wanted: Vec<f64> = runs.iter().flat_map(|run| &run.units).map(|unit| unit.flow).collect();
+        let manner = Manner { running: &self.running(runs), ..Manner::PRICING };
         let stiffness: Vec<f64> = self.instance.units.iter().map(|unit| unit.stiffness(stiffness)).collect();
-        let (passed, duals, cuts) = self.pass(leaf, tariff, wanted, &[], &stiffness);
+        let (passed, duals, cuts) = self.pass(leaf, tariff, &wanted, manner, &stiffness);
         *tariff = self.tariff(None, duals, cuts);
         passed
     }
@@ -177,15 +190,13 @@ impl<'a> River<'a> {
     /// A rough count of the operations in one leaf's program.
     pub(super) fn work(&self) -> usize {
         let columns = 3 * self.day_cells() + 2 * self.network.spill.len();
-        let mut sets = self.instance.plant.cut_sets.iter().zip(&self.network.cut_rows);
+        let mut sets = self.instance.problem.water().cut_sets().iter().zip(&self.network.cut_rows);
         let solves = if sets.any(|(cuts, rows)| cuts.len() > rows.len()) { 3 } else { 1 };
         solves * 15 * (self.network.pattern.work() + 40 * columns)
     }
 
-    fn flow_range(&self, cell: usize) -> [f64; 2] {
-        let units = &self.instance.units;
-        let unit = &units[cell % units.len()];
-        if unit.available[cell / units.len()] { [unit.pq[0][0].min(0.0), unit.most_flow()] } else { [0.0; 2] }
+    fn running(&self, runs: &[Run]) -> Vec<UnitSet> {
+        runs.iter().map(|run| self.instance.units_of(run.on)).collect()
     }
 
     /// The flows that earn most at a tariff, less a square penalty on missing the `wanted`; with the duals and cuts.
@@ -194,15 +205,15 @@ impl<'a> River<'a> {
         leaf: usize,
         tariff: &Tariff,
         wanted: &[f64],
-        spilt: &[f64],
+        manner: Manner<'_>,
         stiffness: &[f64],
     ) -> (Vec<f64>, Vec<f64>, Vec<Vec<usize>>) {
-        let hours = self.instance.plant.hours;
+        let hours = self.instance.hours;
         let mut cuts = tariff.cuts.clone();
-        let manner = Manner { guide: &tariff.duals, spilt, ..Manner::PRICING };
+        let manner = Manner { guide: &tariff.duals, ..manner };
         let (solution, columns, ()) = self.solve(leaf, &mut cuts, manner, |program| {
             for (cell, (&price, &wanted)) in tariff.prices.iter().zip(wanted).enumerate() {
-                let ([low, high], stiffness) = (self.flow_range(cell), stiffness[cell % stiffness.len()]);
+                let ([low, high], stiffness) = (self.flow_ranges[cell], stiffness[cell % stiffness.len()]);
                 let flow = Variable {
                     low,
                     high,

@@ -1,23 +1,27 @@
-//! The rows of one leaf's water program, and where each flow enters them.
+//! The river's program as the interior-point solver takes it: with finite bounds, and rows for cuts and power.
 //!
 //! Storage is the change from the start, in m³/s times periods. A row's dual is the value of one more such unit.
 
-use super::super::instance::{Instance, Unit};
+use std::ops::Range;
+
+use nordbid_hydro::program::{Column, Cut, Quantity, RiverProgram, Rule};
+
+use super::super::instance::Instance;
 use super::cholesky::Pattern;
-use crate::plant::{Cut, Plant, Route};
 
 /// The most cuts of one set that a program holds at a time.
 const CUT_ROWS: usize = 24;
 
 pub(super) type Entries = Vec<(usize, f64)>;
 
-/// A row that keeps a sum of discharges within a range.
+/// A row whose sum must lie within a range.
 #[derive(Clone, Debug)]
 pub(super) struct Limit {
     pub row: usize,
     pub range: [f64; 2],
 }
 
+/// The rows of the river's program keep their indices.
 #[derive(Debug)]
 pub(super) struct Network {
     pub pattern: Pattern,
@@ -25,132 +29,167 @@ pub(super) struct Network {
     /// [period × units + unit].
     pub discharge: Vec<Entries>,
     /// [period × reservoirs + reservoir].
-    pub spill: Vec<Entries>,
+    pub spill: Vec<Column>,
+    pub volumes: Vec<Column>,
     /// [period × bypasses + bypass].
-    pub bypass: Vec<Entries>,
+    pub bypass: Vec<Column>,
+    /// By reservoir.
+    pub closing: Vec<Column>,
+    /// Shortfalls, and the ramps' allowances for starts and stops.
+    pub slacks: Vec<Column>,
     pub limits: Vec<Limit>,
     /// By set of cuts, its rows.
-    pub cut_rows: Vec<std::ops::Range<usize>>,
+    pub cut_rows: Vec<Range<usize>>,
     /// The row of the first bid period's power balance. The others follow.
     pub power_row: usize,
-    /// By unit, its output against discharge in the look-ahead, when power earns and when it costs.
-    pub envelopes: Vec<[Vec<[f64; 2]>; 2]>,
+    /// All the water in the river, which no flow or change of volume exceeds.
+    pub all_water: f64,
 }
 
-/// A reservoir's balance in a period. The one after the last holds what arrives later, and the closing volume.
-pub(super) fn balance(plant: &Plant, period: usize, reservoir: usize) -> usize {
-    period.min(plant.periods) * plant.reservoirs.len() + reservoir
+/// The balance that a flow leaves, or that a volume ends.
+pub(super) fn source(column: &Column) -> usize {
+    column.entries[0].0
 }
 
-fn route(plant: &Plant, route: Route, period: usize) -> Entries {
-    let mut entries = vec![(balance(plant, period, route.from), 1.0)];
-    for (to, (arrival, share)) in route.to.into_iter().flat_map(|to| route.arrivals(period).map(move |at| (to, at))) {
-        match entries.iter_mut().find(|entry| entry.0 == balance(plant, arrival, to)) {
-            Some(entry) => entry.1 -= share,
-            None => entries.push((balance(plant, arrival, to), -share)),
-        }
-    }
-    entries
+/// The periods in which a flow with these entries reaches a reservoir, with the share that does.
+pub(super) fn arrivals<'a>(
+    water: &'a RiverProgram,
+    entries: &'a [(usize, f64)],
+    to: usize,
+) -> impl Iterator<Item = (usize, f64)> + 'a {
+    entries.iter().filter_map(move |&(row, factor)| match water.rows()[row].rule {
+        Rule::Balance { reservoir, step } if reservoir == to && factor < 0.0 => Some((step, -factor)),
+        _ => None,
+    })
 }
 
-/// The upper (`side` 1) or lower (−1) hull of a unit's points and of standing still.
-fn envelope(unit: &Unit, side: f64) -> Vec<[f64; 2]> {
-    let mut hull = if unit.pq[0][0] > 0.0 { vec![[0.0; 2]] } else { Vec::new() };
-    for &next in &unit.pq {
-        while let [.., a, b] = hull[..]
-            && side * ((b[1] - a[1]) * (next[0] - a[0]) - (next[1] - a[1]) * (b[0] - a[0])) <= 0.0
-        {
-            hull.pop();
-        }
-        hull.push(next);
-    }
-    hull
-}
-
-pub(super) fn reservoirs_of(cuts: &[Cut]) -> Vec<usize> {
-    let mut reservoirs: Vec<usize> = cuts.iter().flat_map(|cut| &cut.slopes).map(|slope| slope.0).collect();
+fn reservoirs_of(cuts: &[Cut]) -> Vec<usize> {
+    let mut reservoirs: Vec<usize> = cuts.iter().flat_map(|cut| &cut.slopes_eur_mm3).map(|slope| slope.0).collect();
     reservoirs.sort_unstable();
     reservoirs.dedup();
     reservoirs
 }
 
+/// Whether a row's limit is cut out of a unit's curve, so that it needs no multiplier.
+fn is_in_curve(instance: &Instance<'_>, rule: Rule) -> bool {
+    let (Rule::Flow { station, step } | Rule::Output { station, step }) = rule else { return false };
+    let data = &instance.river.stations[station];
+    let is_priced = data.shortfall_eur_mm3.is_some() && matches!(rule, Rule::Flow { .. });
+    step < instance.periods.len() && data.units.len() == 1 && !is_priced
+}
+
+fn all_water(instance: &Instance<'_>) -> f64 {
+    let river = instance.river;
+    let supplied = river.reservoirs.iter().map(|reservoir| {
+        let flows = reservoir.inflow_m3s.iter().chain(&reservoir.arriving_m3s);
+        reservoir.volume_mm3.abs() / river.mm3_per_m3s + flows.map(|flow| flow.abs()).sum::<f64>()
+    });
+    supplied.chain(river.pumps.iter().flat_map(|pump| pump.max_flow_m3s.iter().copied())).sum::<f64>() + 1.0
+}
+
+/// The program's columns with finite bounds, and without the rows that the curves stand for.
+fn bounded_columns(instance: &Instance<'_>, all_water: f64) -> Vec<Column> {
+    let water = instance.problem.water();
+    let mut columns = water.columns().to_vec();
+    for (column, &implied) in columns.iter_mut().zip(&instance.upper) {
+        column.entries.retain(|&(row, _)| !is_in_curve(instance, water.rows()[row].rule));
+        let [low, high] = column.bounds;
+        let can_switch = |unit: usize, step: usize, to: bool| {
+            step < instance.periods.len() && (step > 0 || instance.river.units[unit].running != to)
+        };
+        column.bounds = match column.quantity {
+            Quantity::Spill { reservoir, .. } if water.overflows(reservoir) => [0.0, implied.min(all_water)],
+            Quantity::Closing { .. } if low < high => [-1.01 * all_water, 1.01 * all_water],
+            Quantity::Volume { .. } => [low, high.min(all_water).max(low)],
+            Quantity::Start { unit, step } if !can_switch(unit, step, true) => [0.0; 2],
+            Quantity::Stop { unit, step } if !can_switch(unit, step, false) => [0.0; 2],
+            _ if high.is_infinite() => [low, low + all_water],
+            _ => [low, high],
+        };
+    }
+    columns
+}
+
+/// The rows that are ranges. An open end becomes the furthest that the columns reach.
+fn limits(instance: &Instance<'_>, columns: &[Column]) -> Vec<Limit> {
+    let rows = instance.problem.water().rows();
+    let mut reach = vec![[0.0; 2]; rows.len()];
+    for column in columns {
+        for &(row, factor) in &column.entries {
+            let [a, b] = column.bounds.map(|bound| factor * bound);
+            reach[row] = [reach[row][0] + a.min(b), reach[row][1] + a.max(b)];
+        }
+    }
+    let is_range = |rule| !matches!(rule, Rule::Balance { .. } | Rule::Closing { .. }) && !is_in_curve(instance, rule);
+    let limit = |row: usize| {
+        let [low, high] = rows[row].bounds;
+        Limit { row, range: [low.max(reach[row][0]).min(high), high.min(reach[row][1]).max(low)] }
+    };
+    (0..rows.len()).filter(|&row| is_range(rows[row].rule)).map(limit).collect()
+}
+
 impl Network {
     pub(super) fn new(instance: &Instance<'_>) -> Self {
-        let (plant, units) = (instance.plant, instance.units.len());
-        let (periods, count) = (plant.periods, plant.reservoirs.len());
-        let each_period = |routes: Vec<Route>| -> Vec<Entries> {
-            (0..periods).flat_map(|period| routes.iter().map(move |&way| route(plant, way, period))).collect()
-        };
-        let mut discharge = each_period(instance.units.iter().map(|unit| unit.route).collect());
-        let spill = each_period(plant.reservoirs.iter().map(|reservoir| reservoir.spill).collect());
-        let bypass = each_period(plant.bypasses.iter().map(|bypass| bypass.route).collect());
+        let (water, river, units) = (instance.problem.water(), instance.river, instance.units.len());
+        let all_water = all_water(instance);
+        let columns = bounded_columns(instance, all_water);
+        let limits = limits(instance, &columns);
+        let is_equation = |rule| matches!(rule, Rule::Balance { .. } | Rule::Closing { .. });
+        let mut right: Vec<f64> =
+            water.rows().iter().map(|row| if is_equation(row.rule) { row.bounds[0] } else { 0.0 }).collect();
 
-        let inflows = (0..periods).flat_map(|period| plant.reservoirs.iter().map(move |r| r.inflow[period]));
-        let mut right: Vec<f64> = inflows.map(|inflow| inflow / plant.mm3_per_flow).collect();
-        right.extend(plant.reservoirs.iter().map(|r| -r.inflow.iter().sum::<f64>() / plant.mm3_per_flow));
-
-        let mut limits = Vec::new();
-        for station in &plant.stations {
-            let most: f64 = station.units.clone().map(|unit| instance.units[unit].most_flow()).sum();
-            let mut limit = |terms: &[(usize, f64)], range: [f64; 2]| {
-                for (&(period, sign), unit) in
-                    terms.iter().flat_map(|term| station.units.clone().map(move |unit| (term, unit)))
-                {
-                    discharge[period * units + unit].push((right.len(), sign));
+        let mut discharge = vec![Entries::new(); river.periods() * units];
+        let [mut spill, mut volumes, mut bypass, mut closing, mut slacks] = [(); 5].map(|()| Vec::new());
+        for column in columns {
+            match column.quantity {
+                Quantity::Discharge { unit, step } => discharge[step * units + unit] = column.entries,
+                Quantity::Pumping { pump, step } => {
+                    let reversed = column.entries.iter().map(|&(row, factor)| (row, -factor));
+                    discharge[step * units + river.units.len() + pump] = reversed.collect();
                 }
-                limits.push(Limit { row: right.len(), range });
-                right.push(0.0);
-            };
-            for period in 0..periods {
-                let (low, high) = (station.min_flow[period], station.max_flow[period]);
-                if low > 0.0 || high < most {
-                    limit(&[(period, 1.0)], [low, high.min(most).max(low)]);
-                }
-                match (station.ramp.as_ref().map(|ramp| ramp[period]), period, station.flow_before) {
-                    (Some(ramp), 0, Some(before)) if ramp.is_finite() => {
-                        limit(&[(0, 1.0)], [before - ramp, before + ramp])
-                    }
-                    (Some(ramp), 1.., _) if ramp < most => limit(&[(period, 1.0), (period - 1, -1.0)], [-ramp, ramp]),
-                    _ => {}
-                }
-            }
-            if let Some(volume) = station.water_use {
-                limit(&(0..periods).map(|period| (period, 1.0)).collect::<Vec<_>>(), [volume / plant.mm3_per_flow; 2]);
+                Quantity::Spill { .. } => spill.push(column),
+                Quantity::Volume { .. } => volumes.push(column),
+                Quantity::Bypass { .. } => bypass.push(column),
+                Quantity::Closing { .. } => closing.push(column),
+                _ => slacks.push(column),
             }
         }
+        volumes.sort_by_key(source);
 
+        let rows_of = |entries: &Entries| entries.iter().map(|entry| entry.0).collect::<Vec<_>>();
         let mut cut_rows = Vec::new();
-        let mut closing: Vec<Vec<usize>> =
-            (0..count).map(|reservoir| vec![balance(plant, periods, reservoir)]).collect();
-        for cuts in &plant.cut_sets {
+        let mut closing_rows: Vec<Vec<usize>> = closing.iter().map(|column| rows_of(&column.entries)).collect();
+        for cuts in water.cut_sets() {
             let rows = right.len()..right.len() + cuts.len().min(CUT_ROWS);
-            reservoirs_of(cuts).into_iter().for_each(|reservoir| closing[reservoir].extend(rows.clone()));
+            reservoirs_of(cuts).into_iter().for_each(|reservoir| closing_rows[reservoir].extend(rows.clone()));
             right.resize(rows.end, 0.0);
             cut_rows.push(rows);
         }
         let power_row = right.len();
         right.resize(power_row + instance.periods.len(), 0.0);
 
-        let rows_of = |entries: &Entries| entries.iter().map(|entry| entry.0).collect::<Vec<_>>();
         let with_power = discharge.iter().enumerate().map(|(index, entries)| {
             let power = Some(power_row + index / units).filter(|&row| row < right.len());
             rows_of(entries).into_iter().chain(power).collect()
         });
         let groups = with_power
-            .chain(spill.iter().chain(&bypass).map(rows_of))
-            .chain((0..periods * count).map(|row| vec![row, row + count]))
+            .chain(spill.iter().chain(&bypass).chain(&volumes).map(|column| rows_of(&column.entries)))
             .chain(cut_rows.iter().map(|rows| rows.clone().collect()))
-            .chain(closing);
+            .chain(closing_rows);
+        let pattern = Pattern::new(right.len(), groups);
         Self {
-            pattern: Pattern::new(right.len(), groups),
-            envelopes: instance.units.iter().map(|unit| [envelope(unit, 1.0), envelope(unit, -1.0)]).collect(),
+            pattern,
             right,
             discharge,
             spill,
+            volumes,
             bypass,
+            closing,
+            slacks,
             limits,
             cut_rows,
             power_row,
+            all_water,
         }
     }
 }

@@ -5,16 +5,19 @@
 //!
 //! Water is in m³/s times periods, and vectors have a value for each bid period.
 
+use nordbid_hydro::SampledSystem;
+use nordbid_hydro::program::Column;
+
 use super::super::instance::Instance;
+use super::network::{Network, arrivals, source};
 use super::{River, Tariff};
-use crate::plant::{Plant, Route};
 
 #[derive(Clone, Debug)]
 pub(in super::super) struct Pond {
     pub reservoir: usize,
     pub unit: usize,
     /// The unit's least and greatest discharge, its start cost, when it can run, and whether it runs at first.
-    pub range: [f64; 2],
+    pub range: Vec<[f64; 2]>,
     pub start_cost: f64,
     pub can_run: Vec<bool>,
     pub running: bool,
@@ -26,73 +29,90 @@ pub(in super::super) struct Pond {
     pub feeders: Vec<(usize, usize, f64)>,
     /// The most that they bring.
     pub most_fed: Vec<f64>,
-    /// The pond that its spill runs into, if any.
+    /// The spills and the bypasses that can bring more: each one's place in the network, and the period of arrival.
+    pub floods: [Vec<(usize, usize)>; 2],
+    /// The pond that its spill runs into, if any, and each period's spill with when and what share of it arrives.
     pub below: Option<usize>,
+    pub spills: Vec<(usize, usize, f64)>,
 }
 
-/// The periods among the first `periods` from which water on a route arrives within them, with when and what share.
-pub(in super::super) fn arrivals(route: Route, periods: usize) -> impl Iterator<Item = (usize, usize, f64)> {
-    let each = (0..periods).flat_map(move |period| route.arrivals(period).map(move |(at, share)| (period, at, share)));
-    each.filter(move |arrival| arrival.1 < periods)
+/// The flows among `cells` that reach a reservoir within the bid periods: each one's place, when, and what share.
+fn reaching<'a>(
+    instance: &'a Instance<'_>,
+    cells: impl Iterator<Item = &'a Vec<(usize, f64)>> + 'a,
+    reservoir: usize,
+) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
+    let water = instance.problem.water();
+    let of_cell = move |(cell, entries): (usize, &'a Vec<_>)| {
+        arrivals(water, entries, reservoir).map(move |(at, share)| (cell, at, share))
+    };
+    cells.enumerate().flat_map(of_cell).filter(|arrival| arrival.1 < instance.periods.len())
 }
 
-/// Whether a reservoir fills within the periods if all units stand still.
-fn can_fill(plant: &Plant, reservoir: usize, periods: usize) -> bool {
-    fn excess(plant: &Plant, reservoir: usize, periods: usize) -> f64 {
-        let data = &plant.reservoirs[reservoir];
-        let above = (0..plant.reservoirs.len()).filter(|&other| plant.reservoirs[other].spill.to == Some(reservoir));
-        let arriving: f64 = above.map(|other| excess(plant, other, periods)).sum();
-        (data.start + arriving + data.inflow[..periods].iter().sum::<f64>() - data.max[periods - 1]).max(0.0)
-    }
-    excess(plant, reservoir, periods) > 0.0
+fn entries(columns: &[Column]) -> impl Iterator<Item = &Vec<(usize, f64)>> {
+    columns.iter().map(|column| &column.entries)
+}
+
+/// The Mm³ that a reservoir spills within the periods if all units stand still.
+fn idle_spill(river: &SampledSystem, reservoir: usize, periods: usize) -> f64 {
+    let data = &river.reservoirs[reservoir];
+    let above = (0..river.reservoirs.len()).filter(|&other| river.reservoirs[other].spill_to == Some(reservoir));
+    let arriving: f64 = above.map(|other| idle_spill(river, other, periods)).sum();
+    let inflow: f64 = data.inflow_m3s[..periods].iter().chain(&data.arriving_m3s[..periods]).sum();
+    (data.volume_mm3 + arriving + inflow * river.mm3_per_m3s - data.max_volume_mm3[periods - 1]).max(0.0)
 }
 
 /// The reservoirs that have one unit, no bypass and no pump, and fill within the bid periods.
-pub(super) fn ponds(instance: &Instance<'_>) -> Vec<Pond> {
-    let (plant, periods, units) = (instance.plant, instance.periods.len(), instance.units.len());
+pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
+    let (river, periods, units) = (instance.river, instance.periods.len(), instance.units.len());
+    let count = river.reservoirs.len();
     let pond = |reservoir: usize| {
-        let mut own = (0..plant.units.len()).filter(|&unit| instance.units[unit].route.from == reservoir);
+        let mut own =
+            (0..river.units.len()).filter(|&unit| river.stations[river.units[unit].station].from == reservoir);
         let unit = own.next().filter(|_| own.next().is_none())?;
-        let is_pumped = plant.pumps.iter().any(|pump| pump.route.from == reservoir || pump.route.to == Some(reservoir));
-        let is_bypassed = plant.bypasses.iter().any(|bypass| bypass.route.from == reservoir);
-        if is_pumped || is_bypassed || !can_fill(plant, reservoir, periods) {
+        let is_pumped = river.pumps.iter().any(|pump| pump.from == reservoir || pump.to == reservoir);
+        let is_bypassed = river.bypasses.iter().any(|bypass| bypass.from == reservoir);
+        if is_pumped || is_bypassed || idle_spill(river, reservoir, periods) <= 0.0 {
             return None;
         }
-        let data = &plant.reservoirs[reservoir];
-        let level =
-            |period: usize| [data.min[period], data.max[period]].map(|mm3| (mm3 - data.start) / plant.mm3_per_flow);
-        let levels: Vec<[f64; 2]> = (0..periods).map(level).collect();
+        let volumes = || (0..periods).map(|period| &network.volumes[period * count + reservoir]);
+        let levels: Vec<[f64; 2]> = volumes().map(|volume| volume.bounds).collect();
         if levels.iter().any(|[low, high]| !(1e-3..1e6).contains(&(high - low))) {
             return None;
         }
-        let mut inflow: Vec<f64> = data.inflow[..periods].iter().map(|mm3| mm3 / plant.mm3_per_flow).collect();
-        for bypass in plant.bypasses.iter().filter(|bypass| bypass.route.to == Some(reservoir)) {
-            arrivals(bypass.route, periods).for_each(|(period, at, share)| inflow[at] += share * bypass.min[period]);
+        let mut inflow: Vec<f64> = volumes().map(|volume| network.right[source(volume)]).collect();
+        for (cell, at, share) in reaching(instance, entries(&network.bypass), reservoir) {
+            inflow[at] += share * network.bypass[cell].bounds[0];
         }
-        let (mut feeders, mut most_fed) = (Vec::new(), vec![0.0; periods]);
-        for (index, above) in instance.units.iter().enumerate().filter(|(_, unit)| unit.route.to == Some(reservoir)) {
-            for (period, at, share) in arrivals(above.route, periods) {
-                feeders.push((period * units + index, at, share));
-                most_fed[at] += share * above.most_flow();
-            }
+        let feeders: Vec<_> = reaching(instance, network.discharge.iter(), reservoir).collect();
+        let mut most_fed = vec![0.0; periods];
+        for &(cell, at, share) in &feeders {
+            most_fed[at] += share * instance.periods[cell / units].flow_range(cell % units)[1];
         }
+        let own_spill = entries(&network.spill).skip(reservoir).step_by(count);
+        let spills = river.reservoirs[reservoir].spill_to.map(|to| reaching(instance, own_spill, to).collect());
         Some(Pond {
             reservoir,
             unit,
-            range: [instance.units[unit].pq[0][0], instance.units[unit].most_flow()],
+            range: instance.periods.iter().map(|period| period.curves[unit].flows()).collect(),
             start_cost: instance.units[unit].start_cost,
             can_run: instance.periods.iter().map(|period| period.can_run(unit)).collect(),
-            running: plant.units[unit].running,
+            running: river.units[unit].running,
             levels,
             inflow,
             feeders,
             most_fed,
             below: None,
+            spills: spills.unwrap_or_default(),
+            floods: [&network.spill, &network.bypass].map(|columns| {
+                let open = |&(cell, ..): &(usize, usize, f64)| columns[cell].bounds[1] > columns[cell].bounds[0];
+                reaching(instance, entries(columns), reservoir).filter(open).map(|(cell, at, _)| (cell, at)).collect()
+            }),
         })
     };
-    let mut ponds: Vec<Pond> = (0..plant.reservoirs.len()).filter_map(pond).collect();
+    let mut ponds: Vec<Pond> = (0..count).filter_map(pond).collect();
     for index in 0..ponds.len() {
-        let to = plant.reservoirs[ponds[index].reservoir].spill.to;
+        let to = river.reservoirs[ponds[index].reservoir].spill_to;
         ponds[index].below = ponds.iter().position(|pond| Some(pond.reservoir) == to);
     }
     ponds
@@ -104,29 +124,25 @@ impl River<'_> {
     /// The tolls are not negative, and leave the tariff's rent as it is: they share out what the river would lose by the
     /// same flows. That on a flood is as near as it can be to the one `asked` for.
     pub(in super::super) fn tolls(&self, tariff: &Tariff, asked: impl Fn(usize, usize) -> f64) -> Vec<Vec<[f64; 2]>> {
-        let (plant, periods) = (self.instance.plant, self.instance.periods.len());
-        let cost = |entries: &[(usize, f64)]| entries.iter().map(|&(row, by)| by * tariff.duals[row]).sum::<f64>();
-        let spill_loss = |reservoir: usize, period: usize| {
-            let penalty = plant.reservoirs[reservoir].spill_cost * plant.mm3_per_flow;
-            (penalty + cost(&self.network.spill[period * plant.reservoirs.len() + reservoir])).max(0.0)
+        let (network, periods) = (&self.network, self.instance.periods.len());
+        let loss = |column: &Column| {
+            let cost: f64 = column.entries.iter().map(|&(row, by)| by * tariff.duals[row]).sum();
+            if column.bounds[1] > column.bounds[0] { (cost - column.gain_eur).max(0.0) } else { self.deterrent }
         };
         let tolls = self.ponds.iter().enumerate().map(|(index, pond)| {
             let mut flood = vec![self.deterrent; periods];
-            let mut limit = |at: usize, loss: f64| flood[at] = flood[at].min(loss).min(asked(index, at)).max(0.0);
-            let ends_here = |route: Route| route.to == Some(pond.reservoir);
-            for (above, data) in plant.reservoirs.iter().enumerate().filter(|(_, data)| ends_here(data.spill)) {
-                arrivals(data.spill, periods).for_each(|(period, at, _)| limit(at, spill_loss(above, period)));
+            for (columns, floods) in [&network.spill, &network.bypass].into_iter().zip(&pond.floods) {
+                for &(cell, at) in floods {
+                    flood[at] = flood[at].min(loss(&columns[cell])).min(asked(index, at)).max(0.0);
+                }
             }
-            for (way, bypass) in plant.bypasses.iter().enumerate().filter(|(_, bypass)| ends_here(bypass.route)) {
-                let loss = |period: usize| cost(&self.network.bypass[period * plant.bypasses.len() + way]);
-                arrivals(bypass.route, periods).for_each(|(period, at, _)| limit(at, loss(period)));
-            }
-            flood.into_iter().enumerate().map(|(period, flood)| [flood, spill_loss(pond.reservoir, period)]).collect()
+            let spill = network.spill.iter().skip(pond.reservoir).step_by(network.closing.len());
+            flood.into_iter().zip(spill).map(|(flood, spill)| [flood, loss(spill)]).collect()
         });
         let mut tolls: Vec<Vec<[f64; 2]>> = tolls.collect();
         for (index, pond) in self.ponds.iter().enumerate() {
             let Some(below) = pond.below else { continue };
-            for (period, at, share) in arrivals(plant.reservoirs[pond.reservoir].spill, periods) {
+            for &(period, at, share) in &pond.spills {
                 tolls[index][period][1] = (tolls[index][period][1] - share * tolls[below][at][0]).max(0.0);
             }
         }

@@ -2,10 +2,12 @@
 
 use std::iter::once;
 
+use nordbid_hydro::program::{Column, Cut, Quantity};
+
+use super::super::instance::UnitSet;
 use super::River;
 use super::interior::{Program, Solution, Variable};
-use super::network::balance;
-use crate::plant::Cut;
+use super::network::source;
 
 /// A choice in the look-ahead is a close call if it gains or loses less than this share of the typical value of water.
 const CLOSE_CALL: f64 = 0.02;
@@ -23,11 +25,19 @@ pub(super) struct Manner<'a> {
     pub guide: &'a [f64],
     /// [period × reservoirs + reservoir]: the least spill, if any.
     pub spilt: &'a [f64],
+    /// By bid period, the units that run, if that is known. Ramps then allow only for their starts and stops.
+    pub running: &'a [UnitSet],
+    /// [period × reservoirs + reservoir]: when an overflow spillway is reached, if that is known. Its reservoir is
+    /// then full, and at other times it is dry.
+    pub overflowing: &'a [bool],
+    /// The MW by which each commitment may move, at the day-ahead price.
+    pub leeway: f64,
 }
 
 impl Manner<'_> {
     /// For finding prices. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
-    pub(super) const PRICING: Self = Self { tolerance: 0.1, tidiness: 0.0, guide: &[], spilt: &[] };
+    pub(super) const PRICING: Self =
+        Self { tolerance: 0.1, tidiness: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], leeway: 0.0 };
 }
 
 /// Where the kinds of variable start.
@@ -40,20 +50,23 @@ pub(super) struct Columns {
     pub end: usize,
 }
 
-/// `moved` is the closing volume less the untouched one, in Mm³.
-pub(super) fn height(cut: &Cut, moved: &[f64]) -> f64 {
-    cut.offset + cut.slopes.iter().map(|&(reservoir, slope)| slope * moved[reservoir]).sum::<f64>()
+fn variable(column: &Column) -> Variable {
+    Variable::linear(column.bounds[0], column.bounds[1], column.gain_eur)
 }
 
 impl River<'_> {
+    fn cut_sets(&self) -> &[Vec<Cut>] {
+        self.instance.problem.water().cut_sets()
+    }
+
     /// The cuts that are lowest when no water moves.
     pub(super) fn first_cuts(&self) -> Vec<Vec<usize>> {
         let lowest = |(cuts, rows): (&Vec<Cut>, &std::ops::Range<usize>)| {
             let mut order: Vec<usize> = (0..cuts.len()).collect();
-            order.sort_by(|&a, &b| cuts[a].offset.total_cmp(&cuts[b].offset));
+            order.sort_by(|&a, &b| cuts[a].offset_eur.total_cmp(&cuts[b].offset_eur));
             order[..rows.len()].to_vec()
         };
-        self.instance.plant.cut_sets.iter().zip(&self.network.cut_rows).map(lowest).collect()
+        self.cut_sets().iter().zip(&self.network.cut_rows).map(lowest).collect()
     }
 
     /// What a MW earns in a period after fees, and the unit's output against discharge if it may run in part.
@@ -62,8 +75,14 @@ impl River<'_> {
         let (period, unit, scenario) =
             (cell / instance.units.len(), cell % instance.units.len(), instance.leaves[leaf].scenario);
         let price = instance.scenarios[scenario].day_ahead[period] - instance.fee(scenario, period, unit);
-        let curve = &self.network.envelopes[unit][usize::from(price < 0.0)];
-        (price * instance.plant.hours, if instance.units[unit].available[period] { curve } else { &[] })
+        let water = instance.problem.water();
+        let curve = match unit.checked_sub(instance.river.units.len()) {
+            Some(pump) if instance.river.pumps[pump].max_flow_m3s[period] > 0.0 => &instance.units[unit].pq[..],
+            Some(_) => &[],
+            None if price < 0.0 => water.lower_envelope(unit, period),
+            None => water.envelope(unit, period),
+        };
+        (price * instance.hours, curve)
     }
 
     /// Adds a variable for each segment of [`Self::relaxed_unit`]. They add up to the discharge.
@@ -76,10 +95,12 @@ impl River<'_> {
         guide: &[f64],
     ) {
         let (price, curve) = self.relaxed_unit(leaf, cell);
+        let range = self.flow_ranges.get(cell).copied().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         for (index, pair) in curve.windows(2).enumerate() {
-            let (width, low) = (pair[1][0] - pair[0][0], if index == 0 { pair[0][0] } else { 0.0 });
+            let (width, start) = (pair[1][0] - pair[0][0], if index == 0 { pair[0][0] } else { 0.0 });
             let gain = weight * price * (pair[1][1] - pair[0][1]) / width;
-            self.add_guided(program, Variable::linear(low, low + width, gain), &self.network.discharge[cell], guide);
+            let [low, high] = range.map(|flow| start + (flow - pair[0][0]).clamp(0.0, width));
+            self.add_guided(program, Variable::linear(low, high, gain), &self.network.discharge[cell], guide);
         }
     }
 
@@ -103,35 +124,41 @@ impl River<'_> {
         let Manner { tidiness, guide, spilt, .. } = manner;
         // Spill and relief stay open just after the bid periods, to make up for whatever those do.
         let guide_at = |period: usize| if period > self.instance.periods.len() { guide } else { &[] };
-        let (plant, network) = (self.instance.plant, &self.network);
-        let (scale, count) = (plant.mm3_per_flow, plant.reservoirs.len());
-        for (cell, entries) in network.spill.iter().enumerate() {
-            let cost = plant.reservoirs[cell % count].spill_cost * scale + tidiness;
-            let spill = Variable::linear(spilt.get(cell).copied().unwrap_or(0.0), self.all_water, -cost);
-            self.add_guided(program, spill, entries, guide_at(cell / count));
+        let (network, count) = (&self.network, self.network.closing.len());
+        let overflowing = |cell: usize| {
+            manner.overflowing.get(cell).copied().filter(|_| self.instance.problem.water().overflows(cell % count))
+        };
+        for (cell, column) in network.spill.iter().enumerate() {
+            let most = if overflowing(cell) == Some(false) { 0.0 } else { column.bounds[1] };
+            let spill = Variable::linear(
+                spilt.get(cell).map_or(0.0, |least| least.min(most)),
+                most,
+                column.gain_eur - tidiness,
+            );
+            self.add_guided(program, spill, &column.entries, guide_at(cell / count));
         }
         let bypass = program.len();
-        for (cell, entries) in network.bypass.iter().enumerate() {
-            let (period, way) = (cell / plant.bypasses.len(), &plant.bypasses[cell % plant.bypasses.len()]);
-            let high = way.max[period].min(way.min[period] + self.all_water);
-            program.add(Variable::linear(way.min[period], high, -0.5 * tidiness), entries.iter().copied());
+        for column in &network.bypass {
+            program.add(Variable { gain: -0.5 * tidiness, ..variable(column) }, column.entries.iter().copied());
         }
         let closing = program.len();
         self.add_closing(program, cuts);
         // Water from nowhere, at a deterrent price, keeps the program feasible and its duals finite.
-        let relief = Variable { guess: 0.0, ..Variable::linear(0.0, self.all_water, -self.deterrent) };
-        for (row, &can_run_dry) in self.can_run_dry.iter().enumerate() {
-            let (period, reservoir) = (row / count, &plant.reservoirs[row % count]);
-            let [low, high] =
-                [reservoir.min[period], reservoir.max[period]].map(|limit| (limit - reservoir.start) / scale);
-            let storage = Variable { guess: 0.0, ..Variable::linear(low, high.min(self.all_water).max(low), 0.0) };
-            program.add(storage, [(row, 1.0), (row + count, -1.0)].into_iter());
-            if can_run_dry {
-                self.add_guided(program, relief, &[(row, -1.0)], guide_at(period));
+        let relief = Variable { guess: 0.0, ..Variable::linear(0.0, network.all_water, -self.deterrent) };
+        for (cell, (column, &can_run_dry)) in network.volumes.iter().zip(&self.can_run_dry).enumerate() {
+            let is_full = overflowing(cell) == Some(true);
+            let storage = Variable { guess: 0.0, low: column.bounds[usize::from(is_full)], ..variable(column) };
+            program.add(storage, column.entries.iter().copied());
+            if can_run_dry || is_full {
+                self.add_guided(program, relief, &[(source(column), -1.0)], guide_at(cell / count));
             }
         }
-        for (index, _) in plant.reservoirs.iter().enumerate().filter(|(_, reservoir)| reservoir.end.is_some()) {
-            program.add(relief, once((balance(plant, plant.periods, index), -1.0)));
+        for column in network.closing.iter().filter(|column| column.bounds[0] == column.bounds[1]) {
+            program.add(relief, once((source(column), -1.0)));
+        }
+        for column in &network.slacks {
+            let high = if self.rules_out(column.quantity, manner.running) { 0.0 } else { column.bounds[1] };
+            program.add(Variable { high, guess: 0.0, ..variable(column) }, column.entries.iter().copied());
         }
         for limit in &network.limits {
             program.add(Variable::linear(limit.range[0], limit.range[1], 0.0), once((limit.row, -1.0)));
@@ -146,31 +173,34 @@ impl River<'_> {
         Columns { spill: 0, bypass, closing, look_ahead, end }
     }
 
+    /// Whether a quantity is a ramp's allowance for a start or a stop that the `running` units do not make.
+    fn rules_out(&self, quantity: Quantity, running: &[UnitSet]) -> bool {
+        let (Quantity::Start { unit, step } | Quantity::Stop { unit, step }) = quantity else { return false };
+        let Some(&now) = running.get(step) else { return false };
+        let before = step.checked_sub(1).map_or(self.instance.running(), |before| running[before]);
+        let switching = if matches!(quantity, Quantity::Start { .. }) { now & !before } else { before & !now };
+        switching >> unit & 1 == 0
+    }
+
     /// The closing volumes less the untouched ones, and the cuts on them in units of the typical value.
     fn add_closing(&self, program: &mut Program<'_>, held: &[Vec<usize>]) {
-        let plant = self.instance.plant;
-        let scale = plant.mm3_per_flow;
-        let sets = || plant.cut_sets.iter().zip(held).zip(&self.network.cut_rows);
+        let sets = || self.cut_sets().iter().zip(held).zip(&self.network.cut_rows);
         let cuts = || sets().flat_map(|((cuts, held), rows)| held.iter().map(|&cut| &cuts[cut]).zip(rows.clone()));
-        for (index, reservoir) in plant.reservoirs.iter().enumerate() {
-            let range = reservoir.end.map_or([-1.01, 1.01].map(|side| side * self.all_water), |end| {
-                [(end - reservoir.untouched) / scale; 2]
-            });
+        for (index, column) in self.network.closing.iter().enumerate() {
             let slopes = cuts().filter_map(|(cut, row)| {
-                let slope = cut.slopes.iter().find(|slope| slope.0 == index)?;
-                Some((row, -slope.1 * scale / self.typical))
+                let slope = cut.slopes_eur_mm3.iter().find(|slope| slope.0 == index)?;
+                Some((row, -slope.1 * column.scale / self.typical))
             });
-            let moved = Variable { guess: 0.0, ..Variable::linear(range[0], range[1], reservoir.value * scale) };
-            program.add(moved, once((balance(plant, plant.periods, index), 1.0)).chain(slopes));
+            program.add(Variable { guess: 0.0, ..variable(column) }, column.entries.iter().copied().chain(slopes));
         }
         // No slope exceeds the typical value, which limits how far a cut can move.
-        let reach = 4.0 * self.all_water;
+        let reach = 4.0 * self.network.all_water;
         for (_, rows) in sets() {
             let least = Variable { guess: 0.0, ..Variable::linear(-reach, reach, self.typical) };
             program.add(least, rows.clone().map(|row| (row, 1.0)));
         }
         for (cut, row) in cuts() {
-            let low = -cut.offset / self.typical;
+            let low = -cut.offset_eur / self.typical;
             program.add(Variable { guess: 0.0, ..Variable::linear(low, 2.0 * reach, 0.0) }, once((row, 1.0)));
         }
     }
@@ -183,7 +213,6 @@ impl River<'_> {
         mut manner: Manner<'_>,
         add_day: impl Fn(&mut Program<'_>) -> T,
     ) -> (Solution, Columns, T) {
-        let plant = self.instance.plant;
         let mut round = 0;
         loop {
             let mut program = self.empty_program();
@@ -194,12 +223,12 @@ impl River<'_> {
                 manner.guide = &[];
                 continue;
             }
-            let closing = &solution.values[columns.closing..][..plant.reservoirs.len()];
-            let moved: Vec<f64> = closing.iter().map(|moved| moved * plant.mm3_per_flow).collect();
+            let closing = &solution.values[columns.closing..][..self.network.closing.len()];
+            let moved: Vec<f64> = closing.iter().map(|moved| moved * self.instance.river.mm3_per_m3s).collect();
             let mut swapped = false;
             round += 1;
-            for (cuts, held) in plant.cut_sets.iter().zip(&mut *held).filter(|(cuts, held)| cuts.len() > held.len()) {
-                let heights: Vec<f64> = cuts.iter().map(|cut| height(cut, &moved)).collect();
+            for (cuts, held) in self.cut_sets().iter().zip(&mut *held).filter(|(cuts, held)| cuts.len() > held.len()) {
+                let heights: Vec<f64> = cuts.iter().map(|cut| cut.height_eur(&moved)).collect();
                 let floor = held.iter().map(|&cut| heights[cut]).fold(f64::INFINITY, f64::min);
                 let mut broken: Vec<usize> = (0..cuts.len()).filter(|&cut| heights[cut] < floor - 0.01).collect();
                 if round < CUT_ROUNDS && !broken.is_empty() {
