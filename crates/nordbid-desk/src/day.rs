@@ -1,11 +1,13 @@
 //! One strategy's day: bids, clearing, activation, dispatch and settlement.
 
 use crate::realised::Realised;
-use crate::{ByMarket, Error, Gate, Ledger, Strategy, StrategyRecord};
+use crate::{
+    ByMarket, DaySchedule, Error, Gate, LaterOffer, Ledger, REBID_INTERVAL, RestOfDay, Strategy, StrategyRecord,
+};
 use nordbid_core::{Eur, EurPerMwHour, EurPerMwh, Mm3, Mw, Mwh};
-use nordbid_hydro::{Limit, Simulation};
-use nordbid_market::{FeedInFee, capacity_payment};
-use nordbid_optim::{LeafPlan, Position};
+use nordbid_hydro::{Schedule, Simulation};
+use nordbid_market::capacity_payment;
+use nordbid_optim::Position;
 
 /// What the markets ordered in each period, and what the river did.
 struct Delivery {
@@ -13,7 +15,27 @@ struct Delivery {
     /// The part of the sold band that was held.
     band: Vec<Mw>,
     activated: Vec<Mw>,
-    simulation: Simulation,
+    flows: Schedule,
+    /// The schedule that was made last.
+    schedule: DaySchedule,
+}
+
+impl Delivery {
+    fn new(schedule: DaySchedule) -> Self {
+        let (sales, activated) = (schedule.sales().to_vec(), schedule.activated().to_vec());
+        let band = (0..sales.len()).map(|period| schedule.held_reserve(period)).collect();
+        Self { sales, band, activated, flows: schedule.flows().clone(), schedule }
+    }
+
+    /// Follows a new schedule for the rest of the day.
+    fn change_to(&mut self, schedule: DaySchedule) {
+        let rest = Self::new(schedule);
+        let first = self.sales.len() - rest.sales.len();
+        self.band[first..].copy_from_slice(&rest.band);
+        self.activated[first..].copy_from_slice(&rest.activated);
+        self.flows.copy_from(rest.schedule.day().system(), &rest.flows);
+        self.schedule = rest.schedule;
+    }
 }
 
 pub(crate) fn play(
@@ -29,24 +51,14 @@ pub(crate) fn play(
         return Err(Error::invalid("day-ahead bids", problem));
     }
     let commitment = offer.bids().to_draft().build(noon.rules())?.clear(&realised.day_ahead)?.rounded();
-    let mut sales = commitment.sales();
-
-    // This problem holds no balancing or imbalance price, so dispatch cannot trade on them.
-    let problem = evening.problem_on(evening.tree().without_balancing())?;
-    let dispatch = |commitments: Position| -> Result<LeafPlan, Error> {
-        Ok(problem.dispatch(&commitments, &settings.solve_options())?)
-    };
-    let with_band = |commitments: Position, band: &[Mw]| match noon.reserve() {
-        Some(_) => commitments.with_reserve(band.iter().copied()),
-        None => commitments,
-    };
-    let mut band = vec![Mw::ZERO; horizon.len()];
+    let (day, mut sales) = (RestOfDay::at_gate(evening), commitment.sales());
     if settings.nearest_feasible {
-        let plan = dispatch(with_band(Position::new(sales.clone()), &band))?;
-        sales.iter_mut().zip(plan.imbalance_mw()).for_each(|(sale, miss)| *sale += Mw(*miss));
+        let schedule = day.schedule(&Position::new(sales.clone()))?;
+        sales = (0..horizon.len()).map(|period| schedule.simulation().planned_net_power(period)).collect();
     }
 
     let later = strategy.later_markets(evening, &sales)?;
+    let mut band = vec![Mw::ZERO; horizon.len()];
     if noon.reserve().is_some() && !later.reserve.is_empty() {
         if later.reserve.len() != horizon.len() || later.reserve.iter().any(|mw| !(mw.is_finite() && mw.0 >= 0.0)) {
             let problem = format!("give a band of 0 MW or more for each of the {} periods", horizon.len());
@@ -54,46 +66,72 @@ pub(crate) fn play(
         }
         band.clone_from(&later.reserve);
     }
-    let activate = |(period, &(price, demand)): (usize, &(EurPerMwh, Mw))| match noon.balancing() {
-        Some(rules) => {
-            let change = later.activate(period, price, demand)?;
-            // The backtest's market share holds whatever rules a strategy made its curves under.
-            let most = demand.abs() * rules.market_share();
-            Ok(change.min(most).max(-most))
+    let position = Position::new(sales).with_reserve(band);
+    let delivery = match later.follows.as_deref() {
+        Some(planned) if planned.sales() == position.day_ahead() && Some(planned.reserve()) == position.reserve() => {
+            rebid_hourly(planned.clone(), &later, noon, realised)?
         }
-        None => Ok(Mw::ZERO),
+        Some(_) => rebid_hourly(day.schedule(&position)?, &later, noon, realised)?,
+        None => {
+            let activated = activate(&later, noon, &realised.balancing)?;
+            Delivery::new(day.schedule(&position.with_balancing(activated))?)
+        }
     };
-    let activated = realised.balancing.iter().enumerate().map(activate).collect::<Result<Vec<Mw>, Error>>()?;
-
-    let plan = dispatch(with_band(Position::new(sales.clone()).with_balancing(activated.clone()), &band))?;
-    for (period, sold) in band.iter_mut().enumerate() {
-        *sold = sold.min(Mw(plan.band_mw().row(period).sum()));
-    }
-    let simulation = noon.system().simulate(&plan.schedule().truncated(horizon.len()))?;
-    let delivery = Delivery { sales, band, activated, simulation };
-    let mut ledger = settle(noon, realised, &delivery)?;
+    let simulation = noon.system().simulate(&delivery.flows)?;
+    let mut ledger = settle(noon, realised, &delivery, &simulation)?;
     ledger.fees_eur += settings.trading_fees()?.on_day_ahead(&commitment);
-
-    let Delivery { sales, simulation, .. } = delivery;
-    // Closing volumes and water use are fixed for the end of the look-ahead, and not for the end of the day.
-    let violations = simulation.violations().iter().filter(|broken| {
-        noon.tree().horizon() == horizon || !matches!(broken.limit, Limit::EndVolume | Limit::WaterUse)
-    });
     Ok(StrategyRecord {
         ledger,
         expected_profit_eur: offer.expected_profit,
         gap_eur: offer.gap,
-        commitment_mw: sales,
         output_mw: (0..horizon.len()).map(|period| simulation.net_power(period)).collect(),
         stored_water_eur: noon.system().value_function(horizon.start()).value(simulation.end_volumes()),
-        violations: violations.map(|broken| broken.describe(noon.system())).collect(),
-        end_state: simulation.end_state().clone(),
+        violations: delivery.schedule.warnings_of(noon.system(), &simulation),
+        end_state: delivery.schedule.simulation().end_state().clone(),
+        commitment_mw: delivery.sales,
     })
 }
 
-fn settle(gate: &Gate, realised: &Realised, delivery: &Delivery) -> Result<Ledger, Error> {
-    let (system, simulation) = (gate.system(), &delivery.simulation);
-    let (hours, river) = (gate.horizon().period_hours(), system.sample(gate.horizon()));
+/// What the operator orders of `bids` in their first periods, which have these prices and demands.
+fn activate(bids: &LaterOffer, gate: &Gate, market: &[(EurPerMwh, Mw)]) -> Result<Vec<Mw>, Error> {
+    let Some(rules) = gate.balancing() else { return Ok(vec![Mw::ZERO; market.len()]) };
+    let order = |(period, &(price, demand)): (usize, &(EurPerMwh, Mw))| {
+        // The backtest's market share holds whatever rules a strategy made its curves under.
+        let most = demand.abs() * rules.market_share();
+        Ok(bids.activate(period, price, demand)?.min(most).max(-most))
+    };
+    market.iter().enumerate().map(order).collect()
+}
+
+/// Goes through the day hour by hour: bids for the periods whose gate closes within the hour, and then, if the hour
+/// brings an activation, a new schedule. The bids that `own` holds stand all day.
+fn rebid_hourly(planned: DaySchedule, own: &LaterOffer, gate: &Gate, realised: &Realised) -> Result<Delivery, Error> {
+    let (horizon, hour) = (gate.horizon(), gate.horizon().resolution().per_hour());
+    let open = planned.day().open_periods(horizon.start() - REBID_INTERVAL, Some(REBID_INTERVAL));
+    let mut standing = planned.balancing_bids(open, &LaterOffer::new())?.updated(own.balancing_from(0));
+    let mut delivery = Delivery::new(planned);
+    for (first, period) in horizon.periods().enumerate().step_by(hour) {
+        let market = &realised.balancing[first..];
+        if market.iter().all(|&(_, demand)| demand == Mw::ZERO) {
+            break;
+        }
+        let now = delivery.schedule.remaining_at(period.start())?;
+        let bids = now.balancing_bids(now.day().open_periods(period.start(), Some(REBID_INTERVAL)), &standing)?;
+        standing = standing.updated(bids).updated(own.balancing_from(first));
+
+        let mut activated = activate(&standing, gate, &market[..hour])?;
+        if activated.iter().any(|&change| change != Mw::ZERO) {
+            activated.resize(market.len(), Mw::ZERO);
+            let position = Position::new(now.sales().to_vec()).with_reserve(now.reserve().to_vec());
+            delivery.change_to(now.day().schedule(&position.with_balancing(activated))?);
+        }
+        standing = standing.balancing_from(hour);
+    }
+    Ok(delivery)
+}
+
+fn settle(gate: &Gate, realised: &Realised, delivery: &Delivery, simulation: &Simulation) -> Result<Ledger, Error> {
+    let (hours, river) = (gate.horizon().period_hours(), gate.system().sample(gate.horizon()));
     let mut ledger = Ledger { start_costs_eur: simulation.start_cost(), ..Ledger::default() };
     let mut surplus_mwh = Mwh::ZERO;
     for (period, &price) in realised.day_ahead.iter().enumerate() {
@@ -111,9 +149,11 @@ fn settle(gate: &Gate, realised: &Realised, delivery: &Delivery) -> Result<Ledge
         income.imbalance_eur += settled.cash;
         ledger.fees_eur += settled.fee;
         for station in &river.stations {
-            let fee = FeedInFee::new(EurPerMwh(station.fixed_fee_eur_mwh), station.loss_rate[period])?;
             let fed_in: Mw = station.units.clone().map(|unit| simulation.power(unit)[period]).sum();
-            ledger.fees_eur += fed_in * hours * fee.at(price);
+            ledger.fees_eur += fed_in * hours * EurPerMwh(station.fee_eur_mwh(period, price.0));
+        }
+        for (pump, data) in river.pumps.iter().enumerate() {
+            ledger.fees_eur += simulation.pump_power(pump)[period] * hours * EurPerMwh(data.fee_eur_mwh);
         }
         ledger.output_mwh += output;
         ledger.up_mwh += up;
@@ -130,7 +170,8 @@ fn settle(gate: &Gate, realised: &Realised, delivery: &Delivery) -> Result<Ledge
         imbalance_eur: surplus_mwh * cost,
         ..ByMarket::default()
     };
-    ledger.water.day_ahead_eur = simulation.spill_penalty() - simulation.water_value_change() - ledger.water.total();
+    let penalties = simulation.spill_penalty() + simulation.shortfall_cost();
+    ledger.water.day_ahead_eur = penalties - simulation.water_value_change() - ledger.water.total();
     Ok(ledger)
 }
 

@@ -1,11 +1,11 @@
 //! What stays the same from one trading day to the next.
 
-use crate::forecasting::Models;
-use crate::gate::Briefing;
+use crate::forecasting::{Models, is_open};
+use crate::gate::{Briefing, price_trees, with_water_values};
 use crate::realised::Realised;
 use crate::settings::MAX_LOOK_AHEAD_DAYS;
-use crate::{DayRecord, Error, Gate, Settings, Strategy, StrategyRecord, day};
-use nordbid_core::{DeliveryDay, History};
+use crate::{DayRecord, Error, Gate, Market, RestOfDay, Settings, Strategy, StrategyRecord, day};
+use nordbid_core::{DeliveryDay, History, Horizon};
 use nordbid_hydro::HydroSystem;
 use nordbid_scenarios::{BalancingModel, Forecaster, PriceModel};
 use rayon::prelude::*;
@@ -87,6 +87,56 @@ impl Desk {
     /// As [`Gate::new`].
     pub fn gate(&self, system: &HydroSystem, history: &History, day: DeliveryDay) -> Result<Gate, Error> {
         Gate::with_models(system, history, day, &self.settings, &self.models)
+    }
+
+    /// What is known of `horizon` once the auction has cleared. It runs from the start of any period until midnight,
+    /// and `system` is the river as it stands then.
+    ///
+    /// Unless the settings ask for a trailing water value or a look-ahead, `history` need only hold the day's prices.
+    ///
+    /// # Errors
+    /// If a setting is out of range, the river has no water values, or the history lacks prices that are needed.
+    pub fn rest_of_day(&self, system: &HydroSystem, history: &History, horizon: Horizon) -> Result<RestOfDay, Error> {
+        self.after_auction(system, history, horizon, false)
+    }
+
+    /// As [`rest_of_day`](Self::rest_of_day), with the forecast of FCR-N prices that
+    /// [`RestOfDay::reserve_bids`] needs.
+    ///
+    /// # Errors
+    /// Also if no unit can hold FCR-N, or the history is too short to forecast its price.
+    pub fn rest_of_day_with_reserve(
+        &self,
+        system: &HydroSystem,
+        history: &History,
+        horizon: Horizon,
+    ) -> Result<RestOfDay, Error> {
+        if system.units().all(|unit| unit.reserve_band().is_none()) {
+            let problem = "no unit can hold it; give one nominal_mw and droop_percent, or prequalified_mw";
+            return Err(Error::invalid("FCR-N", problem));
+        }
+        self.after_auction(system, history, horizon, true)
+    }
+
+    fn after_auction(
+        &self,
+        system: &HydroSystem,
+        history: &History,
+        horizon: Horizon,
+        with_reserve: bool,
+    ) -> Result<RestOfDay, Error> {
+        let (day, settings) = (DeliveryDay::containing(horizon.start())?, self.settings.clone());
+        if horizon.is_empty() || horizon.end() != day.end() {
+            return Err(Error::invalid("periods", format!("{horizon} does not run to the end of {day}")));
+        }
+        settings.check(day)?;
+        let known = history.known_at(day.gate_closure());
+        let system = with_water_values(system, &known, day, &settings, true)?;
+        let holds_band = with_reserve || is_open(Market::Reserve, &settings, &system, &known, day)?;
+        let trees = price_trees(&self.models, &settings, day).reserve(with_reserve);
+        let tree = trees.build_after_auction(history, day, horizon.resolution())?;
+        let tree = tree.over(Horizon::between(horizon.start(), tree.horizon().end(), horizon.resolution())?)?;
+        Ok(RestOfDay { day, horizon, system, tree, holds_band, settings })
     }
 
     /// Takes each strategy through `day` as `history` tells it, with `days_left` days still to come. Each one's river

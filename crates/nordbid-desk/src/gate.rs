@@ -11,7 +11,7 @@ use nordbid_scenarios::TreeBuilder;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-/// FCR-N bids are due at this hour of the day before delivery. Regulation is bid for the whole day at the same time.
+/// FCR-N bids are due at this hour of the day before delivery. So are the first bids for regulation.
 const LATER_GATE_HOUR: u8 = 18;
 
 /// What all strategies are told at one gate.
@@ -32,6 +32,35 @@ pub(crate) struct Briefing {
     fresh: OnceLock<ScenarioTree>,
 }
 
+/// The river with the water values of `day`, from what was `known` at its day-ahead gate.
+pub(crate) fn with_water_values(
+    system: &HydroSystem,
+    known: &History,
+    day: DeliveryDay,
+    settings: &Settings,
+    bridge_gaps: bool,
+) -> Result<HydroSystem, Error> {
+    Ok(match settings.water_value {
+        WaterValueSource::Trailing => {
+            let price = if bridge_gaps { trailing_price_across_gaps } else { trailing_price };
+            system.with_energy_value(price(known, day)?)?
+        }
+        WaterValueSource::System if system.has_water_values() => system.clone(),
+        WaterValueSource::System => return Err(Error::NoWaterValues),
+    })
+}
+
+/// Makes the day's scenarios of the day-ahead market alone.
+pub(crate) fn price_trees(models: &Models, settings: &Settings, day: DeliveryDay) -> TreeBuilder {
+    let rules = settings.rules_for(day);
+    (models.prices.clone())
+        .scenarios(settings.scenarios)
+        .branches(settings.branches)
+        .look_ahead_days(settings.look_ahead_days)
+        .price_limits(rules.min_price(), rules.max_price())
+        .seed(settings.seed)
+}
+
 impl Briefing {
     pub(crate) fn at_noon(
         system: &HydroSystem,
@@ -43,31 +72,18 @@ impl Briefing {
     ) -> Result<Self, Error> {
         settings.check(day)?;
         let known = history.known_at(day.gate_closure());
-        let rules = settings.rules.unwrap_or_else(|| Rules::for_day(day));
+        let rules = settings.rules_for(day);
         let resolution = settings.resolution.unwrap_or(history.resolution().max(rules.shortest_period()));
         if resolution < rules.shortest_period() {
             let shortest = rules.shortest_period();
             let problem = format!("the rules for {day} allow no period under {shortest}; use those, or other rules");
             return Err(Error::invalid("minutes", problem));
         }
-        let system = match settings.water_value {
-            WaterValueSource::Trailing => {
-                let price = if bridge_gaps { trailing_price_across_gaps } else { trailing_price };
-                system.with_energy_value(price(&known, day)?)?
-            }
-            WaterValueSource::System if system.has_water_values() => system.clone(),
-            WaterValueSource::System => return Err(Error::NoWaterValues),
-        };
+        let system = with_water_values(system, &known, day, &settings, bridge_gaps)?;
         let open = |market| is_open(market, &settings, &system, &known, day);
         let reserve = open(Market::Reserve)?.then(Reserve::fcr_n);
         let balancing = open(Market::Balancing)?.then_some(settings.balancing_rules(day)?);
-        let mut trees = (models.prices.clone())
-            .scenarios(settings.scenarios)
-            .branches(settings.branches)
-            .look_ahead_days(settings.look_ahead_days)
-            .reserve(reserve.is_some())
-            .price_limits(rules.min_price(), rules.max_price())
-            .seed(settings.seed);
+        let mut trees = price_trees(models, &settings, day).reserve(reserve.is_some());
         if balancing.is_some() {
             trees = trees.balancing(Arc::clone(&models.balancing));
         }

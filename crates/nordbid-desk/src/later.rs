@@ -1,30 +1,37 @@
 //! The FCR-N and balancing bids that the built-in strategies share.
 
-use crate::{BalancingBidding, Error, Gate, LaterOffer, ladder};
+use crate::{BalancingBidding, Error, Gate, LaterOffer, RestOfDay};
 use nordbid_core::{EurPerMwh, Mw};
-use nordbid_market::{BalancingCurve, BidMatrix, Direction};
-use nordbid_optim::{Balancing, LeafPlan, Position, Problem};
+use nordbid_market::{BalancingCurve, Direction};
+use nordbid_optim::{Balancing, Position, Problem};
+use std::sync::Arc;
 
 /// The steps of an optimised curve, as in Bringedal et al. (2021), before one at the price limit.
 const CURVE_STEPS: usize = 8;
 
 pub(crate) fn offer(gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
-    if gate.reserve().is_none() && gate.balancing().is_none() {
-        return Ok(LaterOffer::new());
-    }
-    let plan = plan(gate, &gate.problem_on(gate.tree().without_balancing())?, sales)?;
-    let offer = LaterOffer::new().with_reserve(band(gate, &plan));
+    let day = RestOfDay::at_gate(gate);
+    let band = if gate.reserve().is_some() { day.reserve_bids(sales)? } else { vec![Mw::ZERO; sales.len()] };
+    let mut offer = LaterOffer::new().with_reserve(band.clone());
     match (gate.balancing(), gate.settings().balancing_bids) {
         (None, _) => Ok(offer),
-        (Some(rules), BalancingBidding::Ladder) => ladder::add(offer, gate, rules, &plan),
         (Some(_), BalancingBidding::Curves) => add_curves(offer, gate, sales),
+        (Some(_), BalancingBidding::Ladder) => {
+            let schedule = day.schedule(&Position::new(sales.iter().copied()).with_reserve(band))?;
+            if !gate.settings().rebid {
+                return Ok(offer.updated(schedule.balancing_bids(0..sales.len(), &LaterOffer::new())?));
+            }
+            offer.follows = Some(Arc::new(schedule));
+            Ok(offer)
+        }
     }
 }
 
 /// Bids that trade, at any price, what the plan for a problem of one leaf does.
 pub(crate) fn offer_as_planned(gate: &Gate, problem: &Problem, sales: &[Mw]) -> Result<LaterOffer, Error> {
-    let plan = plan(gate, problem, sales)?;
-    let mut offer = LaterOffer::new().with_reserve(band(gate, &plan));
+    let day = RestOfDay::at_gate(gate);
+    let plan = day.plan_for(problem, sales)?;
+    let mut offer = LaterOffer::new().with_reserve(day.band_of(&plan));
     let Some(rules) = gate.balancing() else { return Ok(offer) };
     // Whole lots would leave a unit just short of standstill.
     let rules = rules.with_volume_lot(Mw(0.001))?;
@@ -36,22 +43,6 @@ pub(crate) fn offer_as_planned(gate: &Gate, problem: &Problem, sales: &[Mw]) -> 
         }
     }
     Ok(offer)
-}
-
-/// The best way to deliver `sales` in the one leaf of `problem`.
-fn plan(gate: &Gate, problem: &Problem, sales: &[Mw]) -> Result<LeafPlan, Error> {
-    let volumes: Vec<Mw> = sales.iter().map(|&sale| -sale).collect();
-    let bids = BidMatrix::price_independent(gate.rules(), gate.horizon(), &volumes)?;
-    let solution = problem.value_of(&bids.into(), &gate.settings().solve_options())?.into_solution()?;
-    Ok(solution.plan().leaves()[0].clone())
-}
-
-fn band(gate: &Gate, plan: &LeafPlan) -> Vec<Mw> {
-    plan.reserve_mw()
-        .iter()
-        .take(gate.horizon().len())
-        .map(|&band| gate.rules().truncate_volume(Mw(band + 1e-5)))
-        .collect()
 }
 
 fn add_curves(mut offer: LaterOffer, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {

@@ -58,8 +58,9 @@ impl ByMarket {
 pub struct Ledger {
     /// Money received from each market; negative where the producer paid, as it usually does for down regulation.
     pub income: ByMarket,
-    /// The value of the water used or spilled; negative where a trade saved water. Regulation and imbalance are
-    /// charged at the river's cost of water at best point, and the day-ahead market bears the rest.
+    /// The value of the water used or spilled, with spill penalties and priced shortfalls; negative where a trade saved
+    /// water. Regulation and imbalance are charged at the river's cost of water at best point, and the day-ahead market
+    /// bears the rest.
     pub water: ByMarket,
     /// Feed-in, trading and imbalance fees paid.
     pub fees_eur: Eur,

@@ -2,18 +2,19 @@
 //!
 //! A [`Gate`] is what is known when bids are due: the river's state, the history published so far, and scenarios made
 //! from that. A [`Strategy`] turns it into bids. A [`Desk`] holds the [`Settings`] and forecast models that stay the
-//! same from day to day. Nothing here touches a file.
+//! same from day to day. After the auction, a [`RestOfDay`] gives the [`DaySchedule`] and the FCR-N and balancing bids.
+//! Nothing here touches a file.
 
 mod built_in;
 mod choices;
 mod day;
 mod day_ahead;
+mod delivery;
 mod desk;
 mod error;
 mod forecasting;
 mod gate;
 mod given;
-mod ladder;
 mod later;
 mod ledger;
 mod points;
@@ -26,6 +27,7 @@ pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceFor
 pub use day_ahead::{
     BidForm, Bidding, Comparison, Review, SafetyCost, StressCheck, StressResult, deliverable, plant_audit, station_fees,
 };
+pub use delivery::{BalancingStep, DaySchedule, GATE_CLOSURE, LaterOffer, REBID_INTERVAL, RestOfDay};
 pub use desk::Desk;
 pub use error::Error;
 pub use forecasting::trailing_price;
@@ -33,4 +35,4 @@ pub use gate::Gate;
 pub use ledger::{ByMarket, Ledger};
 pub use record::{DayRecord, StrategyRecord};
 pub use settings::Settings;
-pub use strategy::{LaterOffer, Offer, Strategy};
+pub use strategy::{Offer, Strategy};

@@ -51,6 +51,6 @@ pub struct StrategyRecord {
     pub end_state: HydroState,
     /// The value of all water in store and in transit at the end of the day, at that day's water values.
     pub stored_water_eur: Eur,
-    /// Limits of the river that the dispatch broke, as the simulator words them.
+    /// Limits of the river that the dispatch broke or could not keep, as the simulator words them.
     pub violations: Vec<String>,
 }

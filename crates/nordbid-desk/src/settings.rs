@@ -51,6 +51,8 @@ pub struct Settings {
     pub(crate) stress: bool,
     fresh_scenarios: Option<usize>,
     pub(crate) exclusive_group: bool,
+    pub(crate) rebid: bool,
+    pub(crate) hourly_reserve: bool,
 }
 
 impl Default for Settings {
@@ -80,6 +82,8 @@ impl Default for Settings {
             stress: true,
             fresh_scenarios: None,
             exclusive_group: false,
+            rebid: true,
+            hourly_reserve: true,
         }
     }
 }
@@ -105,7 +109,7 @@ impl Settings {
     /// The defaults as release 1 had them. A backtest that was saved without a key goes on with the value from here.
     #[doc(hidden)]
     pub fn of_release_1() -> Self {
-        Self { stress: false, ..Self::default() }
+        Self { stress: false, rebid: false, hourly_reserve: false, ..Self::default() }
     }
 
     setters! {
@@ -145,7 +149,7 @@ impl Settings {
         with_balancing_bids(bidding: BalancingBidding) => balancing_bids = bidding;
         /// The most that the producer gets of the system's demand for regulation, from 0 to the default of 1.
         with_market_share(share: f64) => market_share = share;
-        /// The least regulation that is bid or activated; by default Norway's 10 MW.
+        /// The least regulation that is bid or activated; by default Norway's on the delivery day.
         with_min_balancing(volume: Mw) => min_balancing_mw = Some(volume);
         /// The exchange's fee on day-ahead trades, none by default. It is charged in settlement; no bid allows for it.
         with_trading_fee(fee: EurPerMwh) => trading_fee_eur_mwh = fee;
@@ -164,6 +168,11 @@ impl Settings {
         with_fresh_scenarios(count: usize) => fresh_scenarios = Some(count);
         /// Lets `sequential` and `coordinated` offer whole-day schedules as an exclusive group, in place of curves.
         with_exclusive_group(group: bool) => exclusive_group = group;
+        /// Whether the ladder is bid anew every hour from the river's state, as it is by default. Without it, the bids
+        /// are made once, and offer only what the river can deliver if all of them are taken.
+        with_rebid(rebid: bool) => rebid = rebid;
+        /// Whether the FCR-N band is the same throughout each hour, as it is in the market and by default.
+        with_hourly_reserve(hourly: bool) => hourly_reserve = hourly;
     }
 
     /// The number of day-ahead scenarios.
@@ -184,6 +193,10 @@ impl Settings {
 
     pub(crate) fn fresh_scenarios(&self) -> usize {
         self.fresh_scenarios.unwrap_or(if self.stress { self.scenarios.max(LEAST_FRESH_SCENARIOS) } else { 0 })
+    }
+
+    pub(crate) fn rules_for(&self, day: DeliveryDay) -> Rules {
+        self.rules.unwrap_or_else(|| Rules::for_day(day))
     }
 
     pub(crate) fn premium_weight(&self) -> f64 {

@@ -1,11 +1,10 @@
 //! What a strategy is, and what it hands in.
 
-use crate::{Error, Gate, later};
+use crate::{Error, Gate, LaterOffer, later};
 use nordbid_core::{Eur, Mw};
-use nordbid_market::{BalancingCurve, BidMatrix, DayAheadBids};
+use nordbid_market::{BidMatrix, DayAheadBids};
 use nordbid_optim::Outcome;
 use std::fmt::Debug;
-use std::ops::Range;
 
 /// A way to bid. The example of the crate `nordbid-backtest` replays one.
 ///
@@ -24,7 +23,7 @@ pub trait Strategy: Debug + Send + Sync {
     /// The FCR-N and balancing bids, once the auction has committed the producer to `sales`.
     ///
     /// By default they are those of the built-in strategies, so that a difference in profit comes from the day-ahead
-    /// bids alone.
+    /// bids alone. Those balancing bids are made anew every hour, while bids of your own stand all day.
     ///
     /// # Errors
     /// Any error ends the backtest.
@@ -72,79 +71,5 @@ impl TryFrom<Outcome> for Offer {
         let solution = outcome.require_solution()?;
         let gap = outcome.bound().map(|bound| bound - solution.objective());
         Ok(Self { bids: solution.bids().clone(), expected_profit: Some(solution.profit()), gap })
-    }
-}
-
-/// Bids for the markets that clear after the day-ahead auction. Those for a market that is not traded in are ignored.
-///
-/// ```
-/// use nordbid_desk::LaterOffer;
-/// use nordbid_core::{EurPerMwh, Mw};
-/// use nordbid_market::{BalancingCurve, BalancingRules, Direction};
-///
-/// // A unit at standstill offers 60 MW in period 8, but cannot run under 18 MW.
-/// let up = BalancingCurve::new(BalancingRules::mfrr_norway(), Direction::Up, [(EurPerMwh(45.0), Mw(60.0))])?;
-/// let offer = LaterOffer::new().with_balancing(8, up, [Mw(0.0)..Mw(18.0)]);
-/// assert_eq!(offer.activate(8, EurPerMwh(50.0), Mw(25.0))?, Mw(25.0));
-/// assert_eq!(offer.activate(8, EurPerMwh(50.0), Mw(15.0))?, Mw(0.0));
-/// # Ok::<(), nordbid_desk::Error>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct LaterOffer {
-    pub(crate) reserve: Vec<Mw>,
-    balancing: Vec<BalancingBid>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-struct BalancingBid {
-    period: usize,
-    curve: BalancingCurve,
-    indivisible: Vec<Range<Mw>>,
-}
-
-impl LaterOffer {
-    /// No bids.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sells this FCR-N band in each period, at any price.
-    #[must_use]
-    pub fn with_reserve(mut self, band: impl IntoIterator<Item = Mw>) -> Self {
-        self.reserve = band.into_iter().collect();
-        self
-    }
-
-    /// Bids `curve` in the period with this index, in place of any earlier bid in that direction. An activation that
-    /// would end inside an `indivisible` range is cut to the range's start, as with a bid's minimum quantity.
-    #[must_use]
-    pub fn with_balancing(
-        mut self,
-        period: usize,
-        curve: BalancingCurve,
-        indivisible: impl IntoIterator<Item = Range<Mw>>,
-    ) -> Self {
-        self.balancing.retain(|bid| bid.period != period || bid.curve.direction() != curve.direction());
-        self.balancing.push(BalancingBid { period, curve, indivisible: indivisible.into_iter().collect() });
-        self
-    }
-
-    /// The change in output, positive up, that the system operator orders in a period: the smaller of the bid at
-    /// `price` and the producer's share of `demand`, which is positive up.
-    ///
-    /// # Errors
-    /// If the price or the demand is not finite.
-    pub fn activate(&self, period: usize, price: nordbid_core::EurPerMwh, demand: Mw) -> Result<Mw, Error> {
-        let mut change = Mw::ZERO;
-        for bid in self.balancing.iter().filter(|bid| bid.period == period) {
-            let mut volume = bid.curve.activate(price, demand)?.volume();
-            while let Some(range) = bid.indivisible.iter().find(|range| range.start < volume && volume < range.end) {
-                volume = range.start;
-            }
-            if volume >= bid.curve.rules().min_volume() {
-                change += volume * bid.curve.direction().sign();
-            }
-        }
-        Ok(change)
     }
 }

@@ -8,7 +8,7 @@
 //! | always | [`core`], [`prelude`] | no |
 //! | `market`, `hydro`, `scenarios`, `io` | [`market`], [`hydro`], [`scenarios`], [`io`] | no |
 //! | `optim`, `backtest`, `report` | [`optim`], [`desk`] and [`backtest`], [`report`] | yes |
-//! | `full` (default) | all of those, and the jobs: [`bid`], [`case`], [`replay`], [`study`], [`retail`], [`intraday`], [`sample`] | yes |
+//! | `full` (default) | all of those, and the jobs: [`bid`], [`day`], [`case`], [`replay`], [`study`], [`retail`], [`intraday`], [`sample`] | yes |
 //! | `proptest` | `market::testing`, `hydro::testing` | no |
 //! | `highs` | HiGHS as a second back end of [`optim`] | yes, with cmake and libclang |
 
@@ -18,6 +18,8 @@ pub mod prelude;
 pub mod bid;
 #[cfg(feature = "full")]
 pub mod case;
+#[cfg(feature = "full")]
+pub mod day;
 #[cfg(feature = "full")]
 pub mod intraday;
 #[cfg(feature = "full")]

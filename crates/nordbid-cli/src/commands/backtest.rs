@@ -39,6 +39,9 @@ pub(crate) struct Args {
     /// Bid regulation as a marginal-cost ladder, or as optimised curves
     #[arg(long, value_name = "KIND", default_value_t, help_heading = REPLAY)]
     balancing_bids: BalancingBidding,
+    /// Bid the ladder once for the whole day, and not anew every hour; it is faster, and offers less
+    #[arg(long, help_heading = REPLAY)]
+    no_rebid: bool,
     /// Move a commitment that cannot be produced to the nearest that can, with no imbalance
     #[arg(long, help_heading = REPLAY)]
     nearest_feasible: bool,
@@ -63,6 +66,7 @@ impl Args {
     fn settings(&self) -> Settings {
         let settings = (self.inputs.settings())
             .with_balancing_bids(self.balancing_bids)
+            .with_rebid(!self.no_rebid)
             .with_nearest_feasible(self.nearest_feasible)
             .with_shrinking_horizon(self.shrinking_horizon)
             .with_trading_fee(EurPerMwh(self.trading_fee));

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use nordbid::core::{Eur, Mw, Mwh};
+use nordbid::core::{Eur, History, Mw, Mwh};
 use nordbid::io::bids::BidFolder;
 use nordbid::io::output::to_json;
-use nordbid::market::{Commitment, Rejections};
+use nordbid::market::{Commitment, DayAheadBids, Rejections};
 
 use super::audit::rule_args::RuleArgs;
 use super::history_args::HistoryArgs;
@@ -42,7 +42,15 @@ struct Cleared<'a> {
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let folder = BidFolder::read(&args.bids)?;
     let bids = args.rules.legal_bids(&folder)?;
-    let prices = bids.realised_prices(&args.history.load()?);
+    let exact = cleared(&bids, &args.history.load()?, &args.reject)?;
+    let commitment = &if args.round { exact.rounded() } else { exact };
+    let cleared = Cleared { revenue_eur: commitment.revenue(), sold_mwh: commitment.energy_sold(), commitment };
+    failure::print(&if args.json { to_json(&cleared)? } else { table(commitment) })
+}
+
+/// What `bids` trade at the prices in `history`, less the blocks that `--reject` names.
+pub(super) fn cleared(bids: &DayAheadBids, history: &History, reject: &[String]) -> Result<Commitment, Failure> {
+    let prices = bids.realised_prices(history);
     let prices = prices.map_err(|error| Failure::input(format!("--history: {error}")))?;
     // The prices tell, and not the history's resolution, since any column of quarters makes that quarters.
     let resolution = bids.horizon().resolution();
@@ -53,15 +61,12 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
              for each period, give those, since the commitments and the revenue depend on them"
         );
     }
-    let rejections = args.reject.iter().fold(Rejections::new(), |rejections, argument| {
+    let rejections = reject.iter().fold(Rejections::new(), |rejections, argument| {
         let cut = argument.rsplit_once('=').and_then(|(name, ratio)| Some((name, ratio.parse().ok()?)));
         let (name, ratio) = cut.unwrap_or((argument, 0.0));
         rejections.curtail(name, ratio)
     });
-    let exact = bids.clear_with(&prices, &rejections).map_err(|error| Failure::input(format!("--reject: {error}")))?;
-    let commitment = &if args.round { exact.rounded() } else { exact };
-    let cleared = Cleared { revenue_eur: commitment.revenue(), sold_mwh: commitment.energy_sold(), commitment };
-    failure::print(&if args.json { to_json(&cleared)? } else { table(commitment) })
+    bids.clear_with(&prices, &rejections).map_err(|error| Failure::input(format!("--reject: {error}")))
 }
 
 fn table(commitment: &Commitment) -> String {

@@ -4,16 +4,19 @@ mod audit;
 mod backtest;
 mod bid;
 mod clear;
+mod day_args;
 mod export;
 mod forecast;
 mod history_args;
 mod import_shop;
 mod init;
 mod intraday;
+mod offer;
 mod read;
 mod relationships;
 mod retail;
 mod river_args;
+mod schedule;
 mod solve;
 mod study;
 
@@ -29,6 +32,11 @@ pub(crate) enum Command {
     Solve(solve::Args),
     /// Show the commitments and revenue of bids at the realised prices
     Clear(clear::Args),
+    /// Plan the units after the auction, or anew during the day
+    Schedule(schedule::Args),
+    /// Make bids for the reserve and balancing markets
+    #[command(subcommand)]
+    Offer(offer::Market),
     /// Check bids for rule violations and irrational choices
     Audit(audit::Args),
     /// Write bids as request bodies for Nord Pool's Auction API
@@ -58,6 +66,8 @@ impl Command {
             Self::Bid(args) => bid::run(args),
             Self::Solve(args) => solve::run(args),
             Self::Clear(args) => clear::run(args),
+            Self::Schedule(args) => schedule::run(args),
+            Self::Offer(market) => offer::run(market),
             Self::Audit(args) => audit::run(args),
             Self::Export(args) => export::run(args),
             Self::Read(args) => read::run(args),

@@ -114,10 +114,7 @@ impl ReserveBidDocument {
             return Err(Error::input(format!("the document has {count} bids")).mend(format!("give it 1 to {most}")));
         }
         let mut problems = Problems::default();
-        if self.sender.id.chars().count() > LONGEST_PARTY_ID {
-            let message = format!("the sender's id {} is over {LONGEST_PARTY_ID} characters", quoted(&self.sender.id));
-            problems.push(Error::input(message).mend("give the party's EIC or GS1 code"));
-        }
+        problems.keep(check_sender(&self.sender));
         if self.created.as_second() < 0 {
             problems
                 .push(Error::input(format!("the document is dated {}", self.created)).mend("give the present time"));
@@ -165,4 +162,12 @@ fn check_numbers(bid: &ReserveBid, rules: BalancingRules, lowered_minimum: Optio
         Some(least) => legal(Some(Mw::ZERO), EurPerMwh::ZERO, least),
         None => Ok(()),
     }
+}
+
+pub(super) fn check_sender(sender: &CodedId) -> Result<()> {
+    if sender.id.chars().count() <= LONGEST_PARTY_ID {
+        return Ok(());
+    }
+    let message = format!("the sender's id {} is over {LONGEST_PARTY_ID} characters", quoted(&sender.id));
+    Err(Error::input(message).mend("give the party's EIC or GS1 code"))
 }

@@ -14,25 +14,25 @@ use super::{BidGroup, CodedId, LinkCondition, ReserveBid, ReserveBidDocument};
 
 const NAMESPACE: &str = "urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4";
 const NORDIC_MARKET_AREA: &str = "10Y1001A1001A91G";
-const EIC: &str = "A01";
-const SERVICE_PROVIDER: &str = "A46";
+pub(super) const EIC: &str = "A01";
+pub(super) const SERVICE_PROVIDER: &str = "A46";
 const RESERVE_ALLOCATOR: &str = "A34";
 
-type Xml = Writer<Vec<u8>>;
+pub(super) type Xml = Writer<Vec<u8>>;
 
-fn text(xml: &mut Xml, name: &str, value: impl ToString) -> io::Result<()> {
+pub(super) fn text(xml: &mut Xml, name: &str, value: impl ToString) -> io::Result<()> {
     xml.create_element(name).write_text_content(BytesText::new(&value.to_string())).map(drop)
 }
 
-fn coded(xml: &mut Xml, name: &str, scheme: &str, id: &str) -> io::Result<()> {
+pub(super) fn coded(xml: &mut Xml, name: &str, scheme: &str, id: &str) -> io::Result<()> {
     xml.create_element(name).with_attribute(("codingScheme", scheme)).write_text_content(BytesText::new(id)).map(drop)
 }
 
-fn nested(xml: &mut Xml, name: &str, inner: impl FnOnce(&mut Xml) -> io::Result<()>) -> io::Result<()> {
+pub(super) fn nested(xml: &mut Xml, name: &str, inner: impl FnOnce(&mut Xml) -> io::Result<()>) -> io::Result<()> {
     xml.create_element(name).write_inner_content(inner).map(drop)
 }
 
-fn interval(xml: &mut Xml, name: &str, start: Timestamp, end: Timestamp) -> io::Result<()> {
+pub(super) fn interval(xml: &mut Xml, name: &str, start: Timestamp, end: Timestamp) -> io::Result<()> {
     nested(xml, name, |xml| {
         text(xml, "start", start.strftime("%Y-%m-%dT%H:%MZ"))?;
         text(xml, "end", end.strftime("%Y-%m-%dT%H:%MZ"))
@@ -40,7 +40,7 @@ fn interval(xml: &mut Xml, name: &str, start: Timestamp, end: Timestamp) -> io::
 }
 
 /// Users update and cancel bids through these ids, so the way in which they are derived must never change.
-fn uuid(sender: &CodedId, parts: &[&str], revision: u32) -> Uuid {
+pub(super) fn uuid(sender: &CodedId, parts: &[&str], revision: u32) -> Uuid {
     let mut name = [&["nordbid", sender.scheme.as_str(), sender.id.as_str()], parts].concat().join("\n");
     if revision > 0 {
         name = format!("{revision}\n{name}");
@@ -71,22 +71,23 @@ fn direction_code(direction: Direction) -> &'static str {
 }
 
 pub(super) fn write(document: &ReserveBidDocument, relations: &Relations<'_>) -> io::Result<String> {
-    // The document's id is a digest of all else in it, so that any change makes it a new document.
-    let content = write_with_id(document, relations, Uuid::nil())?;
-    write_with_id(document, relations, uuid(&document.sender, &["document", &content], 0))
+    self::document(&document.sender, |xml, id| {
+        header(xml, document, id)?;
+        let mut bids = document.bids.iter();
+        bids.try_for_each(|bid| nested(xml, "Bid_TimeSeries", |xml| series(xml, document, relations, bid)))
+    })
 }
 
-fn write_with_id(document: &ReserveBidDocument, relations: &Relations<'_>, id: Uuid) -> io::Result<String> {
-    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
-    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    xml.create_element("ReserveBid_MarketDocument").with_attribute(("xmlns", NAMESPACE)).write_inner_content(
-        |xml| {
-            header(xml, document, id)?;
-            let mut bids = document.bids.iter();
-            bids.try_for_each(|bid| nested(xml, "Bid_TimeSeries", |xml| series(xml, document, relations, bid)))
-        },
-    )?;
-    Ok(String::from_utf8(xml.into_inner()).map_err(io::Error::other)? + "\n")
+/// A document round its `content`. Its id is a digest of all else in it, so that any change makes it a new document.
+pub(super) fn document(sender: &CodedId, content: impl Fn(&mut Xml, Uuid) -> io::Result<()>) -> io::Result<String> {
+    let with_id = |id: Uuid| {
+        let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+        xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+        let root = xml.create_element("ReserveBid_MarketDocument").with_attribute(("xmlns", NAMESPACE));
+        root.write_inner_content(|xml| content(xml, id))?;
+        io::Result::Ok(String::from_utf8(xml.into_inner()).map_err(io::Error::other)? + "\n")
+    };
+    with_id(uuid(sender, &["document", &with_id(Uuid::nil())?], 0))
 }
 
 fn header(xml: &mut Xml, document: &ReserveBidDocument, id: Uuid) -> io::Result<()> {

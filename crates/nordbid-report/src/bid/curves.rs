@@ -3,16 +3,13 @@
 use super::inputs::time;
 use crate::chart::extent;
 use crate::heat_map::HeatMap;
+use crate::labels::clock;
 use crate::{Axis, Chart, Table, grouped};
 use nordbid_core::{Mw, Period, ScenarioTree};
 use nordbid_market::{BidMatrix, BlockBid};
 
 /// Periods whose curves are drawn together: more cannot be told apart.
 const CURVES: usize = 4;
-
-fn clock(period: Period) -> String {
-    period.local_start().strftime("%H:%M").to_string()
-}
 
 /// Draws the prices that matter: those of the scenarios and those at which a curve rises, but not the far limits.
 pub(super) fn around_the_scenarios(matrix: &BidMatrix, tree: &ScenarioTree) -> Chart {

@@ -5,6 +5,7 @@ mod inputs;
 mod safety;
 
 use crate::chart::extent;
+use crate::labels::with_limits;
 use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped, percent};
 use nordbid_backtest::desk::Review;
@@ -139,15 +140,5 @@ fn level(problem: &Problem, plan: &Plan, index: usize) -> Chart {
     let chart = Chart::new(reservoir.name(), Axis::periods(plan.horizon()), "Mm³")
         .band("", path.iter().map(|&(x, (_, low, high))| (x, low, high)))
         .line("", path.iter().map(|&(x, (mean, ..))| (x, mean)));
-
-    // A limit far from the day's levels would flatten them to a line.
-    let (low, high) = extent(path.iter().flat_map(|&(_, (_, low, high))| [low, high]));
-    let near = low - (high - low)..=high + (high - low);
-    [reservoir.max_volume(), reservoir.min_volume()].into_iter().fold(chart, |chart, limit| {
-        let limits: Vec<f64> = plan.horizon().periods().map(|period| limit.at(period.start()).0).collect();
-        if !limits.iter().any(|limit| near.contains(limit)) {
-            return chart;
-        }
-        chart.guide("Limit", (0..).map(f64::from).zip(limits).flat_map(|(x, limit)| [(x, limit), (x + 1.0, limit)]))
-    })
+    with_limits(chart, reservoir, plan.horizon(), extent(path.iter().flat_map(|&(_, (_, low, high))| [low, high])))
 }

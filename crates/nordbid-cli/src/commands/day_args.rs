@@ -1,0 +1,69 @@
+//! The arguments that the commands after the auction share.
+
+use nordbid::backtest::{Error, Market, Settings};
+use nordbid::core::jiff::civil::DateTime;
+use nordbid::core::{DeliveryDay, History, Horizon, Timestamp};
+use nordbid::day;
+use nordbid::hydro::HydroSystem;
+use nordbid::io::state::KnownState;
+
+use super::history_args::HistoryArgs;
+use super::river_args::RiverArgs;
+use crate::failure::Failure;
+
+const MODELS: &str = "Markets and models";
+
+/// The river, the history, and how the rest of a day is planned.
+#[derive(Debug, clap::Args)]
+pub(crate) struct DayArgs {
+    #[command(flatten)]
+    river: RiverArgs,
+    #[command(flatten)]
+    history: HistoryArgs,
+    /// As for `bid`; without reserve, running units hold no compulsory FCR-N band
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = MODELS)]
+    markets: Vec<Market>,
+    /// Plan this many days beyond the delivery day
+    #[arg(long, value_name = "DAYS", default_value_t, help_heading = MODELS)]
+    look_ahead: usize,
+}
+
+impl DayArgs {
+    pub(super) fn load(&self) -> Result<(KnownState, History), Failure> {
+        Ok((self.river.read()?, self.history.load()?))
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        let settings = self.river.apply(Settings::new()).with_look_ahead_days(self.look_ahead);
+        if self.markets.is_empty() { settings } else { settings.with_markets(self.markets.iter().copied()) }
+    }
+
+    /// The error, under the name of the file that it concerns.
+    pub(super) fn failure(&self, error: impl Into<day::Error>) -> Failure {
+        let (error, system) = (error.into(), self.river.path().display());
+        let message = match &error {
+            day::Error::Backtest(Error::History(_)) => format!("{}: {error}", self.history.names()),
+            day::Error::Backtest(Error::NoWaterValues) => format!("{system}: {error} (--water-value trailing)"),
+            day::Error::Backtest(Error::System(_) | Error::Optim(_)) => format!("{system}: {error}"),
+            _ => error.to_string(),
+        };
+        Failure::new(error.is_bad_input(), message)
+    }
+}
+
+/// What is doubtful in the river's file, for these periods.
+pub(super) fn river_warnings(system: &HydroSystem, horizon: Horizon) -> Vec<String> {
+    system.warnings().into_iter().chain(system.stale_series(horizon)).map(|defect| defect.message).collect()
+}
+
+/// An instant with its offset, or without one on the market's clock.
+pub(super) fn parse_time(text: &str) -> Result<Timestamp, String> {
+    let local = || {
+        let clock = text.parse::<DateTime>().ok()?;
+        DeliveryDay::time_zone().to_ambiguous_timestamp(clock).unambiguous().ok()
+    };
+    let instant = text.parse().ok().or_else(local).filter(|&instant| DeliveryDay::containing(instant).is_ok());
+    instant.ok_or_else(|| {
+        "give a time such as 2026-01-14T10:00 in CET/CEST; in the hour of a clock change, add its offset".to_owned()
+    })
+}
