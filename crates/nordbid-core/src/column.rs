@@ -76,15 +76,24 @@ impl Column {
     }
 
     /// When the value for `period` becomes known. On the day before delivery, forecasts are known at 11:00 CET/CEST,
-    /// day-ahead prices at 13:00 and reserve prices at 19:00. All else is known an hour after its period ends.
+    /// day-ahead prices at 13:00, the prices and volumes of aFRR and mFRR capacity at 09:30 and those of FCR at 19:00.
+    /// All else is known an hour after its period ends.
     pub fn published_at(&self, period: Period) -> Timestamp {
         let day_before_at = |hour| period.day().previous().at_hour(hour);
         match self {
             Self::DayAhead => day_before_at(13),
             Self::Reserve => day_before_at(19),
             _ if self.is_forecast() => day_before_at(11),
+            _ if self.is_capacity_of(&["afrr_", "mfrr_"]) => day_before_at(9) + SignedDuration::from_mins(30),
+            _ if self.is_capacity_of(&["fcr_", "reserve_"]) => day_before_at(19),
             _ => period.end() + SignedDuration::from_hours(1),
         }
+    }
+
+    fn is_capacity_of(&self, markets: &[&str]) -> bool {
+        let name = self.name();
+        markets.iter().any(|market| name.starts_with(market))
+            && (name.ends_with("_eur_mw_h") || name.ends_with("_procured_mw"))
     }
 
     /// How it is resampled: summed if its name ends in a unit of energy, otherwise averaged. A name such as

@@ -1,5 +1,7 @@
 //! The PQ curves that plans use, from heads, head losses, forbidden zones and the owner's share.
 
+use std::borrow::Cow;
+
 use nordbid_core::{Horizon, M3s, Metres, Mm3, Timestamp};
 
 use crate::network::Network;
@@ -28,6 +30,20 @@ pub(crate) struct AtHead {
     pub(crate) curve: UnitCurve,
     /// False when the head leaves no output within the unit's limits.
     pub(crate) usable: bool,
+}
+
+impl AtHead {
+    /// The curve under a derating and with room kept down and up, or `None` if the unit cannot run.
+    pub(crate) fn narrowed(&self, cap_mw: f64, down_mw: f64, up_mw: f64) -> Option<Cow<'_, UnitCurve>> {
+        let mut curve = (self.usable && cap_mw > 0.0).then_some(Cow::Borrowed(&self.curve))?;
+        if cap_mw < curve.pq().max().power.0 {
+            curve = Cow::Owned(curve.within(0.0, cap_mw)?);
+        }
+        if down_mw > 0.0 || up_mw > 0.0 {
+            curve = Cow::Owned(curve.with_headroom(down_mw, up_mw)?);
+        }
+        Some(curve)
+    }
 }
 
 impl PlanningUnit {

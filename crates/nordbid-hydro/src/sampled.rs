@@ -140,7 +140,7 @@ pub struct SampledUnit {
 }
 
 impl SampledUnit {
-    /// The unit's curve in a period: at that period's head, cut at its derating, and with its forbidden zones. It need
+    /// The unit's curve in a period: at that period's head, cut at its derating and headroom, and with its forbidden zones. It need
     /// not be concave.
     pub fn curve(&self, period: usize) -> &UnitCurve {
         &self.curves[self.curve_indices[period]]

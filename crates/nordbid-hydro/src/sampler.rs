@@ -1,6 +1,6 @@
 //! Reads a system's series period by period.
 
-use nordbid_core::{Horizon, M3s};
+use nordbid_core::{Horizon, M3s, Mw};
 
 use crate::planning::PlanningUnit;
 use crate::{
@@ -95,14 +95,15 @@ impl Sampler {
 
     fn unit(self, unit: &Unit, planning: &PlanningUnit, share: f64) -> SampledUnit {
         let mut available: Vec<bool> = self.lowest(unit.available(), f64::from).iter().map(|&on| on > 0.0).collect();
-        let caps = unit.derating().map(|derating| self.lowest(derating, |cap| cap.0 * share));
+        let caps = self.lowest(unit.derating().unwrap_or(&Mw(f64::INFINITY).into()), |cap| cap.0 * share);
+        let [down, up] =
+            [unit.headroom_down(), unit.headroom_up()].map(|room| self.highest(room, |room| room.0 * share));
         let (mut curves, mut curve_indices) = (Vec::<UnitCurve>::new(), Vec::new());
         for (index, period) in self.0.periods().enumerate() {
             let at_head = planning.at(period.start());
-            let derated =
-                caps.as_ref().map(|caps| at_head.curve.within(0.0, caps[index]).filter(|_| caps[index] > 0.0));
-            available[index] &= at_head.usable && derated.as_ref().is_none_or(Option::is_some);
-            let curve = derated.as_ref().and_then(Option::as_ref).unwrap_or(&at_head.curve);
+            let narrowed = at_head.narrowed(caps[index], down[index], up[index]);
+            available[index] &= narrowed.is_some();
+            let curve = narrowed.as_deref().unwrap_or(&at_head.curve);
             curve_indices.push(curves.iter().rposition(|known| known == curve).unwrap_or_else(|| {
                 curves.push(curve.clone());
                 curves.len() - 1

@@ -3,7 +3,7 @@
 use nordbid_core::{EurPerMm3, EurPerMwh, FeeFormula, Mw, Timestamp};
 
 use crate::marginal::cost;
-use crate::{CombinedCurve, HydroSystem, SampledSystem, UnitCurve};
+use crate::{CombinedCurve, HydroSystem, Profile, SampledSystem, UnitCurve};
 
 /// One step of a system's supply curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,8 +42,10 @@ impl HydroSystem {
         let stations = self.stations().iter().enumerate().map(|(index, station)| {
             let curve = |unit: usize| {
                 let (data, at_head) = (self.unit(unit), self.units[unit].at(instant));
-                let cap = data.derating().map_or(f64::INFINITY, |cap| cap.at(instant).0 * station.owner_share());
-                at_head.curve.within(0.0, cap).filter(|_| at_head.usable && data.available().at(instant))
+                let at = |limit: &Profile<Mw>| limit.at(instant).0 * station.owner_share();
+                let cap = data.derating().map_or(f64::INFINITY, at);
+                let curve = at_head.narrowed(cap, at(data.headroom_down()), at(data.headroom_up()))?;
+                data.available().at(instant).then(|| curve.into_owned())
             };
             let (units, curves) = self.units_of(index).filter_map(|unit| Some((unit, curve(unit)?))).unzip();
             StationSupply {

@@ -26,6 +26,12 @@ pub const PERIODS: usize = 40_000;
 /// Leaves in a scenario tree.
 pub const LEAVES: usize = 100_000;
 
+/// Reservoirs in a system. Each cut takes one slope for each of them in memory, however few it names.
+pub const RESERVOIRS: usize = 1_000;
+
+/// Water value cuts in a system.
+pub const CUTS: usize = 100_000;
+
 /// Refuses a `count` of `what` (a plural noun) above `limit`.
 pub(crate) fn check(what: &str, count: usize, limit: usize) -> Result<()> {
     if count > limit {

@@ -5,7 +5,7 @@
 //! | Day-ahead | [`Rules`], [`BidMatrix`], [`BlockBid`], [`DayAheadBids`], [`Commitment`] |
 //! | Rounding, adding and reducing curves | [`MatrixDraft`], [`BidMatrix::sum`] |
 //! | Fees | [`FeedInFee`], [`FeedInTariff`], [`TradingFees`] |
-//! | Reserves and balancing | [`FcrBand`], [`BalancingCurve`] |
+//! | Reserves and balancing | [`FcrBand`], [`BalancingCurve`], [`capacity`] |
 //! | Imbalance and intraday | [`ImbalanceSettlement`], [`ImbalanceRecord`], [`OrderBook`] |
 //! | Irrational bids, and statistics over many days | [`audit`] |
 //! | Property tests | the module `testing`, with the feature `proptest` |
@@ -31,6 +31,7 @@
 
 pub mod audit;
 mod balancing;
+pub mod capacity;
 mod currency;
 mod day_ahead;
 mod error;

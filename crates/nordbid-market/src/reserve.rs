@@ -4,8 +4,13 @@ use crate::Error;
 use crate::error::{ensure, not_negative};
 use nordbid_core::{Eur, EurPerMwHour, Hours, Mw};
 
-/// FCR-N is fully activated at 0.1 Hz from 50 Hz, which is 0.2 per cent.
-const FULL_ACTIVATION_PERCENT: f64 = 0.2;
+/// FCR-N is fully activated this far from 50 Hz.
+pub(crate) const FCR_N_BAND_HZ: f64 = 0.1;
+
+/// How far a governor moves the output over a frequency band. One hertz is 2 per cent of 50 Hz.
+pub(crate) fn at_droop(band_hz: f64, nominal: Mw, droop_percent: f64) -> Mw {
+    nominal * (2.0 * band_hz) / droop_percent
+}
 
 /// The least and the most FCR-N that a running unit holds, each as the half-width of a symmetric band.
 ///
@@ -35,7 +40,7 @@ impl FcrBand {
         not_negative("the nominal power", nominal.0)?;
         let at = |droop: f64| {
             ensure(droop > 0.0 && droop <= 100.0, || format!("the droop is {droop}; give per cent, such as 2 or 12"))?;
-            Ok::<_, Error>(nominal * FULL_ACTIVATION_PERCENT / droop)
+            Ok::<_, Error>(at_droop(FCR_N_BAND_HZ, nominal, droop))
         };
         let (one, other) = (at(droop_percent)?, at(other_droop_percent)?);
         Ok(Self { min: one.min(other), max: one.max(other) })

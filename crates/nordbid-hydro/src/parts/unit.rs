@@ -65,6 +65,8 @@ pub struct Unit {
     available: Profile<bool>,
     derating: Option<Profile<Mw>>,
     forbidden_zones: Vec<(Mw, Mw)>,
+    headroom_down: Profile<Mw>,
+    headroom_up: Profile<Mw>,
     nominal_power: Option<Mw>,
     droop: Option<Droop>,
     prequalified: BTreeMap<String, Mw>,
@@ -81,6 +83,8 @@ impl Unit {
             available: true.into(),
             derating: None,
             forbidden_zones: Vec::new(),
+            headroom_down: Mw::ZERO.into(),
+            headroom_up: Mw::ZERO.into(),
             nominal_power: None,
             droop: None,
             prequalified: BTreeMap::new(),
@@ -110,6 +114,8 @@ impl Unit {
         derating: Some(Profile<Mw>),
         "Caps the output. While the cap is under the unit's least output, the unit cannot run."
     );
+    setter!(with_headroom_down, headroom_down: Profile<Mw>, "Keeps this much room to lower the output while running.");
+    setter!(with_headroom_up, headroom_up: Profile<Mw>, "Keeps this much room to raise the output while running.");
     setter!(with_nominal_power, nominal_power: Some(Mw), "Sets the rating that droop refers to.");
     setter!(with_droop, droop: Some(Droop), "Lets the unit hold FCR-N. It needs a nominal power too.");
 
@@ -120,6 +126,8 @@ impl Unit {
     getter!(&available: Profile<bool>, "When the unit may run.");
     getter!(&derating: Option<Profile<Mw>>, "The cap on the output.");
     getter!(&forbidden_zones: [(Mw, Mw)], "The ranges of output in which the unit may not run, in rising order.");
+    getter!(&headroom_down: Profile<Mw>, "The room to lower the output that is kept while running.");
+    getter!(&headroom_up: Profile<Mw>, "The room to raise the output that is kept while running.");
     getter!(nominal_power: Option<Mw>, "The rating that droop refers to.");
     getter!(droop: Option<Droop>, "The range of the governor's droop.");
     getter!(&prequalified: BTreeMap<String, Mw>, "The most that the unit may hold of each reserve product, by its name.");
@@ -145,6 +153,8 @@ impl Unit {
             available,
             derating,
             forbidden_zones,
+            headroom_down,
+            headroom_up,
             nominal_power,
             droop,
             prequalified,
@@ -161,6 +171,9 @@ impl Unit {
         }
         hash.optional("derating", derating.as_ref());
         forbidden_zones.iter().for_each(|&zone| hash.entry("forbidden_zone", zone));
+        for (key, room) in [("headroom_down", headroom_down), ("headroom_up", headroom_up)] {
+            hash.optional(key, (room.as_constant() != Some(Mw::ZERO)).then_some(room));
+        }
         prequalified.iter().for_each(|(product, &volume)| hash.entry("prequalified", (product.as_str(), volume)));
     }
 

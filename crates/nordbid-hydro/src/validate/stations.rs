@@ -98,6 +98,9 @@ impl Checker<'_> {
                     "a product's name is empty or has a control character; give a plain one",
                 );
             }
+            for (key, room) in [("headroom_down_mw", unit.headroom_down()), ("headroom_up_mw", unit.headroom_up())] {
+                self.numbers(part, key, POWER, room.values().iter().map(|power| power.0));
+            }
             self.forbidden_zones(part, unit);
             let rated = self.numbers(part, "nominal_mw", POWER, unit.nominal_power().map(|power| power.0));
             let Some(droop) = unit.droop() else { continue };

@@ -17,10 +17,6 @@ use crate::limits;
 use crate::table::number;
 use crate::toml_file::TomlFile;
 
-/// Each cut takes one slope for each reservoir in memory, however few it names.
-const MAX_RESERVOIRS: usize = 1_000;
-const MAX_CUTS: usize = 100_000;
-
 struct Reader<'a> {
     file: &'a TomlFile,
     series: Option<&'a Series>,
@@ -31,8 +27,8 @@ struct Reader<'a> {
 }
 
 pub(super) fn build(file: &TomlFile, content: &SystemFile, series: Option<&Series>) -> Result<HydroSystem> {
-    limits::check("reservoirs", content.reservoir.len(), MAX_RESERVOIRS)
-        .and(limits::check("cuts", content.cut.len(), MAX_CUTS))
+    limits::check("reservoirs", content.reservoir.len(), limits::RESERVOIRS)
+        .and(limits::check("cuts", content.cut.len(), limits::CUTS))
         .map_err(|error| file.place(None, error))?;
     let mut reader = Reader { file, series, errors: Vec::new(), path: String::new(), place: String::new() };
     let mut parts = HydroSystem::builder().trading_fee(EurPerMwh(content.trading_fee_eur_mwh));
@@ -219,6 +215,8 @@ impl Reader<'_> {
             .with_start_cost(Eur(table.start_cost_eur))
             .with_running(table.running)
             .with_available(self.available(&table.available))
+            .with_headroom_down(self.or_zero("headroom_down_mw", &table.headroom_down_mw, Mw))
+            .with_headroom_up(self.or_zero("headroom_up_mw", &table.headroom_up_mw, Mw))
             .with_nominal_power(table.nominal_mw.map(Mw))
             .with_droop(table.droop_percent.map(|Pair([least, most])| Droop::from_percent(least, most)));
         let unit = pairs(&table.forbidden_mw).fold(unit, |unit, [from, to]| unit.with_forbidden_zone(Mw(from), Mw(to)));

@@ -117,6 +117,8 @@ pub(super) struct UnitTable {
     pub(super) derated_mw: Option<Varying<f64>>,
     #[serde(default)]
     pub(super) forbidden_mw: Vec<Pair>,
+    pub(super) headroom_down_mw: Option<Varying<f64>>,
+    pub(super) headroom_up_mw: Option<Varying<f64>>,
     pub(super) nominal_mw: Option<f64>,
     pub(super) droop_percent: Option<Pair>,
     #[serde(default)]

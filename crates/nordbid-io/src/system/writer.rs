@@ -202,6 +202,8 @@ impl Writer {
         }
         let zones: Vec<_> = unit.forbidden_zones().iter().map(|(from, to)| [from.0, to.0]).collect();
         self.optional("forbidden_mw", (!zones.is_empty()).then(|| points(&zones)));
+        self.varying_nonzero("headroom_down_mw", unit.headroom_down().map(|room| room.0));
+        self.varying_nonzero("headroom_up_mw", unit.headroom_up().map(|room| room.0));
         self.optional("nominal_mw", unit.nominal_power().map(|power| power.0));
         self.optional("droop_percent", unit.droop().map(|droop| list([droop.min_percent(), droop.max_percent()])));
         let prequalified = unit.prequalified().iter().map(|(product, volume)| (product.as_str(), volume.0));

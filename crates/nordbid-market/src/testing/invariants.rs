@@ -3,8 +3,9 @@
 //! A clearing function takes a matrix and a price for each period, and returns a volume for each period with sales
 //! negative. `tolerance` is the error allowed in each volume: half a lot for a function that rounds.
 
+use crate::capacity::{AuctionResult, Awards, CapacityBid, CapacityBids, ReserveProduct};
 use crate::{BidMatrix, DayAheadBids, ImbalancePrices, MatrixDraft, Price, PriceDistribution, Rules};
-use nordbid_core::{Mw, Mwh};
+use nordbid_core::{Mw, Mwh, Period};
 use proptest::prop_assert;
 use proptest::test_runner::{TestCaseError, TestCaseResult};
 
@@ -142,5 +143,47 @@ pub fn never_beats_spot<P: Price>(surplus: Mwh, prices: ImbalancePrices<P>, cash
     let spot = surplus.0 * prices.day_ahead().amount();
     let fair = P::money_amount(cash) <= spot + 1e-9 * spot.abs().max(1.0);
     prop_assert!(fair, "{surplus} is settled for {cash}, more than {} day-ahead", P::money(spot));
+    Ok(())
+}
+
+/// `awards` is an outcome that `bids` allow, given the `result` of each auction: whole lots, within the limit, no more
+/// than the bids that the prices reach, and no less than the smallest of their minimums. An exclusive group counts with
+/// its largest bid.
+///
+/// # Errors
+/// With the first product and period in which it is not.
+pub fn legal_awards(
+    bids: &CapacityBids,
+    result: impl Fn(&ReserveProduct, Period) -> Option<AuctionResult>,
+    awards: &Awards,
+) -> TestCaseResult {
+    for product in bids.products() {
+        let (name, length) = (product.name(), product.terms().period);
+        let pays = |bid: &&CapacityBid| {
+            let margins = bid
+                .span
+                .with_resolution(length)
+                .periods()
+                .map(|period| Some(result(product, period)?.price.0 - bid.price.0));
+            bid.product == name && margins.sum::<Option<f64>>().is_some_and(|margin| margin >= -1e-9)
+        };
+        for period in bids.day().horizon(length).periods() {
+            let sold = awards.at(name, period.start());
+            let covering = bids.bids().iter().filter(|bid| bid.span.index_of(period.start()).is_some());
+            let mut reached: Vec<_> = covering.filter(pays).collect();
+            let least = reached.iter().map(|bid| bid.least(product)).fold(sold + Mw(1.0), Mw::min);
+            reached.sort_by(|a, b| a.exclusive_group.cmp(&b.exclusive_group).then(b.volume.0.total_cmp(&a.volume.0)));
+            reached
+                .dedup_by(|next, kept| kept.exclusive_group.is_some() && next.exclusive_group == kept.exclusive_group);
+            let offered: Mw = reached.iter().map(|bid| bid.volume).sum();
+            let most = result(product, period).map_or(Mw::ZERO, |result| result.limit.min(offered));
+            let legal =
+                (product.truncate_volume(sold) - sold).abs() <= NOISE && least - NOISE <= sold && sold <= most + NOISE;
+            prop_assert!(
+                sold == Mw::ZERO || legal,
+                "{name} at {period}: {sold} is not whole lots from {least} to {most}"
+            );
+        }
+    }
     Ok(())
 }

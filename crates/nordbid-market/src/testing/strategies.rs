@@ -1,9 +1,10 @@
 //! Strategies whose every value is legal. They favour the edges: days on which the clocks or the rules change, price
 //! points one tick apart, and prices on points and limits.
 
+use crate::capacity::{CapacityBid, CapacityBids, Country, ReserveProduct};
 use crate::{BalancingCurve, BalancingRules, BidMatrix, BlockBid, BlockDraft, DayAheadBids, Direction};
 use crate::{MatrixDraft, Order, Price, Rules, Side, block_spans};
-use nordbid_core::{DeliveryDay, EurPerMwh, Horizon, Mw, Resolution};
+use nordbid_core::{DeliveryDay, EurPerMwHour, EurPerMwh, Horizon, Mw, Resolution};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -212,5 +213,26 @@ pub fn order() -> impl Strategy<Value = Order> {
     (select(vec![Side::Buy, Side::Sell]), -8..24_i32, 1..500_i32).prop_map(|(side, level, tenths)| {
         Order::new(side, EurPerMwh(f64::from(level) * 1.25), Mw(f64::from(tenths) / 10.0))
             .expect("whole cents and lots")
+    })
+}
+
+/// Up to twelve bids for the reserve products of a Nordic country, with minimums, blocks and exclusive groups where the
+/// product has them. They lie in the day's first hours, so that they compete, at prices of up to 50 EUR per MW and hour.
+pub fn capacity_bids() -> impl Strategy<Value = CapacityBids> {
+    let countries = select(vec![Country::Norway, Country::Sweden, Country::Finland, Country::Denmark]);
+    let bid = (any::<Index>(), 0..4_usize, 1..4_usize, (1..=10_u8, 1..=10_u8), 1..5000_u32, 0..4_u8);
+    (delivery_day(), countries, vec(bid, 0..=12)).prop_map(|(day, country, drawn)| {
+        let products = ReserveProduct::nordic(country, day);
+        let bids = drawn.into_iter().map(|(product, first, length, (volume, least), cents, group)| {
+            let terms = product.get(&products).terms();
+            let length = if terms.blocks { length } else { 1 };
+            let span = day.horizon(terms.period).slice(first..first + length);
+            let mut bid =
+                CapacityBid::new(&terms.name, span, Mw(volume.into()), EurPerMwHour(f64::from(cents) / 100.0));
+            bid.min_volume = terms.divisible.then(|| Mw(least.min(volume).into()).min(terms.max_minimum_mw));
+            bid.exclusive_group = (terms.exclusive_groups && length == 1 && group < 2).then(|| format!("G{group}"));
+            bid
+        });
+        CapacityBids::new(day, products.clone(), bids).expect("the bids keep to their products' terms")
     })
 }

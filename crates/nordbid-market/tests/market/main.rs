@@ -4,6 +4,7 @@
 
 mod audit;
 mod blocks;
+mod capacity;
 mod curves;
 mod known_answers;
 mod money;
