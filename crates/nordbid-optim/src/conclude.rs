@@ -35,6 +35,10 @@ pub(crate) fn conclude(
         };
         let plan = replay::replay(problem, &clear(problem, &bids)?, decisions, additions.as_ref())?;
         let objective = plan.objective(problem);
+        if !objective.is_finite() || bound.is_some_and(f64::is_nan) {
+            return Err(Error::Contradicted(format!("its objective is {objective}, and its bound {bound:?}")));
+        }
+        // The objective may pass the bound by a rounding error, and by no more.
         if let Some(proven) = bound.filter(|&bound| bound < objective) {
             if objective - proven > 1e-5 * plan.turnover().max(1e3) {
                 return Err(Error::Contradicted(format!(
@@ -55,4 +59,34 @@ pub(crate) fn conclude(
         notes.push("balancing volumes are chosen knowing the day's prices, so the profit is an upper bound on what real bids earn".into());
     }
     Ok(Outcome { status: draft.status, method, bound: bound.map(Eur), notes, infeasibility, solution })
+}
+
+#[cfg(test)]
+mod tests {
+    use nordbid_core::{Horizon, Mm3, Resolution, Scenario, ScenarioTree};
+    use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit};
+    use nordbid_market::Rules;
+
+    use super::*;
+    use crate::draft::{Decisions, Draft};
+    use crate::{Method, Status};
+
+    #[test]
+    fn a_bound_under_the_profit_or_not_a_number_is_an_error() -> Result<(), Box<dyn std::error::Error>> {
+        let unit = Unit::new("G1", PqCurve::from_m3s_mw([[10.0, 18.0], [40.0, 72.0]])?);
+        let system = HydroSystem::builder()
+            .reservoir(Reservoir::new("Lake", Mm3(100.0), Mm3(50.0)))
+            .station(Station::new("Falls", "Lake").with_unit(unit));
+        let hour = Horizon::new("2017-11-14T07:00:00Z".parse()?, Resolution::Hour, 1)?;
+        let tree = ScenarioTree::new(hour, vec![Scenario::new(1.0, vec![30.0])])?;
+        let problem = Problem::builder(system.build()?, tree, Rules::nordpool_2017()).build()?;
+        // Standing still earns nothing.
+        for (bound, is_sound) in [(0.0, true), (-1.0, false), (f64::NAN, false)] {
+            let decisions = Some(Decisions::zeros(&problem));
+            let draft = Draft { decisions, ..Draft::empty(Status::Optimal, Some(bound)) };
+            let outcome = conclude(&problem, Attempt::new(Method::Decomposed, draft), None, &SolveOptions::new());
+            assert_eq!(outcome.is_ok(), is_sound, "{bound}");
+        }
+        Ok(())
+    }
 }

@@ -43,6 +43,15 @@ pub(crate) struct Draft {
     /// An upper bound on the objective.
     pub bound: Option<f64>,
     pub decisions: Option<Decisions>,
+    /// What the method reckons that the decisions are worth.
+    pub objective: Option<f64>,
+}
+
+impl Draft {
+    /// A draft with no decisions.
+    pub(crate) fn empty(status: Status, bound: Option<f64>) -> Self {
+        Self { status, bound, decisions: None, objective: None }
+    }
 }
 
 #[derive(Debug, Clone)]

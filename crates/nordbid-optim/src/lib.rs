@@ -34,6 +34,7 @@ mod bidding_day;
 mod bids;
 pub mod blocks;
 mod conclude;
+mod deadline;
 mod decomposed;
 mod draft;
 mod easing;

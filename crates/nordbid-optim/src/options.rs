@@ -112,6 +112,10 @@ pub struct SolveOptions {
     threads: Option<NonZeroUsize>,
     cancel: Option<Arc<AtomicBool>>,
     progress: Option<Callback>,
+    /// The EUR that the gap is a share of, when the profit is nearer zero.
+    least_profit: f64,
+    /// Set once the search has found bids, for whoever waits for it.
+    has_bids: Option<Arc<AtomicBool>>,
 }
 
 impl Default for SolveOptions {
@@ -126,6 +130,8 @@ impl Default for SolveOptions {
             threads: None,
             cancel: None,
             progress: None,
+            least_profit: 1.0,
+            has_bids: None,
         }
     }
 }
@@ -151,6 +157,9 @@ impl SolveOptions {
     }
 
     /// Stops once (bound − profit) / max(|profit|, 1 EUR) is at most `gap`; 0.001 is 0.1 %.
+    ///
+    /// A share of a profit near zero means little. So a bidding problem also stops once bound − profit is at most `gap`
+    /// times 2 % of what full output would sell for at the mean price: about 1 EUR for 80 MW and the default gap.
     #[must_use]
     pub fn with_gap(mut self, gap: f64) -> Self {
         self.gap = gap;
@@ -158,6 +167,9 @@ impl SolveOptions {
     }
 
     /// Ends the search after this long, with the best bids so far. The result then depends on the machine.
+    ///
+    /// A search that has no bids two seconds and a tenth of the limit later is given up. One that has bids still
+    /// finishes its step, and rounds and replays them.
     #[must_use]
     pub fn with_time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
@@ -241,7 +253,34 @@ impl SolveOptions {
         self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
+    /// The EUR by which the bound may exceed a profit.
+    pub(crate) fn allowance(&self, profit: f64) -> f64 {
+        self.gap.max(1e-8) * profit.abs().max(self.least_profit)
+    }
+
+    pub(crate) fn with_least_profit(&self, least_profit: f64) -> Self {
+        Self { least_profit: least_profit.max(1.0), ..self.clone() }
+    }
+
+    /// These options for a search that another thread waits for. It sets `has_bids`, and is silent once `given_up`.
+    pub(crate) fn watched(&self, has_bids: Arc<AtomicBool>, given_up: Arc<AtomicBool>) -> Self {
+        let outer = self.clone();
+        let threads = self.threads.or(NonZeroUsize::new(rayon::current_num_threads()));
+        Self { has_bids: Some(has_bids), threads, ..self.clone() }.with_progress(move |progress| {
+            if !given_up.load(Ordering::Relaxed) {
+                outer.report(progress);
+            }
+        })
+    }
+
+    pub(crate) fn note_bids(&self) {
+        self.has_bids.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+    }
+
     pub(crate) fn report(&self, progress: Progress) {
+        if progress.profit.is_some() {
+            self.note_bids();
+        }
         if let Some(callback) = &self.progress {
             callback(progress);
         }

@@ -57,6 +57,8 @@ impl Outcome {
     }
 
     /// A figure that the [objective](Solution::objective) of no legal bids over the problem's price points exceeds.
+    ///
+    /// It holds for these price points and scenarios only. Bids over more points can earn more.
     pub fn bound(&self) -> Option<Eur> {
         self.bound
     }
@@ -67,6 +69,11 @@ impl Outcome {
     /// one asked for.
     pub fn gap(&self) -> Option<f64> {
         Some(relative_gap(self.solution.as_ref()?.objective.0, self.bound?.0))
+    }
+
+    /// Bound − objective.
+    pub fn gap_eur(&self) -> Option<Eur> {
+        Some(self.bound? - self.solution.as_ref()?.objective)
     }
 
     /// What a reader of the figures should know, such as why the extensive form was used.

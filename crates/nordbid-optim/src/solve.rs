@@ -1,5 +1,7 @@
 //! Choosing a method, and turning what it finds into an outcome.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use ndarray::Axis;
@@ -9,7 +11,7 @@ use crate::conclude::{clear, conclude};
 use crate::draft::{Attempt, Decisions, Draft};
 use crate::model::diagnose_river;
 use crate::problem::Fixed;
-use crate::{Error, Method, Model, Outcome, Problem, SolveOptions, Status, decomposed};
+use crate::{Error, Method, Model, Outcome, Problem, SolveOptions, Status, deadline, decomposed};
 
 impl Problem {
     /// Finds the day-ahead bids with the highest expected profit.
@@ -45,6 +47,21 @@ impl Problem {
     }
 
     fn solve_for(&self, given: Option<&DayAheadBids>, options: &SolveOptions) -> Result<Outcome, Error> {
+        let Some(limit) = options.time_limit() else { return self.solve_here(given, options) };
+        // Setting up a large problem cannot be interrupted, so it is left behind if it has no bids in time.
+        let [has_bids, given_up] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+        let watched = options.watched(Arc::clone(&has_bids), Arc::clone(&given_up));
+        let (problem, given) = (self.clone(), given.cloned());
+        let work = move || problem.solve_here(given.as_ref(), &watched);
+        if let Some(outcome) = deadline::within(limit, || has_bids.load(Ordering::Relaxed), work)? {
+            return Ok(outcome);
+        }
+        given_up.store(true, Ordering::Relaxed);
+        let method = if options.method() == Method::Extensive { Method::Extensive } else { Method::Decomposed };
+        conclude(self, Attempt::new(method, Draft::empty(Status::TimeLimit, None)), None, options)
+    }
+
+    fn solve_here(&self, given: Option<&DayAheadBids>, options: &SolveOptions) -> Result<Outcome, Error> {
         in_pool(options, || {
             let problem = self.eased()?;
             conclude(&problem, attempt(&problem, options)?, given, options)
@@ -65,41 +82,62 @@ pub(crate) fn in_pool<T: Send>(
 }
 
 pub(crate) fn attempt(problem: &Problem, options: &SolveOptions) -> Result<Attempt, Error> {
-    let start = Instant::now();
+    let (start, options) = (Instant::now(), &options.with_least_profit(problem.least_profit()));
     if options.method() == Method::Extensive {
         return extensive(problem, options);
     }
-    let reason = match decomposed::solve(problem, options) {
-        Ok(draft) if draft.decisions.is_some() || matches!(draft.status, Status::TimeLimit | Status::Cancelled) => {
+    let is_auto = options.method() == Method::Auto;
+    let (first, reason) = match decomposed::solve(problem, options) {
+        Ok((draft, None))
+            if draft.decisions.is_some() || matches!(draft.status, Status::TimeLimit | Status::Cancelled) =>
+        {
             return Ok(Attempt::new(Method::Decomposed, draft));
         }
-        Ok(draft) => {
+        Ok((draft, None)) => {
             if let Some(infeasibility) = diagnose_river(problem, options)? {
-                let draft = Draft { status: Status::Infeasible, bound: None, decisions: None };
-                return Ok(Attempt { infeasibility: Some(infeasibility), ..Attempt::new(Method::Decomposed, draft) });
+                let attempt = Attempt::new(Method::Decomposed, Draft::empty(Status::Infeasible, None));
+                return Ok(Attempt { infeasibility: Some(infeasibility), ..attempt });
             }
-            if options.method() == Method::Decomposed {
+            if !is_auto {
                 return Ok(Attempt::new(Method::Decomposed, draft));
             }
-            "found no feasible plan".to_owned()
+            (Some(draft), "found no feasible plan".to_owned())
         }
-        Err(Error::NotCovered { feature }) if options.method() == Method::Auto => format!("does not cover {feature}"),
+        Ok((draft, Some(feature))) if is_auto => (Some(draft), format!("does not cover {feature}")),
+        Ok((_, Some(feature))) => return Err(Error::NotCovered { feature: feature.into() }),
+        Err(Error::NotCovered { feature }) if is_auto => (None, format!("does not cover {feature}")),
         Err(error) => return Err(error),
     };
+    tracing::info!("turning to the extensive form, because the decomposed method {reason}");
     let mut attempt = extensive(problem, &options.remaining(start))?;
     attempt.notes.insert(0, format!("the extensive form was used, because the decomposed method {reason}"));
+    if let Some(first) = first.filter(|_| attempt.draft.status != Status::Infeasible) {
+        keep_better(&mut attempt, first);
+    }
     Ok(attempt)
+}
+
+/// Takes over the bound and the bids that the decomposed method found `first`, where they are the better ones.
+fn keep_better(attempt: &mut Attempt, first: Draft) {
+    let draft = &mut attempt.draft;
+    draft.bound = draft.bound.into_iter().chain(first.bound).reduce(f64::min);
+    if first.objective > draft.objective.map(|objective| objective + 1e-3) {
+        (draft.decisions, draft.objective) = (first.decisions, first.objective);
+        attempt.method = Method::Decomposed;
+        attempt.notes = vec!["the extensive form was tried too, and found no better bids".into()];
+    }
 }
 
 /// With the commitments made and no risk measure, nothing ties the scenarios together, and they solve faster apart.
 fn extensive(problem: &Problem, options: &SolveOptions) -> Result<Attempt, Error> {
     let scenarios = problem.tree().scenarios();
     if problem.fixed().day_ahead.is_none() || problem.risk().is_some() || scenarios.len() == 1 {
-        return Model::new(problem)?.search(options);
+        let start = Instant::now();
+        return Model::new(problem)?.search(&options.remaining(start));
     }
     let start = Instant::now();
     let mut all = Decisions { leaves: Vec::new(), ..Decisions::zeros(problem) };
-    let (mut status, mut bound) = (Status::Optimal, Some(0.0));
+    let (mut status, mut bound, mut objective) = (Status::Optimal, Some(0.0), Some(0.0));
     for (index, part) in (0..scenarios.len()).map_while(|index| problem.given_scenario(index)).enumerate() {
         let mut attempt = Model::new(&part)?.search(&options.remaining(start).silent())?;
         let Some(decisions) = attempt.draft.decisions else {
@@ -107,7 +145,8 @@ fn extensive(problem: &Problem, options: &SolveOptions) -> Result<Attempt, Error
             attempt.infeasibility.iter_mut().for_each(|found| found.scenario = index);
             return Ok(attempt);
         };
-        bound = bound.zip(attempt.draft.bound).map(|(sum, part)| sum + scenarios[index].probability() * part);
+        let add = |(sum, part): (f64, f64)| sum + scenarios[index].probability() * part;
+        (bound, objective) = (bound.zip(attempt.draft.bound).map(add), objective.zip(attempt.draft.objective).map(add));
         if attempt.draft.status != Status::Optimal {
             status = attempt.draft.status;
         }
@@ -116,5 +155,5 @@ fn extensive(problem: &Problem, options: &SolveOptions) -> Result<Attempt, Error
         all.down_steps.index_axis_mut(Axis(0), index).assign(&decisions.down_steps.index_axis(Axis(0), 0));
         all.leaves.extend(decisions.leaves);
     }
-    Ok(Attempt::new(Method::Extensive, Draft { status, bound, decisions: Some(all) }))
+    Ok(Attempt::new(Method::Extensive, Draft { status, bound, decisions: Some(all), objective }))
 }

@@ -12,7 +12,7 @@ const FORBIDDING_PENALTY: f64 = 1e4;
 /// The most ticks of volume in a curve.
 const MOST_TICKS: i64 = 1 << 20;
 
-pub(super) fn not_covered(feature: &str) -> Error {
+fn not_covered(feature: &str) -> Error {
     Error::NotCovered { feature: feature.to_owned() }
 }
 

@@ -22,7 +22,7 @@ mod water;
 
 use std::time::Instant;
 
-use self::compile::{compile, forbids_imbalance, not_covered};
+use self::compile::{compile, forbids_imbalance};
 use self::search::Search;
 use self::water::River;
 use crate::draft::Draft;
@@ -34,31 +34,27 @@ const NO_IMBALANCE: f64 = 1e-6;
 const SMALL_PROBLEM: usize = 200;
 const WIDE_GAP: f64 = 0.01;
 
-pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<Draft, Error> {
+/// The draft, and any feature of the problem that the search has shown to need the extensive form.
+pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<(Draft, Option<&'static str>), Error> {
     let started = Instant::now();
     let instance = compile(problem)?;
     let river = River::new(&instance);
+    let (leaves, periods, units) = (instance.leaves.len(), instance.periods.len(), instance.units.len());
+    let _span = tracing::info_span!("decomposed", leaves, periods, units, ponds = river.ponds().len()).entered();
     let mut search = Search::new(&instance, &river, options, started);
-    let status = search.run();
-    let best = search.best.take().filter(|best| best.is_feasible());
-    let mut imbalances = best.iter().flat_map(|best| &best.leaves).flat_map(|leaf| &leaf.plan.imbalance);
+    let status = search.run()?;
+    let mut draft = Draft::empty(status, search.bound.is_finite().then_some(search.bound));
+    let Some(best) = search.best.take().filter(|best| best.is_feasible()) else { return Ok((draft, None)) };
+    tracing::info!(%status, profit = best.profit, bound = search.bound, seconds = started.elapsed().as_secs_f64(), "ended");
+    let mut imbalances = best.leaves.iter().flat_map(|leaf| &leaf.plan.imbalance);
     if forbids_imbalance(problem) && imbalances.any(|imbalance| imbalance.abs() > NO_IMBALANCE) {
-        return Err(not_covered("forbidden imbalance that its bids do not avoid"));
+        return Ok((draft, Some("forbidden imbalance that its bids do not avoid")));
     }
-    let is_small = instance.leaves.len() * instance.periods.len() * instance.units.len() <= SMALL_PROBLEM;
-    let is_wide =
-        best.as_ref().is_some_and(|best| search.bound - best.profit > WIDE_GAP * best.profit.abs().max(100.0));
-    if options.method() == Method::Auto
-        && options.iteration_limit().is_none()
-        && status == Status::WorkLimit
-        && is_small
-        && is_wide
-    {
-        return Err(not_covered("small problems on which it leaves a gap of over 1 %"));
-    }
-    Ok(Draft {
-        status,
-        bound: search.bound.is_finite().then_some(search.bound),
-        decisions: best.map(|best| best.into_decisions(problem, &instance, &search.primal)),
-    })
+    let is_wide = search.bound - best.profit > WIDE_GAP * best.profit.abs().max(100.0);
+    let is_open =
+        options.method() == Method::Auto && options.iteration_limit().is_none() && status == Status::WorkLimit;
+    let is_small = leaves * periods * units <= SMALL_PROBLEM;
+    draft.objective = Some(best.profit);
+    draft.decisions = Some(best.into_decisions(problem, &instance, &search.primal));
+    Ok((draft, (is_open && is_small && is_wide).then_some("small problems on which it leaves a gap of over 1 %")))
 }

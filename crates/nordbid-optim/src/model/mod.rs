@@ -183,7 +183,7 @@ impl Model {
         if options.method() == Method::Decomposed {
             return Err(Error::NotCovered { feature: "additions to the model".into() });
         }
-        let mut attempt = self.search(options)?;
+        let mut attempt = self.search(&options.with_least_profit(self.problem.least_profit()))?;
         attempt.notes.insert(0, "the extensive form was used, because the model has additions".into());
         conclude(&self.problem, attempt, None, options)
     }

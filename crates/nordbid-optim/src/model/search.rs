@@ -33,14 +33,16 @@ impl Model {
             let found = program.solve(&options.remaining(start))?;
             bound = bound.into_iter().chain(found.bound()).reduce(f64::min);
             let Some(reached) = found.objective() else { break found.status() };
+            options.note_bids();
             let wasteful: Cells = self.wasteful(&found).difference(&ordered).copied().collect();
             let finished = self.finish(&program, &found, &options.remaining(start))?;
             let kept = finished.as_ref().and_then(ProgramSolution::objective);
             if kept > best.as_ref().and_then(ProgramSolution::objective) {
                 best = finished;
             }
+            tracing::debug!(reached, kept, bound, wasteful = wasteful.len(), "solved the extensive form");
             options.report(Progress::new(best.as_ref().and_then(ProgramSolution::objective), bound));
-            let close = kept.is_some_and(|kept| reached - kept <= options.gap().max(1e-9) * reached.abs().max(1.0));
+            let close = kept.is_some_and(|kept| reached - kept <= options.allowance(reached));
             if close || wasteful.is_empty() {
                 break if best.is_none() && found.status() == Status::Optimal {
                     Status::WorkLimit
@@ -55,8 +57,9 @@ impl Model {
                 }
             }
         };
-        let mut attempt = Attempt::new(Method::Extensive, Draft { status, bound, decisions: None });
+        let mut attempt = Attempt::new(Method::Extensive, Draft::empty(status, bound));
         if let Some(solution) = best {
+            attempt.draft.objective = solution.objective();
             attempt.draft.decisions = Some(self.read(&solution));
             attempt.additions = self.extended.then(|| self.read_additions(solution));
         } else if status == Status::Infeasible {

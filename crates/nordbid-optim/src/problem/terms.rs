@@ -9,6 +9,13 @@ use super::{LARGEST_MW, Problem};
 const LOT_SLACK: f64 = 1e-6;
 
 impl Problem {
+    /// The profit that counts as near zero: a small share of what full output sells for at the mean price.
+    pub(crate) fn least_profit(&self) -> f64 {
+        const SHARE: f64 = 0.02;
+        let prices = self.expected_prices().into_iter().take(self.bid_periods()).enumerate();
+        SHARE * self.hours() * prices.map(|(period, price)| price.abs() * self.river().capacity_mw(period)).sum::<f64>()
+    }
+
     /// The MW in one lot.
     pub(crate) fn volume_tick(&self) -> f64 {
         self.rules().volume_lot().0

@@ -44,7 +44,7 @@ fn run(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Resu
     set(c"probing", "off".into());
     // CBC divides by the larger of objective and bound, and this crate by the objective.
     set(c"ratioGap", (options.gap() / (1.0 + options.gap())).to_string());
-    set(c"allowableGap", options.gap().min(1e10).to_string());
+    set(c"allowableGap", options.allowance(0.0).min(1e10).to_string());
     set(c"maxNodes", nodes.to_string());
     if let Some(limit) = options.time_limit() {
         set(c"timeMode", "elapsed".into());

@@ -53,7 +53,7 @@ fn run(matrix: &Matrix, options: &SolveOptions, nodes: i32, scale: f64) -> Resul
     // One thread keeps the search the same on every machine.
     model.set_option("threads", 1);
     model.set_option("mip_rel_gap", options.gap());
-    model.set_option("mip_abs_gap", options.gap());
+    model.set_option("mip_abs_gap", options.allowance(0.0));
     model.set_option("mip_max_nodes", nodes);
     if let Some(limit) = options.time_limit() {
         model.set_option("time_limit", limit.as_secs_f64());

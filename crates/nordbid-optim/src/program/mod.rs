@@ -16,7 +16,7 @@ use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Va
 
 use self::matrix::{Answer, Column, Matrix, RowData};
 pub use self::solution::ProgramSolution;
-use crate::{Backend, Error, SolveOptions, Status};
+use crate::{Backend, Error, SolveOptions, Status, deadline};
 
 /// Nodes times columns that a search may spend when no node limit is set.
 const DEFAULT_WORK: usize = 50_000_000;
@@ -226,14 +226,23 @@ impl Program {
             Answer::without_solution(Status::TimeLimit)
         } else if self.matrix.columns.iter().any(|column| column.lower > column.upper) {
             Answer::without_solution(Status::Infeasible)
+        } else if let Some(limit) = options.time_limit() {
+            // CBC ignores the limit in a linear program, and in the linear relaxation that starts a search.
+            let (matrix, options) = (self.matrix.clone(), options.clone());
+            let answer = deadline::within(limit, || false, move || call_backend(&matrix, &options, nodes, duals))?;
+            answer.unwrap_or(Answer::without_solution(Status::TimeLimit))
         } else {
-            match options.backend() {
-                Backend::Cbc => cbc::solve(&self.matrix, options, nodes, duals)?,
-                #[cfg(feature = "highs")]
-                Backend::Highs => highs::solve(&self.matrix, options, nodes, duals)?,
-            }
+            call_backend(&self.matrix, options, nodes, duals)?
         };
         ProgramSolution::checked(&self.matrix, self.index.clone(), answer)
+    }
+}
+
+fn call_backend(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Result<Answer, Error> {
+    match options.backend() {
+        Backend::Cbc => cbc::solve(matrix, options, nodes, duals),
+        #[cfg(feature = "highs")]
+        Backend::Highs => highs::solve(matrix, options, nodes, duals),
     }
 }
 

@@ -30,6 +30,9 @@ impl ProgramSolution {
         }
         let objective = values.as_ref().map(|values| matrix.objective(values));
         let bound = match (answer.bound, objective) {
+            (Some(bound), Some(objective)) if objective - bound > 1e-4 * objective.abs().max(1e3) => {
+                return Err(Error::Solver(format!("its bound of {bound} is under its own solution's {objective}")));
+            }
             (Some(bound), Some(objective)) => Some(bound.max(objective)),
             (None, Some(objective)) if answer.status == Status::Optimal => Some(objective),
             (bound, _) => bound,

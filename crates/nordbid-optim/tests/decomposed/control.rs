@@ -87,6 +87,19 @@ fn auto_closes_a_small_problem_to_within_one_per_cent() {
 }
 
 #[test]
+fn a_fallback_that_is_cut_short_keeps_the_bids_and_the_bound_already_found() {
+    let mut fallbacks = 0;
+    for problem in (0..5).map(|seed| problem(seed, Shape { river: River::Cascade, periods: 3, scenarios: 2 })) {
+        let alone = problem.solve(&SolveOptions::new().with_method(Method::Decomposed)).unwrap();
+        let outcome = problem.solve(&SolveOptions::new().with_node_limit(0)).unwrap();
+        let Some((profit, bound)) = alone.profit().zip(alone.bound()) else { continue };
+        assert!(outcome.profit().unwrap().0 >= profit.0 - 0.01 && outcome.bound().unwrap().0 <= bound.0 + 0.01);
+        fallbacks += outcome.notes().iter().filter(|note| note.contains("extensive form")).count();
+    }
+    assert!(fallbacks > 0);
+}
+
+#[test]
 fn a_block_is_offered_where_no_curve_can_tell_the_scenarios_apart() {
     // The unit gives 40 to 50 MW at 30 EUR/MWh and starts for 400 EUR. The first scenario earns 2 × 50 × 10 − 40 × 2 − 400.
     // A curve that runs through its middle hour at 28 also runs in the second, which has 28 there and 10 around it.

@@ -19,6 +19,7 @@ pub(super) use self::prices::Prices;
 use self::prices::Steps;
 use super::instance::{Instance, Reserve};
 use super::water::{River, Tariff};
+use crate::Error;
 
 /// The weight of the latest turn in what the prices move against, without and with ponds.
 const LATEST_WEIGHTS: [f64; 2] = [0.55, 0.3];
@@ -173,11 +174,30 @@ impl<'a> Dual<'a> {
     }
 
     /// A proven bound at the prices last evaluated, within about `tolerance` of the least that they give.
-    pub(super) fn certify(&mut self, tolerance: f64) -> f64 {
+    pub(super) fn certify(&mut self, tolerance: f64) -> Result<f64, Error> {
+        let fault = |what: &str| Err(Error::Contradicted(format!("the decomposed method has no true bound: {what}")));
+        if !self.bands_average_zero() {
+            return fault("the multipliers of a scenario's bands do not average zero");
+        }
+        if self.periods.iter().any(PeriodProblem::has_estimates) {
+            return fault("an estimate of a band's cost has entered it");
+        }
         let (instance, each) = (self.instance, tolerance / self.periods.len() as f64);
         let bounds: Vec<f64> =
             self.periods.par_iter_mut().with_max_len(1).map(|period| period.certify(instance, each)).collect();
-        self.paths + bounds.iter().sum::<f64>()
+        let bound = self.paths + bounds.iter().sum::<f64>();
+        if bound.is_nan() { fault("it is not a number") } else { Ok(bound) }
+    }
+
+    /// A band that all leaves of a scenario share must gain nothing from their multipliers.
+    fn bands_average_zero(&self) -> bool {
+        let (instance, by_period) = (self.instance, &self.walk.prices.bands);
+        by_period.iter().all(|multipliers| {
+            instance.scenarios.iter().all(|scenario| {
+                let terms = scenario.leaves.clone().map(|leaf| instance.leaves[leaf].probability * multipliers[leaf]);
+                terms.clone().sum::<f64>().abs() <= 1e-9 * (1.0 + terms.map(f64::abs).sum::<f64>())
+            })
+        })
     }
 
     /// Moves the prices. Those of water move once in every `water_interval` steps, if it is given.

@@ -3,7 +3,7 @@
 use super::super::curve::Values;
 use super::super::instance::Instance;
 use super::super::menu::Place;
-use super::super::node::{Menu, Run, Scratch};
+use super::super::node::{Menu, Node, Run, Scratch};
 use super::super::polyline::{Polyline, Table};
 use super::super::pull::Water;
 use super::super::stage::Stage;
@@ -125,6 +125,11 @@ impl PeriodProblem {
     pub(super) fn value_beside(&self, instance: &Instance<'_>, base: &[f64], top: u32) -> f64 {
         let tables: Vec<&Table> = self.stage.nodes.iter().map(|node| node.table()).collect();
         self.stage.chain.search(&Values { tables: &tables, base, tick: instance.tick, top }, &self.known, 0).1
+    }
+
+    /// Whether a scenario's value rests on an estimate, and so may be too low for a bound.
+    pub(super) fn has_estimates(&self) -> bool {
+        self.stage.nodes.iter().any(Node::has_estimates)
     }
 
     /// A proven upper bound on the value at the prices of the last solve.

@@ -150,7 +150,7 @@ impl Node {
         if up { self.range[1] - commitment } else { commitment - self.range[0] }
     }
 
-    fn sells_band(&self) -> bool {
+    pub(super) fn sells_band(&self) -> bool {
         matches!(self.cells[0].duty, Duty::Sell(_))
     }
 

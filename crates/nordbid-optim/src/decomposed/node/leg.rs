@@ -77,6 +77,11 @@ pub(super) struct Costs<'a> {
 }
 
 impl Leg {
+    /// Whether the cost of a band that is sold is only estimated in the value. That serves to rank bids, but is no bound.
+    pub(super) fn estimates_band(&self) -> bool {
+        self.many && self.menu.loose == 0
+    }
+
     /// `None` if the units cannot hold the band. With a `focus`, the curve need only be exact at those outputs and
     /// at the price of the leaf's trade. Without one, many units get an estimate: their free band, cut to the range.
     pub(super) fn costs<'a>(
@@ -93,7 +98,7 @@ impl Leg {
                 if range[0] > range[1] + SLACK_MW {
                     return None;
                 }
-                if self.many && focus.is_none() {
+                if self.estimates_band() && focus.is_none() {
                     (None, band.price.max(0.0) * (most - range[1]))
                 } else {
                     ((range[0] > least + SLACK_MW || range[1] < most - SLACK_MW).then_some(Band { range, ..band }), 0.0)

@@ -238,6 +238,11 @@ impl Node {
         }
     }
 
+    /// Whether the value rests on [`Leg::estimates_band`].
+    pub(super) fn has_estimates(&self) -> bool {
+        self.sells_band() && self.legs.iter().any(Leg::estimates_band)
+    }
+
     /// The value as of the last refresh.
     pub(super) fn table(&self) -> &Table {
         &self.table

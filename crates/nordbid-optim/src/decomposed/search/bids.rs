@@ -31,7 +31,8 @@ const POLISHING_PULL: f64 = 300.0;
 const REPAIRS: usize = 6;
 
 impl Search<'_> {
-    fn keep(&mut self, solution: Solution) {
+    fn keep(&mut self, solution: Solution, source: &str) {
+        tracing::debug!(source, profit = solution.profit, feasible = solution.is_feasible(), "dispatched bids");
         if self
             .best
             .as_ref()
@@ -119,7 +120,7 @@ impl Search<'_> {
         let mut state = Reconciliation::near(best.schedule.clone(), &self.dual, &mut self.primal, self.river, leeway);
         state.move_bids(&self.dual, &mut self.primal, POLISHING_PULL * self.instance.price_level);
         let solution = self.dispatch(state.schedule, Some(&state.water));
-        self.keep(solution);
+        self.keep(solution, "polishing");
     }
 
     /// Builds bids at the dual's prices and improves them.
@@ -149,7 +150,7 @@ impl Search<'_> {
             let solution = self.dispatch(schedule, None);
             self.loss = if solution.is_feasible() { priced - solution.profit } else { f64::INFINITY };
             self.binding |= self.loss > (0.2 * self.allowance(priced)).max(0.01);
-            self.keep(solution);
+            self.keep(solution, "sweep");
         }
     }
 
@@ -184,7 +185,7 @@ impl Search<'_> {
         self.primal.set_water(|_| Water::priced(&prices));
         let schedule = self.primal.build(&self.dual, Vec::new(), 1.0);
         let solution = self.dispatch(schedule, None);
-        self.keep(solution);
+        self.keep(solution, "standstill");
     }
 
     pub(super) fn needs_hardening(&self, bound: f64) -> bool {
@@ -227,7 +228,7 @@ impl Search<'_> {
                 if round >= rounds {
                     state.stop_overdrawing(self.river, &solution);
                 }
-                self.keep(solution);
+                self.keep(solution, "ADMM");
                 if is_done {
                     return;
                 }

@@ -13,8 +13,7 @@ use super::instance::Instance;
 use super::primal::Primal;
 use super::solution::Solution;
 use super::water::River;
-use crate::status::relative_gap;
-use crate::{Progress, SolveOptions, Status};
+use crate::{Error, Progress, SolveOptions, Status};
 
 /// The search ends when, from one round of bids to the next, the bound falls by less than this share of what it must.
 const STANDSTILL: f64 = 0.06;
@@ -80,7 +79,7 @@ impl<'a> Search<'a> {
     }
 
     fn meets(&self, bound: f64) -> bool {
-        self.profit().is_some_and(|profit| relative_gap(profit, bound) <= self.options.gap().max(1e-8))
+        self.profit().is_some_and(|profit| bound - profit <= self.allowance(profit))
     }
 
     /// Why the search should end now, if it should.
@@ -100,7 +99,7 @@ impl<'a> Search<'a> {
 
     /// The EUR that the gap allows.
     fn allowance(&self, value: f64) -> f64 {
-        self.options.gap().max(1e-8) * value.abs().max(1.0)
+        self.options.allowance(value)
     }
 
     /// By how many EUR a bound may exceed an estimate and still meet the gap, if that is enough to try for.
@@ -111,17 +110,18 @@ impl<'a> Search<'a> {
 
     /// Proves a bound at the prices that gave the `estimate`, giving away at most about a share of the gap.
     /// Returns whether it is the lowest so far.
-    fn certify(&mut self, estimate: f64, share_of_gap: f64) -> bool {
+    fn certify(&mut self, estimate: f64, share_of_gap: f64) -> Result<bool, Error> {
         let (open, allowance) = (self.profit().map_or(0.0, |profit| estimate - profit), self.allowance(estimate));
         let tolerance = match self.room(estimate) {
             Some(room) => (0.9 * room).min(0.2 * allowance),
             None => (share_of_gap * open).max(LEAST_ROOM * allowance),
         };
-        let bound = self.dual.certify(tolerance);
+        let bound = self.dual.certify(tolerance)?;
+        tracing::debug!(estimate, bound, "certified");
         let is_lowest = bound < self.bound;
         self.bound = self.bound.min(bound);
         self.report();
-        is_lowest
+        Ok(is_lowest)
     }
 
     /// See [`Dual::step`] for the `age`.
@@ -132,7 +132,7 @@ impl<'a> Search<'a> {
 
     /// Moves the prices. They go to their mean at each stop, and every other stop has a round of bids and a proof.
     /// Returns where the bound was lowest.
-    fn descend(&mut self) -> Option<Walk> {
+    fn descend(&mut self) -> Result<Option<Walk>, Error> {
         let (mut lowest, mut low, mut at_last_round) = (None, f64::INFINITY, f64::INFINITY);
         let (mut next_stop, mut has_round) = (0, true);
         for iteration in 0.. {
@@ -146,14 +146,18 @@ impl<'a> Search<'a> {
             }
             let estimate = self.dual.evaluate();
             low = low.min(estimate);
+            tracing::debug!(iteration, estimate, profit = self.profit(), "evaluated the Lagrangian");
             if is_round {
                 self.bid_on_the_way(iteration, low);
                 let missing = (self.open(low) - self.allowance(low)).min(0.03 * low.abs());
                 is_last |= iteration > iterations / 3 && at_last_round - low < STANDSTILL * missing;
                 at_last_round = low;
             }
-            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.1) {
+            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.1)? {
                 lowest = Some(self.dual.walk.clone());
+            }
+            if is_round {
+                tracing::info!(iteration, profit = self.profit(), bound = self.bound);
             }
             if is_round && iteration >= HARDENING.min(iterations / 2) && self.needs_hardening(low) {
                 self.harden(iterations.min(MOST_HARDENING_TURNS));
@@ -164,16 +168,16 @@ impl<'a> Search<'a> {
             }
             self.step(usize::MAX);
         }
-        lowest
+        Ok(lowest)
     }
 
-    pub(super) fn run(&mut self) -> Status {
-        if let Some(walk) = self.descend().filter(|_| !self.meets(self.bound)) {
+    pub(super) fn run(&mut self) -> Result<Status, Error> {
+        if let Some(walk) = self.descend()?.filter(|_| !self.meets(self.bound)) {
             self.dual.walk = walk;
             let estimate = self.dual.evaluate();
-            self.certify(estimate, 0.005);
+            self.certify(estimate, 0.005)?;
             self.bid_at_the_end();
         }
-        self.ending().unwrap_or(Status::WorkLimit)
+        Ok(self.ending().unwrap_or(Status::WorkLimit))
     }
 }
