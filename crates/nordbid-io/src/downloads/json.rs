@@ -37,7 +37,7 @@ pub(super) fn read(json: &str) -> Result<Reply> {
         _ => grid(&mut records)?,
     };
     let count = grid.len().saturating_sub(1);
-    let note = records.total.filter(|&total| total > count).map(|total| {
+    let note = records.total.filter(|&total| total > count as f64).map(|total| {
         format!("this is one page of a longer reply, with {count} of its {total} records; give the other pages too")
     });
     let preliminary = if json.contains("\"Preliminary\"") { " preliminary" } else { "" };
@@ -72,14 +72,9 @@ struct Records {
     count: u32,
     subject: String,
     /// How many records all pages hold.
-    total: Option<usize>,
+    total: Option<f64>,
     /// Fingrid puts a whole table where the records would be, when CSV is asked for.
     csv: Option<String>,
-}
-
-#[derive(serde::Deserialize)]
-struct Pagination {
-    total: Option<usize>,
 }
 
 /// Where a value is in the records' text.
@@ -146,7 +141,8 @@ impl<'de> Visitor<'de> for Node<'_> {
                 is_envelope = true;
                 entries.next_value_seed(Node(records))?;
             } else if key == "pagination" {
-                records.total = entries.next_value::<Option<Pagination>>()?.and_then(|pages| pages.total);
+                let pages = entries.next_value::<Option<HashMap<String, Scalar<'_>>>>()?;
+                records.total = pages.and_then(|pages| pages.get("total")?.0.parse().ok());
             } else if key == "entryPerArea" {
                 for (area, Scalar(price)) in entries.next_value::<std::collections::BTreeMap<String, Scalar<'_>>>()? {
                     fields.push((format!("{area} price").into(), records.store(&price)));

@@ -52,7 +52,19 @@ const HARMLESS_ATTRIBUTES: &[&str] = &[
     "energy_conversion_factor",
     "calc_global_water_value",
     "end_value",
+    "change_in_end_value",
+    "gross_head",
+    "head_loss",
+    "market_income",
+    "max_prod",
+    "min_prod",
+    "prod_unbalance",
+    "solver_discharge",
+    "solver_production",
 ];
+
+/// How the names of other results end. The price of a penalty ends in `_cost`.
+const RESULT_ENDINGS: [&str; 4] = ["_penalty", "_result", "_physical", "_objective"];
 
 /// Everything that was not read, and the part of it that may change the bids.
 pub(super) fn list(case: &Case) -> (Vec<Omission>, Vec<Omission>) {
@@ -103,5 +115,6 @@ fn is_harmless(object: &Object, attribute: &str, node: &Node) -> bool {
     } else {
         is_off(node)
     };
-    HARMLESS_ATTRIBUTES.contains(&attribute) || object.is_excused(attribute) || is_always_off
+    let is_result = RESULT_ENDINGS.iter().any(|ending| attribute.ends_with(ending));
+    HARMLESS_ATTRIBUTES.contains(&attribute) || is_result || object.is_excused(attribute) || is_always_off
 }

@@ -190,6 +190,13 @@ fn fornebu_imports_with_a_warning_for_each_default_and_is_written_without_loss()
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
+fn the_results_in_a_solved_case_are_no_cause_for_a_warning() {
+    let warnings = import(Importer::new(), &["basic_model.yaml", "basic_model_results.yaml"]).warnings;
+    assert!(warnings.iter().all(|warning| !warning.contains("may change")), "{warnings:?}");
+}
+
+#[test]
+#[ignore = "needs NORDBID_DATA"]
 fn the_fortnight_case_loads() {
     let river = system::read(data("cases/fortnight/system.toml")).unwrap();
     assert_eq!((river.stations().len(), river.reservoirs()[0].end_volume()), (5, Some(Mm3(56.0))));
