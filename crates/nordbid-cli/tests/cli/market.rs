@@ -134,6 +134,9 @@ fn audit_measures_many_days_against_the_history() {
     assert_eq!(statistics["days"], 2);
     assert_eq!(statistics["interpolated_share"], 12.0 / 48.0);
     assert_eq!(statistics["realised"]["blocks_mwh"], 15.0 * 34.0);
+    // The second day's curve sells 36 MW, and the first day's 40 MW, or 6 MW beside a block of 34.
+    let (text, _) = Workplace::new().run("audit --bids . --history history.csv", 0);
+    assert!(text.lines().any(|line| line.starts_with("Capacity bid") && line.ends_with("36.0 to 40.0 MW")), "{text}");
 }
 
 #[test]

@@ -67,6 +67,8 @@ pub struct MarketSection {
     pub trading_fee_eur_mwh: EurPerMwh,
     /// The fee on imbalances.
     pub imbalance_fee_eur_mwh: EurPerMwh,
+    /// The largest step of the ladder, on a smooth efficiency curve.
+    pub ladder_step_mw: Option<f64>,
     /// How long before a period its trading ends.
     pub gate_closure_minutes: Option<u16>,
     /// When the updates arrive, counted from the start of each delivery day.

@@ -2,12 +2,12 @@
 
 use super::model::{Commitments, Model};
 use super::terms::{DETERRENT, Terms};
-use super::{Approach, Comparison, IntradayError, IntradayProblem, OfferLadder, OfferStep, Operation};
+use super::{Approach, Comparison, IntradayError, IntradayProblem, OfferLadder, OfferStep, Operation, SmoothCurve};
 use crate::blocks::Limit;
 use crate::sample::sample;
 use crate::{Error, SolveOptions};
 use nordbid_core::{EurPerMm3, EurPerMwh, Mw};
-use nordbid_hydro::{CostStep, PqCurve, SampledSystem};
+use nordbid_hydro::{CostStep, PqCurve, SampledSystem, UnitCurve};
 
 /// The m³/s that are added to or taken from every inflow before the duals are read.
 const NUDGE: f64 = 1e-3;
@@ -165,8 +165,10 @@ impl Pricing<'_> {
         let mut steps = Vec::new();
         for unit in data.units.clone().filter(|&unit| self.sampled.units[unit].available[period]) {
             let starts_unit = !operation.schedule.running(unit)[period];
-            let pq = self.sampled.units[unit].curve(period).pq();
-            let ladder = pq.ladder(water, operation.simulation.planned_power(unit)[period]);
+            let output = operation.simulation.planned_power(unit)[period];
+            let curve = self.sampled.units[unit].curve(period);
+            let Some(pq) = &self.reachable(curve, (!starts_unit).then_some(output)) else { continue };
+            let ladder = pq.ladder(water, output);
             let side = if sign > 0.0 { ladder.up } else { ladder.down };
             for step in side.into_iter().take(if starts_unit { 1 } else { usize::MAX }) {
                 let start = if starts_unit { self.extra_start(operation, unit, period) } else { 0.0 };
@@ -185,6 +187,17 @@ impl Pricing<'_> {
             })
         });
         fitting.filter(|step| step.volume >= Mw(SMALLEST_STEP)).collect()
+    }
+
+    /// The curve that a unit's steps follow. Any part of a running unit's step may be traded, so its steps end at the
+    /// forbidden zones.
+    fn reachable(&self, curve: &UnitCurve, running_at: Option<Mw>) -> Option<PqCurve> {
+        let Some(Mw(output)) = running_at else { return Some(curve.pq().clone()) };
+        let distance = |&(low, high): &(f64, f64)| (low - output).max(output - high);
+        let (low, high) = curve.ranges_mw().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let range = curve.within(low, high)?;
+        let smooth = self.problem.ladder_step.and_then(|step| SmoothCurve::new(range.pq()).in_steps(step).ok());
+        Some(smooth.unwrap_or_else(|| range.pq().clone()))
     }
 
     /// Running a stopped unit for one period adds a start, unless it runs just before or just after.

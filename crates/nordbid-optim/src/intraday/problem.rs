@@ -64,6 +64,7 @@ pub struct IntradayProblem {
     pub(super) imbalance_prices: Option<Vec<EurPerMwh>>,
     pub(super) trading_fee: EurPerMwh,
     pub(super) imbalance_fee: EurPerMwh,
+    pub(super) ladder_step: Option<Mw>,
     updated_at: Option<Timestamp>,
     gate_closure: SignedDuration,
 }
@@ -90,6 +91,7 @@ impl IntradayProblem {
             imbalance_prices: None,
             trading_fee: EurPerMwh::ZERO,
             imbalance_fee: EurPerMwh::ZERO,
+            ladder_step: None,
             updated_at: None,
             gate_closure: SignedDuration::from_hours(1),
         })
@@ -128,6 +130,15 @@ impl IntradayProblem {
             false => known,
         });
         Ok(Self { updated_system: Some(updated.build()?), ..self })
+    }
+
+    /// Prices the ladders of running units on a [`SmoothCurve`](super::SmoothCurve), in steps of at most this size. By
+    /// default each segment of a unit's curve is one step.
+    ///
+    /// # Errors
+    /// If the step is under 0.1 MW.
+    pub fn with_ladder_step(self, step: Mw) -> Result<Self, IntradayError> {
+        super::smooth::check_step(step).map(|()| Self { ladder_step: Some(step), ..self })
     }
 
     /// Makes intraday prices by a rule. Any volume trades at them.

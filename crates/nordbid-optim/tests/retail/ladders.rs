@@ -114,3 +114,23 @@ fn a_smooth_curve_has_the_derivative_of_its_efficiency_between_its_points() {
     assert_near(steps.discharge_at(Mw(40.0)).unwrap().0, 20.0, 1e-9);
     assert!(curve.in_steps(Mw(0.0)).is_err());
 }
+
+#[test]
+fn a_ladder_on_the_smooth_curve_prices_each_step_at_its_own_water() {
+    // The least flow holds the unit at 25 m³/s, and 1 m³/s for an hour is worth 60 EUR.
+    let system = lake().to_builder().map_units(|_, _| unit(&PARABOLA));
+    let system = system.map_stations(|station| station.with_min_flow(M3s(25.0))).build().unwrap();
+    let problem = quoted(day(system, &[10.0]), 5.0, 15.0);
+    assert_steps(&costs(&problem).to_post[0].up, &[(7.625, 60.0 * 5.0 / 7.625)]);
+    let steps = costs(&problem.with_ladder_step(Mw(1.0)).unwrap()).to_post.remove(0).up;
+    assert_eq!(steps.len(), 8);
+    assert_near(steps.iter().map(|step| step.volume.0 * step.price.0).sum(), 60.0 * 5.0, 0.2);
+    // The last MW takes 0.747 m³/s, since 29.253 m³/s give 56 MW.
+    assert_near(steps[7].price.0, 60.0 * 0.747, 0.1);
+}
+
+#[test]
+fn the_ladder_of_a_running_unit_ends_at_a_forbidden_zone() {
+    let system = lake().to_builder().map_units(|_, unit| unit.with_forbidden_zone(Mw(30.0), Mw(45.0))).build().unwrap();
+    assert_steps(&costs(&quoted(day(system, &[40.0]), 35.0, 45.0)).to_post[0].down, &[(15.0, 30.0)]);
+}

@@ -161,6 +161,9 @@ impl IntradayCase {
         problem = problem
             .with_imbalance_fee(market.imbalance_fee_eur_mwh)
             .map_err(self.at("market.imbalance_fee_eur_mwh"))?;
+        if let Some(step) = market.ladder_step_mw {
+            problem = problem.with_ladder_step(Mw(step)).map_err(self.at("market.ladder_step_mw"))?;
+        }
         if let Some(minutes) = market.gate_closure_minutes {
             let notice = SignedDuration::from_mins(minutes.into());
             problem = problem.with_gate_lead(notice).map_err(self.at("market.gate_closure_minutes"))?;

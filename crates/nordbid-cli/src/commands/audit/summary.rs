@@ -43,7 +43,7 @@ fn split(volumes: VolumeSplit) -> String {
 }
 
 fn rows(statistics: &Statistics) -> Vec<(&'static str, String)> {
-    let Statistics { blocks, rounding, perfect_knowledge: perfect, .. } = statistics;
+    let Statistics { blocks, capacity, rounding, perfect_knowledge: perfect, .. } = statistics;
     let [weekdays, weekends] = [statistics.weekday_price_points, statistics.weekend_price_points]
         .map(|mean| or_dash(mean, |mean| format!("{mean:.1}")));
     let (mean, most) = (statistics.mean_price_points, statistics.max_price_points);
@@ -56,6 +56,8 @@ fn rows(statistics: &Statistics) -> Vec<(&'static str, String)> {
         ("Price points", format!("mean {mean:.1} (weekdays {weekdays}, weekends {weekends}), most {most}")),
         ("Submitted", split(statistics.submitted)),
         ("Realised", split(statistics.realised)),
+        ("Capacity bid", format!("{:.1} to {:.1}", capacity.least.0, capacity.most)),
+        ("Set aside for RKOM", or_dash(capacity.set_aside(), |volume| format!("{volume:.1}"))),
         ("Blocks", format!("{} submitted, {} accepted", blocks.submitted, blocks.accepted)),
         ("Linked blocks", format!("{linked} submitted, {accepted} accepted, {fell} rejected through their link")),
         ("Profit forgone by rejected blocks", format!("{:.2}", statistics.forgone_profit)),

@@ -114,6 +114,7 @@ fn bad_input_names_the_file_the_place_and_the_mend() {
         ("case.toml", "2025-01-15", "2025-01-15\ndays = 0", &["case.toml:6", "give 1 to"]),
         ("case.toml", "2025-01-15", "2025-01-15\nwater_value = 'trailing'", &["case.toml:6", "2024-12-17"]),
         ("case.toml", "[market]", "[market]\norder_book = 'orders.csv'", &["case.toml:15", "remove one"]),
+        ("case.toml", "[market]", "[market]\nladder_step_mw = 0", &["case.toml:15", "at least 0.1 MW"]),
         ("case.toml", "[market]", "[market]\ngate_closure_minutes = 30", &["case.toml:15", "add update_minutes"]),
         ("day.csv", ",23.2,", ",,", &["case.toml:7", "wind_mw has no value at 2025-01-14T23:00:00Z"]),
         ("system.toml", "from = \"Pond\"", "from = \"Pond\"\nwater_use_mm3 = 9", &["case.toml:3", "water_use_mm3"]),
