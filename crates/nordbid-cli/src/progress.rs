@@ -17,29 +17,39 @@ const INTERRUPTED: i32 = 130;
 ///
 /// The first Ctrl-C ends the search with the best bids so far. A second ends the program.
 pub(crate) fn watch<T>(options: SolveOptions, solve: impl FnOnce(&SolveOptions) -> T) -> T {
-    let options = options.with_cancel_flag(cancel_flag());
+    show("bids", |cancel, line| {
+        solve(&options.with_cancel_flag(cancel).with_progress(move |progress| line(describe(progress))))
+    })
+}
+
+/// Shows one line of progress.
+pub(crate) type Line = Box<dyn Fn(String) + Send + Sync>;
+
+/// Runs a search for `what`, such as bids, and gives it the flag that Ctrl-C raises and a way to show progress.
+pub(crate) fn show<T>(what: &'static str, search: impl FnOnce(Arc<AtomicBool>, Line) -> T) -> T {
     if !std::io::stderr().is_terminal() {
         let started = Instant::now();
         let last_line = Mutex::new(started);
-        return solve(&options.with_progress(move |progress| {
+        let log = move |text: String| {
             let mut last_line = last_line.lock().unwrap_or_else(PoisonError::into_inner);
             if last_line.elapsed() >= LINE_INTERVAL {
                 *last_line = Instant::now();
-                note(&format!("{:>4} s  {}", started.elapsed().as_secs(), describe(progress)));
+                note(&format!("{:>4} s  {text}", started.elapsed().as_secs()));
             }
-        }));
+        };
+        return search(cancel_flag(what), Box::new(log));
     }
     let style = ProgressStyle::with_template("{spinner} {elapsed:>4}  {wide_msg}");
     let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-    spinner.set_message("looking for bids");
+    spinner.set_message(format!("looking for {what}"));
     spinner.enable_steady_tick(Duration::from_millis(100));
     let line = spinner.clone();
-    let result = solve(&options.with_progress(move |progress| line.set_message(describe(progress))));
+    let result = search(cancel_flag(what), Box::new(move |text| line.set_message(text)));
     spinner.finish_and_clear();
     result
 }
 
-fn cancel_flag() -> Arc<AtomicBool> {
+fn cancel_flag(what: &'static str) -> Arc<AtomicBool> {
     static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
     let install = || {
         let flag = Arc::new(AtomicBool::new(false));
@@ -48,10 +58,10 @@ fn cancel_flag() -> Arc<AtomicBool> {
             if raised.swap(true, Ordering::Relaxed) {
                 std::process::exit(INTERRUPTED);
             }
-            note("\nstopping with the best bids so far; press Ctrl-C again to quit without them");
+            note(&format!("\nstopping with the best {what} so far; press Ctrl-C again to quit without them"));
         });
         if let Err(error) = installed {
-            note(&format!("warning: Ctrl-C will quit without bids: {error}"));
+            note(&format!("warning: Ctrl-C will quit without {what}: {error}"));
         }
         flag
     };

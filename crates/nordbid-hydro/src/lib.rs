@@ -43,6 +43,7 @@ mod profile;
 pub mod program;
 mod sampled;
 mod sampler;
+pub mod seasonal;
 mod simulate;
 mod state;
 mod supply;

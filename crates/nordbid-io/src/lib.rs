@@ -11,6 +11,7 @@ pub mod limits;
 pub mod orders;
 pub mod output;
 pub mod scenarios;
+pub mod seasonal;
 pub mod shop;
 pub mod state;
 pub mod system;

@@ -23,6 +23,7 @@ mod page;
 mod replay;
 mod retail;
 mod schedule;
+mod seasonal;
 mod study;
 mod table;
 
@@ -38,5 +39,6 @@ pub use page::Page;
 pub use replay::backtest_report;
 pub use retail::retail_report;
 pub use schedule::schedule_report;
+pub use seasonal::water_value_report;
 pub use study::study_report;
 pub use table::Table;

@@ -8,7 +8,8 @@
 //! | always | [`core`], [`prelude`] | no |
 //! | `market`, `hydro`, `scenarios`, `io` | [`market`], [`hydro`], [`scenarios`], [`io`] | no |
 //! | `optim`, `backtest`, `report` | [`optim`], [`desk`] and [`backtest`], [`report`] | yes |
-//! | `full` (default) | all of those, and the jobs: [`bid`], [`day`], [`case`], [`replay`], [`study`], [`retail`], [`intraday`], [`sample`] | yes |
+//! | `seasonal` | [`seasonal`] | yes |
+//! | `full` (default) | all of those, and the jobs: [`bid`], [`day`], [`case`], [`replay`], [`study`], [`water_values`], [`retail`], [`intraday`], [`sample`] | yes |
 //! | `proptest` | `market::testing`, `hydro::testing` | no |
 //! | `highs` | HiGHS as a second back end of [`optim`] | yes, with cmake and libclang |
 
@@ -30,6 +31,8 @@ pub mod retail;
 pub mod sample;
 #[cfg(feature = "full")]
 pub mod study;
+#[cfg(feature = "full")]
+pub mod water_values;
 
 #[cfg(feature = "backtest")]
 pub use nordbid_backtest as backtest;
@@ -48,3 +51,5 @@ pub use nordbid_optim as optim;
 pub use nordbid_report as report;
 #[cfg(feature = "scenarios")]
 pub use nordbid_scenarios as scenarios;
+#[cfg(feature = "seasonal")]
+pub use nordbid_seasonal as seasonal;

@@ -7,15 +7,16 @@ use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// The folder for system.toml and history.csv
+    /// The folder for system.toml, history.csv and inflow.csv
     #[arg(value_name = "DIR")]
     folder: PathBuf,
 }
 
 pub(crate) fn run(Args { folder }: Args) -> Result<(), Failure> {
     let history = nordbid::io::history::to_csv(&sample::history());
+    let inflow = nordbid::io::seasonal::inflow_to_csv(&sample::inflow());
     let mut files = FileSet::new();
-    for (name, text) in [("system.toml", sample::SYSTEM_TOML), ("history.csv", &history)] {
+    for (name, text) in [("system.toml", sample::SYSTEM_TOML), ("history.csv", &history), ("inflow.csv", &inflow)] {
         let path = folder.join(name);
         if path.exists() && !std::fs::read(&path).is_ok_and(|held| held == text.as_bytes()) {
             let path = path.display();
@@ -24,7 +25,7 @@ pub(crate) fn run(Args { folder }: Args) -> Result<(), Failure> {
         files.add(name, text);
     }
     files.write(&folder)?;
-    eprintln!("Wrote a made-up river and made-up history to {}. Bid for its last day with:\n", folder.display());
+    eprintln!("Wrote a made-up river, history and inflow to {}. Bid for the last day with:\n", folder.display());
     let [system, history, out] = ["system.toml", "history.csv", "bids"].map(|name| for_shell(&folder.join(name)));
     print(&format!("nordbid bid --system {system} --history {history} --day {} --out {out}\n", sample::last_day()))
 }

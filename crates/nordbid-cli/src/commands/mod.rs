@@ -9,6 +9,7 @@ mod export;
 mod forecast;
 mod history_args;
 mod import_shop;
+mod inflow_args;
 mod init;
 mod intraday;
 mod offer;
@@ -19,12 +20,13 @@ mod river_args;
 mod schedule;
 mod solve;
 mod study;
+mod water_values;
 
 use crate::failure::Failure;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
-    /// Write an example river and a made-up history to try
+    /// Write an example river with made-up history and inflow to try
     Init(init::Args),
     /// Make a day's bids from a river and market history
     Bid(bid::Args),
@@ -47,6 +49,8 @@ pub(crate) enum Command {
     Forecast(forecast::Args),
     /// Measure how the reserve markets move with the day-ahead price
     Relationships(relationships::Args),
+    /// Compute water values from inflow and prices
+    WaterValues(water_values::Args),
     /// Replay bidding strategies on market history
     Backtest(backtest::Args),
     /// Run a grid of backtests, on this machine or with Slurm
@@ -73,6 +77,7 @@ impl Command {
             Self::Read(args) => read::run(args),
             Self::Forecast(args) => forecast::run(args),
             Self::Relationships(args) => relationships::run(args),
+            Self::WaterValues(args) => water_values::run(args),
             Self::Backtest(args) => backtest::run(args),
             Self::Study(args) => study::run(args),
             Self::Retail(args) => retail::run(args),
@@ -80,4 +85,11 @@ impl Command {
             Self::ImportShop(args) => import_shop::run(args),
         }
     }
+}
+
+/// Keeps all parallel work of this process to `--threads`, and to the cores that there are.
+fn limit_threads(threads: Option<std::num::NonZeroUsize>) -> Result<(), Failure> {
+    let Some(threads) = threads else { return Ok(()) };
+    let threads = threads.min(std::thread::available_parallelism().unwrap_or(threads));
+    rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().map_err(Failure::other)
 }

@@ -1,4 +1,4 @@
-//! A made-up river and made-up market history, for trying nordbid and for tests. `nordbid init` writes both.
+//! A made-up river with made-up market history and inflow, for trying nordbid and for tests. `nordbid init` writes them.
 //!
 //! ```
 //! use nordbid::core::Column;
@@ -8,9 +8,11 @@
 //! assert_eq!(history.columns().count(), Column::STANDARD.len());
 //! ```
 
+mod inflow;
 mod market;
 
 use nordbid_core::{DeliveryDay, History};
+use nordbid_hydro::seasonal::InflowRecord;
 
 /// A commented `system.toml`: two reservoirs in a cascade, each with a station of one unit.
 pub const SYSTEM_TOML: &str = include_str!("system.toml");
@@ -29,6 +31,13 @@ fn first_day() -> DeliveryDay {
 /// 425 days of hours from 2024-01-01, with every standard column: [`generate_history`] with seed 1.
 pub fn history() -> History {
     generate_history(first_day(), DAYS, 1)
+}
+
+/// Daily inflow from 2005 to [`last_day`], in one column `flow_m3s` that is scaled to each reservoir's mean. It has a
+/// low winter, a snowmelt flood that peaks in early June, and autumn rain.
+pub fn inflow() -> InflowRecord {
+    let days = inflow::generate(DeliveryDay::new(2005, 1, 1).expect("this date exists"), last_day());
+    InflowRecord::new(vec!["flow_m3s".into()], days).expect("the flows are daily and finite")
 }
 
 /// Hourly history with every standard column and no gap, the same for the same arguments.

@@ -1,6 +1,7 @@
 //! `nordbid import-shop`, and bids for real rivers.
 
 mod real_rivers;
+mod skelleftealven;
 
 use crate::runner::{FIXTURES, run};
 

@@ -1,0 +1,52 @@
+//! A forward curve, or price scenarios.
+
+use std::path::Path;
+
+use nordbid_core::DeliveryDay;
+use nordbid_core::jiff::civil::Date;
+
+use super::dated::Dated;
+use super::prodrisk;
+use crate::error::{Error, Result, quoted};
+use crate::table::{Grid, squash};
+use crate::text;
+
+/// Prices ahead in EUR/MWh: one path for a forward curve, or one for each scenario.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PricePaths {
+    /// In order of date, the price on each path from that date until the next.
+    pub steps: Vec<(Date, Vec<f64>)>,
+    /// The hours and the mean price of each period of the week. Empty if the file has no such periods.
+    pub periods: Vec<(f64, f64)>,
+}
+
+/// Reads a file as [`parse_prices`] does.
+///
+/// # Errors
+/// When the file cannot be read, and as `parse_prices`.
+pub fn read_prices(path: impl AsRef<Path>, day: DeliveryDay) -> Result<PricePaths> {
+    parse_prices(&text::read(&path)?, day).map_err(|error| error.in_file(path))
+}
+
+/// Reads a table with `date` or `start` and a column for each path, or ProdRisk's price file. That has no dates, and
+/// its week 1 is taken as the first week of the year of `day`.
+///
+/// # Errors
+/// When the layout is unknown, a date or price is wrong or missing, or a header names another currency.
+pub fn parse_prices(text: &str, day: DeliveryDay) -> Result<PricePaths> {
+    if prodrisk::is_price_file(text) {
+        return prodrisk::price_file(text, day);
+    }
+    let grid = Grid::from_csv(text)?;
+    let dated =
+        if prodrisk::is_scenario_frame(&grid) { prodrisk::scenario_frame(grid) } else { Dated::parse(grid, None) }?;
+    let is_foreign = |name: &&String| ["nok", "sek", "dkk", "kwh"].iter().any(|unit| squash(name).contains(unit));
+    if let Some(name) = dated.names.iter().find(is_foreign) {
+        return Err(Error::input(format!("the column {} is not in EUR/MWh", quoted(name))).mend("convert it"));
+    }
+    if dated.rows.is_empty() {
+        return Err(Error::input("no row has a price in every column").mend("fill the gaps"));
+    }
+    Ok(PricePaths { steps: dated.rows, periods: Vec::new() })
+}
