@@ -32,7 +32,7 @@ pub struct FcrBand {
 
 impl FcrBand {
     /// The band of a unit whose droop can be set between two values in per cent, in either order: 0.2 × `nominal` /
-    /// droop at each (Kongelf et al. 2019, equation 6). The least band is compulsory while the unit runs.
+    /// droop at each: Kongelf (6). The least band is compulsory while the unit runs.
     ///
     /// # Errors
     /// If `nominal` is negative, or a droop is not above 0 and at most 100.

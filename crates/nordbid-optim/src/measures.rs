@@ -100,7 +100,7 @@ impl Problem {
         }))
     }
 
-    /// The look-ahead weight β of thesis 4.3 that keeps output from drifting out of the bid periods.
+    /// The look-ahead weight β of Grøndahl (4.3) that keeps output from drifting out of the bid periods.
     ///
     /// The look-ahead has no start costs or minimum output, and so attracts scarce water. The mark is the energy that
     /// the bid periods get when they are as free. The result is the largest β from 0.5 to 1, to within 0.002, at which

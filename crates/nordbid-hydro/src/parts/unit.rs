@@ -132,9 +132,9 @@ impl Unit {
     getter!(droop: Option<Droop>, "The range of the governor's droop.");
     getter!(&prequalified: BTreeMap<String, Mw>, "The most that the unit may hold of each reserve product, by its name.");
 
-    /// The least and the most FCR-N that the unit holds while running: 0.2 × nominal power / droop in per cent
-    /// (Kongelf et al. 2019, equation 6), and no more than it is prequalified for as `"fcr-n"`. A prequalified unit
-    /// without a droop may hold anything up to that. `None` if it holds none.
+    /// The least and the most FCR-N that the unit holds while running: 0.2 × nominal power / droop in per cent as in
+    /// Kongelf (6), and no more than it is prequalified for as `"fcr-n"`. A prequalified unit without a droop may hold
+    /// anything up to that. `None` if it holds none.
     pub fn reserve_band(&self) -> Option<(Mw, Mw)> {
         let prequalified = self.prequalified.get("fcr-n").copied();
         let Some((nominal, droop)) = self.nominal_power.zip(self.droop) else {

@@ -31,8 +31,8 @@ pub struct CutTerm {
     pub reference: Mm3,
 }
 
-/// An upper bound on the value of the water in several reservoirs: value + Σ slope × (volume − reference)
-/// (Kongelf et al. 2019, equation 15). The least cut applies.
+/// An upper bound on the value of the water in several reservoirs: value + Σ slope × (volume − reference) as in
+/// Kongelf (15). The least cut applies.
 ///
 /// ```
 /// use nordbid_core::{Eur, EurPerMm3, Mm3};

@@ -47,8 +47,8 @@ impl std::fmt::Display for Direction {
 
 /// The index of the last step that `price` reaches: at or above the step's price up, at or below it down.
 ///
-/// Up steps rise and down steps fall. Activation uses this function, and so do the optimisation models (Bringedal et
-/// al. 2021, equations 6 and 7).
+/// Up steps rise and down steps fall. Activation uses this function, and so do the optimisation models: Bringedal (6),
+/// Bringedal (7).
 ///
 /// ```
 /// use nordbid_core::EurPerMwh;

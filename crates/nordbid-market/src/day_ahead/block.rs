@@ -156,7 +156,7 @@ impl<P: Price> BlockBid<P> {
 }
 
 /// Whether a regular sale block at `price` is accepted when its periods have `prices`: their mean is at or above its
-/// price (Grøndahl and Alnæs 2012, equation 4.6). Optimisation models use it for blocks whose volume is still open.
+/// price: Grøndahl (4.6). Optimisation models use it for blocks whose volume is still open.
 ///
 /// ```
 /// use nordbid_core::EurPerMwh;

@@ -10,8 +10,9 @@ pub struct Interpolation {
 
 /// The weights with which the volumes at rising `points` make up the commitment at `price`.
 ///
-/// Clearing uses this function, and so do the optimisation models for their coefficients (Grøndahl and Alnæs 2012,
-/// equation 4.5). Beyond the outer points the curve is flat. It is `None` if there are no points or `price` is NaN.
+/// Clearing uses this function, and so do the optimisation models for their coefficients: Grøndahl (4.5), Fleten (6),
+/// Fleten (8), Fleten (9). Beyond the outer points the curve is flat. It is `None` if there are no points or `price` is
+/// NaN.
 ///
 /// ```
 /// use nordbid_core::EurPerMwh;

@@ -2,7 +2,7 @@ use crate::error::{ensure, finite};
 use crate::{Error, Price};
 use nordbid_core::{EurPerMwh, FeeFormula};
 
-/// The grid fee on each MWh fed in: a fixed part plus a marginal loss rate times the price.
+/// The grid fee on each MWh fed in: a fixed part plus a marginal loss rate times the price, as in Grøndahl (4.30).
 ///
 /// [`FeedInTariff`](crate::FeedInTariff) gives the fee of each period where the rate changes over the week.
 ///

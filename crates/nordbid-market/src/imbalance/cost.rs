@@ -29,12 +29,13 @@ impl ImbalanceRecord {
         Self { forecast, actual, day_ahead, buy, sell }
     }
 
-    /// The price that applies to the period's imbalance (equation 2).
+    /// The price that applies to the period's imbalance: Riddervold (2).
     pub fn imbalance_price(self) -> EurPerMwh {
         if self.actual < self.forecast { self.buy } else { self.sell }
     }
 
-    /// The cost of an imperfect forecast: the loss against having sold the actual output day-ahead (equation 3).
+    /// The cost of an imperfect forecast: the loss against having sold the actual output day-ahead, as in
+    /// Riddervold (3).
     pub fn forecast_cost(self) -> Eur {
         (self.forecast - self.actual) * (self.imbalance_price() - self.day_ahead)
     }
@@ -46,14 +47,14 @@ fn per_mwh_produced(records: &[ImbalanceRecord], cost: impl Fn(ImbalanceRecord) 
     average.is_finite().then_some(average)
 }
 
-/// The cash paid for imbalances per MWh produced (equation 1). It misleads over short spans, where surpluses and
+/// The cash paid for imbalances per MWh produced: Riddervold (1). It misleads over short spans, where surpluses and
 /// shortfalls do not cancel. It is `None` if nothing was produced, or a number is not finite.
 pub fn average_imbalance_cost(records: &[ImbalanceRecord]) -> Option<EurPerMwh> {
     per_mwh_produced(records, |record| (record.forecast - record.actual) * record.imbalance_price())
 }
 
-/// The cost of an imperfect forecast per MWh produced (equation 4). It is `None` if nothing was produced, or a number
-/// is not finite.
+/// The cost of an imperfect forecast per MWh produced: Riddervold (4). It is `None` if nothing was produced, or a
+/// number is not finite.
 pub fn average_forecast_cost(records: &[ImbalanceRecord]) -> Option<EurPerMwh> {
     per_mwh_produced(records, ImbalanceRecord::forecast_cost)
 }

@@ -5,7 +5,10 @@ use good_lp::{Expression, Variable, constraint};
 use super::balancing_volumes::{add_volume, keep_within_room};
 use crate::{Problem, Program};
 
-/// One scenario's up and down step curves, which its branches share: Bringedal et al. (6)–(11).
+/// One scenario's up and down step curves, which its branches share.
+///
+/// Equations: Bringedal (5), Bringedal (6), Bringedal (7), Bringedal (8), Bringedal (9), Bringedal (10),
+/// Bringedal (11).
 ///
 /// A step that no branch stops at repeats the volume of the step before it.
 #[derive(Debug, Clone)]

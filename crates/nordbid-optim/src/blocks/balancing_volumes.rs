@@ -6,7 +6,7 @@ use nordbid_core::Leaf;
 use super::path::label;
 use crate::{Problem, Program};
 
-/// One leaf's balancing trades, chosen with its prices known: Kongelf et al. (4).
+/// One leaf's balancing trades, chosen with its prices known: Kongelf (4).
 #[derive(Debug, Clone)]
 pub struct BalancingVolumes {
     trades: Vec<Expression>,
@@ -34,7 +34,7 @@ impl BalancingVolumes {
     }
 }
 
-/// A volume that is zero, or from the minimum volume up to `most`: Bringedal et al. (11).
+/// A volume that is zero, or from the minimum volume up to `most`: Bringedal (11).
 pub(super) fn add_volume(program: &mut Program, problem: &Problem, most: f64, name: String) -> Variable {
     let least = problem.balancing().map_or(0.0, |balancing| balancing.min_volume().0);
     let volume = program.add(variable().clamp(0, most).name(name));
@@ -46,7 +46,7 @@ pub(super) fn add_volume(program: &mut Program, problem: &Problem, most: f64, na
     volume
 }
 
-/// Up is limited to capacity less the commitment, and down to the commitment: Bringedal et al. (9)–(10).
+/// Up is limited to capacity less the commitment, and down to the commitment: Bringedal (9), Bringedal (10).
 pub(super) fn keep_within_room(
     program: &mut Program,
     problem: &Problem,

@@ -15,7 +15,7 @@ pub(crate) struct Offer {
     pub ticks: Variable,
 }
 
-/// Sale blocks over the problem's spans: thesis 4.6–4.7.
+/// Sale blocks over the problem's spans: Grøndahl (4.6), Grøndahl (4.7).
 ///
 /// Of the price points at which a block is accepted in the same scenarios, only the highest is offered.
 #[derive(Debug, Clone)]

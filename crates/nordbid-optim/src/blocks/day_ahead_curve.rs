@@ -5,7 +5,10 @@ use nordbid_core::EurPerMwh;
 
 use crate::{Problem, Program};
 
-/// One non-decreasing curve per bid period, which all scenarios share: thesis 4.4–4.5, Kongelf et al. (1)–(2).
+/// One non-decreasing curve per bid period, which all scenarios share.
+///
+/// Equations: Grøndahl (4.4), Grøndahl (4.5), Grøndahl (4.22), Kongelf (1), Kongelf (2), Bringedal (1), Bringedal (2),
+/// Bringedal (3), Bringedal (4).
 #[derive(Debug, Clone)]
 pub struct DayAheadCurve {
     tick: f64,

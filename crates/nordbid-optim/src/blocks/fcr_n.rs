@@ -5,14 +5,14 @@ use good_lp::{Expression, Variable, constraint, variable};
 use super::Units;
 use crate::{Problem, Program};
 
-/// The band that one scenario sells in each bid period: Kongelf et al. (3).
+/// The band that one scenario sells in each bid period: Kongelf (3).
 #[derive(Debug, Clone)]
 pub struct FcrN {
     bands: Vec<Variable>,
     income: Expression,
 }
 
-/// The band as the units of one leaf hold it: Kongelf et al. (5)–(8).
+/// The band as the units of one leaf hold it: Kongelf (5), Kongelf (6), Kongelf (7), Kongelf (8).
 #[derive(Debug, Clone)]
 pub struct HeldBand {
     /// [period][unit].

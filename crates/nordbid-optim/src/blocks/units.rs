@@ -25,7 +25,11 @@ struct Cell {
     above: Vec<Variable>,
 }
 
-/// The units in one leaf: Bringedal et al. (17)–(21), Kongelf et al. (9)–(11), thesis 4.9–4.14.
+/// The units in one leaf.
+///
+/// Equations: Grøndahl (4.9), Grøndahl (4.10), Grøndahl (4.11), Grøndahl (4.12), Grøndahl (4.13), Grøndahl (4.14),
+/// Grøndahl (4.23), Grøndahl (4.24), Kongelf (9), Kongelf (10), Kongelf (11), Bringedal (17), Bringedal (18),
+/// Bringedal (19), Bringedal (20), Bringedal (21).
 ///
 /// A concave curve needs no binaries while water has a cost. Where wasting water may pay, call
 /// [`order_segments`](Self::order_segments); [`Model`](crate::Model) does so wherever a solution calls for it.

@@ -7,7 +7,11 @@ use nordbid_hydro::program::{Column, Quantity, Rule};
 use super::{Limit, Path, Units};
 use crate::{Problem, Program, Row};
 
-/// The water in one leaf: thesis 4.15–4.21 and 4.31, Kongelf et al. (12)–(14), Bringedal et al. (13)–(16).
+/// The water in one leaf.
+///
+/// Equations: Grøndahl (4.15), Grøndahl (4.16), Grøndahl (4.17), Grøndahl (4.18), Grøndahl (4.19), Grøndahl (4.20),
+/// Grøndahl (4.21), Grøndahl (4.31), Kongelf (12), Kongelf (13), Kongelf (14), Bringedal (13), Bringedal (14),
+/// Bringedal (15), Bringedal (16).
 ///
 /// It is the [`RiverProgram`](nordbid_hydro::program::RiverProgram), with a binary wherever an overflow spillway can
 /// be reached, and the stations' least output.

@@ -7,7 +7,7 @@ use nordbid_hydro::program::RiverProgram;
 use super::WaterBalance;
 use crate::{Problem, Program};
 
-/// The value of stored water in one leaf: constant values, tables by level, and cuts (Kongelf et al. 15).
+/// The value of stored water in one leaf: constant values, tables by level, and cuts as in Kongelf (15).
 #[derive(Debug, Clone)]
 pub struct StoredValue {
     change: Expression,

@@ -9,12 +9,13 @@ use std::fmt;
 pub enum Approach {
     /// The river is planned again at day-ahead prices. Each station and farm trades its own deviation.
     Individual,
-    /// The river is planned against the intraday market, each station with its own commitment: (15) and (16). This is
-    /// the base case.
+    /// The river is planned against the intraday market, each station with its own commitment: Riddervold (15),
+    /// Riddervold (16). This is the base case.
     IndividualOptimised,
     /// The same schedule, but the portfolio trades only its net deviation.
     CommonReactive,
-    /// The river is planned against the intraday market with one commitment for the portfolio: (15) and (17).
+    /// The river is planned against the intraday market with one commitment for the portfolio: Riddervold (15),
+    /// Riddervold (17).
     CommonOptimised,
 }
 
@@ -74,7 +75,7 @@ pub struct PeriodTrades {
     pub cash: Eur,
     /// Trading and imbalance fees.
     pub fees: Eur,
-    /// The loss against trading the same volumes at the day-ahead price, equation (3).
+    /// The loss against trading the same volumes at the day-ahead price: Riddervold (3).
     pub price_loss: Eur,
 }
 
@@ -91,7 +92,7 @@ pub struct Balanced {
     pub fees: Eur,
     /// What the schedule's [`value`](Operation::value), water included, falls short of that of a perfect forecast.
     pub rescheduling_cost: Eur,
-    /// The cost for each MWh of wind and hydropower, equation (4). `None` if there is none.
+    /// The cost for each MWh of wind and hydropower: Riddervold (4). `None` if there is none.
     pub average_cost: Option<EurPerMwh>,
     /// The output of the river and the wind farms.
     pub production: Mwh,
@@ -105,7 +106,7 @@ pub struct Balanced {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The plan on forecast inflow, (5)–(14). Its output is the river's commitment.
+    /// The plan on forecast inflow. Its output is the river's commitment.
     pub plan: Operation,
     /// [`Status::Optimal`] if every search reached its gap, and otherwise why one stopped.
     pub status: Status,

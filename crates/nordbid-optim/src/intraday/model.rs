@@ -35,7 +35,10 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// The river with all its output sold at the day-ahead price: (5)–(14).
+    /// The river with all its output sold at the day-ahead price.
+    ///
+    /// Equations: Riddervold (5), Riddervold (6), Riddervold (7), Riddervold (8), Riddervold (9), Riddervold (10),
+    /// Riddervold (11), Riddervold (12), Riddervold (13), Riddervold (14).
     pub(super) fn new(problem: &'a IntradayProblem, system: &'a HydroSystem, sampled: &'a SampledSystem) -> Self {
         let prices: Vec<f64> = problem.day_ahead.iter().map(|price| price.0).collect();
         let mut program = Program::new();
@@ -55,7 +58,8 @@ impl<'a> Model<'a> {
         stations.chain(pumps.map(|(index, pump)| -pump.mw_per_m3s * self.river.water().pump(index, period))).collect()
     }
 
-    /// Charges what closing each deviation from `plan` loses against the day-ahead price: (15) with (16) or (17).
+    /// Charges what closing each deviation from `plan` loses against the day-ahead price: Riddervold (15) with
+    /// Riddervold (16) or Riddervold (17).
     pub(super) fn commit(mut self, plan: &Operation, commitments: Commitments, terms: &[Terms]) -> Self {
         for (period, terms) in terms.iter().enumerate() {
             let hydro =

@@ -44,7 +44,8 @@ impl Model {
         Ok(Self { problem, program, curve, blocks, scenarios, leaves, extended: false, mentioned: Default::default() })
     }
 
-    /// The finished program, with the power balances and the objective, and each leaf's balance rows.
+    /// The finished program, with the power balances and the objective, and each leaf's balance rows. The power balance
+    /// is Grøndahl (4.8), Kongelf (5) and Bringedal (12).
     pub(super) fn close(&self) -> (Program, Vec<Vec<Row>>) {
         let (problem, mut program) = (&self.problem, self.program.clone());
         let (mut balances, mut outcomes) = (Vec::new(), Vec::new());
@@ -100,7 +101,7 @@ impl Model {
     }
 }
 
-/// Thesis 4.1–4.3, Kongelf et al. (16) and Bringedal et al. (23), for one leaf.
+/// The objective of one leaf: Grøndahl (4.1), Grøndahl (4.2), Grøndahl (4.3), Kongelf (16), Bringedal (23).
 fn add_leaf(program: &mut Program, problem: &Problem, leaf: Leaf<'_>, scenario: &ScenarioPart) -> LeafPart {
     let (hours, bid_periods) = (problem.hours(), 0..problem.bid_periods());
     let river = River::add(program, problem, leaf);

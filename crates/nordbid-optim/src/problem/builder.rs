@@ -86,7 +86,7 @@ impl ProblemBuilder {
         Self { risk: risk.into(), ..self }
     }
 
-    /// Weights the look-ahead's income, less its fees, by the β of thesis 4.3. The default is 1.
+    /// Weights the look-ahead's income, less its fees, by the β of Grøndahl (4.3). The default is 1.
     ///
     /// [`Problem::calibrated_look_ahead_weight`] finds one that keeps output from drifting out of the bid periods.
     pub fn look_ahead_weight(self, look_ahead_weight: f64) -> Self {
@@ -99,7 +99,8 @@ impl ProblemBuilder {
         Self { sub_periods: spans.into_iter().collect(), ..self }
     }
 
-    /// Counts the first period's starts from the last bid period (thesis 4.12), not from the units' known state.
+    /// Counts the first period's starts from the last bid period, as in Grøndahl (4.12), not from the units' known
+    /// state.
     pub fn wrap_starts(self, wrap_starts: bool) -> Self {
         Self { wrap_starts, ..self }
     }

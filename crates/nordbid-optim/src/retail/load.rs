@@ -2,7 +2,7 @@ use super::RetailError;
 use super::error::{non_negative, positive};
 use nordbid_core::{EurPerMwh, Mw};
 
-/// Expected load at a constant price elasticity: ξ₀ (π / π₀)^η, equation (10).
+/// Expected load at a constant price elasticity: ξ₀ (π / π₀)^η, as in Fleten (10).
 ///
 /// That formula grows without limit as the price nears zero and has no value below. Here customers stop responding at
 /// the saturation price, which is a tenth of the reference price unless set.
@@ -79,7 +79,7 @@ impl ElasticLoad {
         self.reference_load * (price.max(self.saturation_price) / self.reference_price).powf(self.elasticity)
     }
 
-    /// The load when the forecast misses by `error`, equation (11). It is never negative.
+    /// The load when the forecast misses by `error`: Fleten (11). It is never negative.
     pub fn with_error_at(&self, price: EurPerMwh, error: Mw) -> Mw {
         (self.expected_at(price) + error).max(Mw::ZERO)
     }

@@ -22,7 +22,7 @@ pub(super) fn best_curve(
     let most = problem.max_volume.map_or(f64::INFINITY, |volume| volume.0);
     let volumes: Vec<Variable> = problem.points.iter().map(|_| program.add(variable().min(0).max(most))).collect();
     for pair in volumes.windows(2) {
-        program.constrain(constraint!(pair[0] >= pair[1])); // (17e)
+        program.constrain(constraint!(pair[0] >= pair[1])); // Fleten (17), part e
     }
 
     // Weights near 1 keep the costs of unlikely scenarios above the solver's tolerance.
@@ -31,16 +31,16 @@ pub(super) fn best_curve(
         let (weight, premium, load) = (scale * scenario.probability, scenario.premium().0, scenario.load.0);
         let bought: Expression = terms(&problem.points, scenario).map(|(point, share)| share * volumes[point]).sum();
         let surplus = bought - load;
-        program.add_objective(surplus.clone() * (weight * premium)); // (16)
+        program.add_objective(surplus.clone() * (weight * premium)); // Fleten (16)
         if let Some(penalty) = &problem.deviation {
             let over = add_pieces(&mut program, &penalty.surplus, weight * penalty.weight);
             let under = add_pieces(&mut program, &penalty.deficit, weight * penalty.weight);
-            program.constrain(constraint!(over - under == surplus.clone())); // (17b) and (17c)
+            program.constrain(constraint!(over - under == surplus.clone())); // Fleten (17), parts b and c
         }
         if let Some(penalty) = &problem.shortfall {
             let margin = surplus * premium + load * (penalty.end_user_price - scenario.day_ahead).0;
             let missing = add_pieces(&mut program, &penalty.pieces, weight * penalty.weight);
-            program.constrain(constraint!(missing + margin >= penalty.target.0)); // (14a)
+            program.constrain(constraint!(missing + margin >= penalty.target.0)); // Fleten (14), part a
         }
     }
 

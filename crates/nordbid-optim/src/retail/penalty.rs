@@ -53,7 +53,7 @@ impl Pieces {
     }
 }
 
-/// The cost that the retailer puts on buying more or less than the load, equations (12) and (13). It stands for the
+/// The cost that the retailer puts on buying more or less than the load: Fleten (12), Fleten (13). It stands for the
 /// system operator's displeasure with speculation, and is never paid.
 ///
 /// ```
@@ -117,7 +117,7 @@ impl DeviationPenalty {
     }
 }
 
-/// The cost that the retailer puts on earning less than a target, equations (14) and (15). What counts is the margin:
+/// The cost that the retailer puts on earning less than a target: Fleten (14), Fleten (15). What counts is the margin:
 /// sales to customers, less day-ahead purchases and imbalance settlement. Target and widths are for one hour.
 ///
 /// ```

@@ -1,4 +1,4 @@
-//! Price points by equal probability, equation (7).
+//! Price points by equal probability: Fleten (7).
 //!
 //! Unlike a seller's, the outer points lie among the scenario prices. A buyer has no capacity to cap the volume, so a
 //! segment that ran on to the price floor would extrapolate to many times the load.

@@ -43,7 +43,7 @@ impl RetailScenario {
     }
 }
 
-/// The choice of a purchase curve for each period: the linear program (16)–(17).
+/// The choice of a purchase curve for each period: the linear program of Fleten (16) and Fleten (17).
 ///
 /// ```
 /// use nordbid_core::{Eur, EurPerMwh, Horizon, Mw, Resolution};
@@ -111,7 +111,7 @@ impl RetailProblem {
             .with_price_point_count((fewest / SCENARIOS_PER_POINT).clamp(2, MOST_DEFAULT_POINTS))
     }
 
-    /// Places `count` price points so that every segment is equally likely: equation (7). The outer ones lie at the
+    /// Places `count` price points so that every segment is equally likely: Fleten (7). The outer ones lie at the
     /// 0.25 % and 99.75 % quantiles of price. The points for 2n − 1 include those for n.
     ///
     /// The bid continues flat to the two price limits. Fewer points are placed where the rules leave no room for those

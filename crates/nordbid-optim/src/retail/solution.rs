@@ -21,6 +21,7 @@ pub struct RetailValue {
     /// The profit less the weighted penalties.
     pub objective: Eur,
     /// (purchase − load) × (imbalance price − day-ahead price): the gain over buying exactly the load in the auction.
+    /// Fleten (1), Fleten (2), Fleten (3), Fleten (4) and Fleten (5) derive it from the cost.
     pub profit: Eur,
     /// The deviation penalty before weighting, which the paper calls volume deviation risk.
     pub deviation_penalty: Eur,

@@ -6,7 +6,8 @@ use super::check_ranks;
 use crate::error::{Error, require, require_finite};
 use crate::stats;
 
-/// The empirical copula of some observations: their ranks in each margin.
+/// The empirical copula of some observations: their ranks in each margin. Kongelf (35) and Kongelf (36) define a
+/// copula.
 ///
 /// Each observation spreads its probability evenly over the cell of its ranks, so the margins are exactly uniform on
 /// a grid of any size. Equal values rank in the order of their rows.

@@ -1,4 +1,6 @@
-//! Regulation states as a Markov chain whose matrix depends on the time of day: Kongelf et al. (2019), (32)–(34).
+//! Regulation states as a Markov chain whose matrix depends on the time of day.
+//!
+//! Equations: Kongelf (32), Kongelf (33), Kongelf (34).
 
 use crate::error::{Error, require};
 

@@ -1,4 +1,6 @@
-//! Quantile autoregression for each period of the day: Kongelf et al. (2019), (29)–(31).
+//! Quantile autoregression for each period of the day.
+//!
+//! Equations: Kongelf (29), Kongelf (30), Kongelf (31).
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +20,7 @@ const WEEK: usize = 7;
 const LEAST_ROWS: usize = 21;
 const MEDIAN: usize = LEVELS.len() / 2;
 
-/// The price model of Kongelf et al. (2019), equation (31).
+/// The price model of Kongelf (31).
 ///
 /// Each period's 19 quantiles are linear in that period's price one, two, three and seven days before and in
 /// yesterday's mean. The tails beyond 5 % and 95 % are those of the median's errors, and the target copula is that of

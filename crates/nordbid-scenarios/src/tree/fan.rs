@@ -1,4 +1,6 @@
-//! The normal fan of Grøndahl and Alnæs (2012), (4.25)–(4.29).
+//! The normal fan of Grøndahl and Alnæs (2012).
+//!
+//! Equations: Grøndahl (4.25), Grøndahl (4.26), Grøndahl (4.27), Grøndahl (4.28), Grøndahl (4.29).
 
 use nordbid_core::{Column, DeliveryDay, History, Resolution, ScenarioTree};
 

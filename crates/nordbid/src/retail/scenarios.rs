@@ -9,7 +9,7 @@ const FEWEST_OBSERVATIONS: usize = 100;
 /// The paper's daytime begins at 07:00 and lasts until midnight.
 const FIRST_DAYTIME_HOUR: i8 = 7;
 
-/// Adds the load to scenarios of price, premium and forecast error: equation (11) of Fleten and Pettersen (2005).
+/// Adds the load to scenarios of price, premium and forecast error: Fleten (11).
 pub fn with_load(scenarios: &[StratifiedScenario], load: &ElasticLoad) -> Vec<RetailScenario> {
     let complete = |scenario: &StratifiedScenario| {
         let (price, error) = (scenario.day_ahead, scenario.load_error);
