@@ -103,6 +103,10 @@ impl Problem {
     }
 
     fn recourse(&self, options: &SolveOptions) -> Result<(Decisions, Vec<LeafPlan>), Error> {
+        Ok(self.following_heads(options, Self::recourse_once)?.0)
+    }
+
+    fn recourse_once(&self, options: &SolveOptions) -> Result<(Decisions, Vec<LeafPlan>), Error> {
         in_pool(options, || {
             let problem = self.eased()?;
             let decisions = attempt(&problem, options)?.into_decisions()?;

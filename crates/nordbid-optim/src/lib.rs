@@ -39,6 +39,7 @@ mod decomposed;
 mod draft;
 mod easing;
 mod error;
+mod head;
 pub mod intraday;
 mod later;
 mod measures;

@@ -47,6 +47,13 @@ impl Problem {
     }
 
     fn solve_for(&self, given: Option<&DayAheadBids>, options: &SolveOptions) -> Result<Outcome, Error> {
+        let (mut outcome, settling) =
+            self.following_heads(options, |problem, options| problem.solve_once(given, options))?;
+        settling.report(&mut outcome);
+        Ok(outcome)
+    }
+
+    fn solve_once(&self, given: Option<&DayAheadBids>, options: &SolveOptions) -> Result<Outcome, Error> {
         let Some(limit) = options.time_limit() else { return self.solve_here(given, options) };
         // Setting up a large problem cannot be interrupted, so it is left behind if it has no bids in time.
         let [has_bids, given_up] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use nordbid_hydro::program::{LinearLimit, RiverProgram};
-use nordbid_hydro::{Limit, Part, SampledSystem};
+use nordbid_hydro::{HydroSystem, Limit, Part, SampledSystem};
 
 use super::Problem;
 use crate::Error;
+use crate::sample::sample;
 
 /// By part, limit and period, how far a limit that cannot be kept is eased, in the limit's unit.
 pub(crate) type Concessions = HashMap<(Part, Limit, usize), f64>;
@@ -55,6 +56,13 @@ impl Problem {
 
     pub(crate) fn concessions(&self) -> Option<&Concessions> {
         self.physics.concessions.as_ref()
+    }
+
+    /// This problem on the same river with other curves.
+    pub(crate) fn with_system(&self, system: HydroSystem) -> Result<Self, Error> {
+        let river = sample(&system, self.tree().horizon(), self.reserve().is_some())?;
+        let physics = Arc::new(Physics::new(river, self.limits(), None)?);
+        Ok(Self { given: self.to_builder().system(system), physics, ..self.clone() })
     }
 
     /// This problem on a river whose limits are eased by the `concessions`.

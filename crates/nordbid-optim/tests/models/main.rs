@@ -5,6 +5,7 @@
 mod brute_force;
 mod day_ahead;
 mod extending;
+mod head;
 mod infeasible;
 mod later_steps;
 mod made_up;

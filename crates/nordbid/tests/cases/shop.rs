@@ -1,19 +1,23 @@
-//! SINTEF's solved example, planned on PQ curves and replayed at the true head.
+//! SINTEF's examples, planned on PQ curves and replayed at the true head.
 
 use std::path::PathBuf;
 
 use nordbid::core::{Eur, EurPerMm3, EurPerMwh, Horizon, Resolution, Scenario, ScenarioTree};
-use nordbid::hydro::{HydroSystem, WaterValue};
+use nordbid::hydro::{HydroSystem, Simulation, WaterValue};
 use nordbid::io::shop::Importer;
 use nordbid::market::Rules;
-use nordbid::optim::{Method, Problem, SolveOptions};
+use nordbid::optim::{Problem, SolveOptions};
 
 /// Sales 961,127.71, end value 253,417.50 and starts −5,800, in SHOP's results for the case.
 const SHOP_TOTAL: Eur = Eur(1_208_745.21);
 
+fn data(name: &str) -> PathBuf {
+    PathBuf::from(std::env::var_os("NORDBID_DATA").unwrap()).join("shop").join(name)
+}
+
 /// The case, with its water values pinned so that they do not follow the head.
 fn basic_model() -> (HydroSystem, ScenarioTree) {
-    let path = PathBuf::from(std::env::var_os("NORDBID_DATA").unwrap()).join("shop/basic_model.yaml");
+    let path = data("basic_model.yaml");
     let text = std::fs::read_to_string(&path).unwrap();
     let lines = text.lines().skip_while(|line| line.trim() != "sale_price:").skip(1);
     let prices = lines.map_while(|line| line.rsplit_once(": ")?.1.parse().ok()).collect();
@@ -25,36 +29,39 @@ fn basic_model() -> (HydroSystem, ScenarioTree) {
     (pinned.build().unwrap(), ScenarioTree::new(horizon, vec![Scenario::new(1.0, prices)]).unwrap())
 }
 
-/// The total at the true head, when the remaining hours are planned anew, at the head then reached, every `hours`.
-fn share_of_shop(hours: usize) -> f64 {
-    let (mut system, tree) = basic_model();
-    let horizon = tree.horizon();
-    let (mut sales, mut planned, mut starts) = (Eur::ZERO, Eur::ZERO, Eur::ZERO);
-    for first in (0..horizon.len()).step_by(hours) {
-        let rest = tree.over(horizon.slice(first..horizon.len())).unwrap();
-        let problem = Problem::builder(system.clone(), rest.clone(), Rules::nordpool_2017()).build().unwrap();
-        let options = SolveOptions::new().with_method(Method::Extensive);
-        let solution = problem.solve(&options).unwrap().into_solution().unwrap();
-        let run = system.simulate(&solution.plan().leaves()[0].schedule().truncated(hours)).unwrap();
-        for (period, &price) in rest.scenarios()[0].day_ahead_eur_mwh()[..hours].iter().enumerate() {
-            sales += run.net_power(period) * horizon.period_hours() * EurPerMwh(price);
-            planned += run.planned_net_power(period) * horizon.period_hours() * EurPerMwh(price);
-        }
-        starts += run.start_cost();
-        system = system.with_state(run.end_state()).unwrap();
-    }
-    let end_value = system.value_function(horizon.start()).value(&system.state().stored_volumes());
-    let total = sales + end_value - starts;
-    println!(
-        "every {hours} h: sales {sales:.0} (planned {planned:.0}), end {end_value:.0}, starts {starts:.0}, total {total:.0}"
-    );
-    total / SHOP_TOTAL
+/// The plan for known prices, replayed at the true head, and the energy that it expected over that which it gives.
+fn planned(system: &HydroSystem, tree: &ScenarioTree) -> (Simulation, f64) {
+    let problem = Problem::builder(system.clone(), tree.clone(), Rules::nordpool_2017()).build().unwrap();
+    let outcome = problem.solve(&SolveOptions::new().with_gap(0.005).with_iteration_limit(30)).unwrap();
+    let leaf = &outcome.solution().unwrap().plan().leaves()[0];
+    let run = system.simulate(leaf.schedule()).unwrap();
+    let ratio = leaf.power_mw().sum() / run.energy().0;
+    println!("{:.0} simulated, planned {:+.3} %; {:?}", run.energy(), 100.0 * (ratio - 1.0), outcome.notes());
+    (run, ratio)
 }
 
 #[test]
 #[ignore = "needs NORDBID_DATA"]
-fn the_difference_from_shop_comes_from_planning_at_the_opening_head() {
-    let (once, daily, often) = (share_of_shop(72), share_of_shop(24), share_of_shop(12));
-    assert!((0.985..daily).contains(&once), "{once} {daily}");
-    assert!((often - 1.0).abs() < 0.01, "{often}");
+fn the_plan_for_shops_basic_case_gives_the_energy_that_it_expects() {
+    let (system, tree) = basic_model();
+    let (run, ratio) = planned(&system, &tree);
+    assert!((ratio - 1.0).abs() < 0.002, "{ratio}");
+
+    let (horizon, prices) = (tree.horizon(), tree.scenarios()[0].day_ahead_eur_mwh().iter().enumerate());
+    let sales: Eur = prices.map(|(t, &price)| run.net_power(t) * horizon.period_hours() * EurPerMwh(price)).sum();
+    let total = sales + system.value_function(horizon.start()).value(run.end_volumes()) - run.start_cost();
+    println!("{total:.0}, {:.2} % of SHOP's", 100.0 * (total / SHOP_TOTAL));
+    assert!((total / SHOP_TOTAL - 1.0).abs() < 0.015, "{total}");
+}
+
+#[test]
+#[ignore = "needs NORDBID_DATA"]
+fn the_plan_for_fornebu_gives_the_energy_that_it_expects() {
+    let system = Importer::new().with_cuts_per_eur(10.0).read([data("fornebu.yaml")]).unwrap().system;
+    let tree = basic_model().1;
+    let start = system.reservoirs().iter().find_map(|lake| lake.inflow().instants().first().copied()).unwrap();
+    let day = Horizon::new(start, Resolution::Hour, 24).unwrap();
+    let prices = tree.scenarios()[0].day_ahead_eur_mwh()[..24].to_vec();
+    let (_, ratio) = planned(&system, &ScenarioTree::new(day, vec![Scenario::new(1.0, prices)]).unwrap());
+    assert!((ratio - 1.0).abs() < 0.002, "{ratio}");
 }
