@@ -2,7 +2,9 @@
 
 use crate::{DayRecord, Estimate, Ledger, StrategyRecord};
 use nordbid_core::{DeliveryDay, Eur};
+use nordbid_desk::capacity::CapacityAccount;
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// The bootstrap's seed is fixed, so that the same days always give the same interval.
 const BOOTSTRAP_SEED: u64 = 1;
@@ -109,6 +111,15 @@ impl Results {
             gap: gap_eur.map(|gap| gap / expected.max(Eur(1.0))),
             share_of_perfect: ceiling.map(|ceiling| ledger.profit() / ceiling),
         })
+    }
+
+    /// A strategy's sums for each reserve product that was traded, FCR-N aside, by the product's name.
+    pub fn capacity(&self, strategy: &str) -> Option<BTreeMap<String, CapacityAccount>> {
+        let mut sums = BTreeMap::<String, CapacityAccount>::new();
+        for (name, &account) in self.records(strategy)?.flat_map(|(_, record)| &record.capacity) {
+            *sums.entry(name.clone()).or_default() += account;
+        }
+        Some(sums)
     }
 
     fn ledger(&self, strategy: &str) -> Option<Ledger> {

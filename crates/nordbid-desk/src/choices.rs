@@ -85,6 +85,12 @@ choice! {
         Reserve = "reserve",
         /// Up and down regulation.
         Balancing = "balancing",
+        /// Capacity for automatic frequency restoration, up and down. It is traded in only when it is named.
+        Afrr = "afrr",
+        /// Capacity for manual frequency restoration, up and down. It is traded in only when it is named.
+        MfrrCapacity = "mfrr-capacity",
+        /// FCR-D capacity, up and down. It is traded in only when it is named.
+        FcrD = "fcr-d",
     }
 }
 
@@ -147,5 +153,16 @@ choice! {
         Steps = "steps",
         /// (scenarios − 2) / 2 interpolated points with equal probability between them (Kongelf et al. 2019).
         EqualProbability = "equal-probability",
+    }
+}
+
+choice! {
+    /// How reserve capacity is offered before the day-ahead auction.
+    CapacityBidding, "capacity bids" {
+        /// Each step at what holding it is expected to cost.
+        #[default]
+        Cost = "cost",
+        /// Only the room that the schedule for the expected prices leaves free, at the lowest price.
+        FreeRoom = "free-room",
     }
 }

@@ -1,12 +1,14 @@
 //! One strategy's day: bids, clearing, activation, dispatch and settlement.
 
+use crate::capacity::{CapacityMarket, Holding};
 use crate::realised::Realised;
 use crate::{
     ByMarket, DaySchedule, Error, Gate, LaterOffer, Ledger, REBID_INTERVAL, RestOfDay, Strategy, StrategyRecord,
 };
 use nordbid_core::{Eur, EurPerMwHour, EurPerMwh, Mm3, Mw, Mwh};
 use nordbid_hydro::{Schedule, Simulation};
-use nordbid_market::capacity_payment;
+use nordbid_market::capacity::Awards;
+use nordbid_market::{Direction, capacity_payment};
 use nordbid_optim::Position;
 
 /// What the markets ordered in each period, and what the river did.
@@ -15,7 +17,11 @@ struct Delivery {
     /// The part of the sold band that was held.
     band: Vec<Mw>,
     activated: Vec<Mw>,
+    /// The regulation that was bid up and down, where that is known.
+    bid: Vec<Option<[Mw; 2]>>,
     flows: Schedule,
+    /// The FCR-N band of each unit.
+    bands: Vec<Vec<Mw>>,
     /// The schedule that was made last.
     schedule: DaySchedule,
 }
@@ -24,7 +30,8 @@ impl Delivery {
     fn new(schedule: DaySchedule) -> Self {
         let (sales, activated) = (schedule.sales().to_vec(), schedule.activated().to_vec());
         let band = (0..sales.len()).map(|period| schedule.held_reserve(period)).collect();
-        Self { sales, band, activated, flows: schedule.flows().clone(), schedule }
+        let (bid, bands) = (vec![None; sales.len()], schedule.bands().to_vec());
+        Self { sales, band, activated, bid, flows: schedule.flows().clone(), bands, schedule }
     }
 
     /// Follows a new schedule for the rest of the day.
@@ -33,19 +40,29 @@ impl Delivery {
         let first = self.sales.len() - rest.sales.len();
         self.band[first..].copy_from_slice(&rest.band);
         self.activated[first..].copy_from_slice(&rest.activated);
+        self.bands.iter_mut().zip(&rest.bands).for_each(|(all, rest)| all[first..].copy_from_slice(rest));
         self.flows.copy_from(rest.schedule.day().system(), &rest.flows);
         self.schedule = rest.schedule;
     }
+
+    /// Notes the volumes of `bids` in `periods`. Their own periods count from the first of those.
+    fn note_bids(&mut self, bids: &LaterOffer, periods: std::ops::Range<usize>) {
+        for (period, bid) in self.bid[periods].iter_mut().enumerate() {
+            let volume = |direction| bids.steps(period, direction).iter().map(|step| step.volume).sum();
+            *bid = Some([Direction::Up, Direction::Down].map(volume));
+        }
+    }
 }
 
+/// The gates have the river without the limits of `awards`, which is the capacity sold in the morning.
 pub(crate) fn play(
     strategy: &dyn Strategy,
-    noon: &Gate,
-    evening: &Gate,
+    [noon, evening]: &[Gate; 2],
     realised: &Realised,
+    (capacity, mut awards): (&CapacityMarket, Awards),
 ) -> Result<StrategyRecord, Error> {
     let (horizon, settings) = (noon.horizon(), noon.settings());
-    let offer = strategy.day_ahead(noon)?;
+    let offer = strategy.day_ahead(&noon.with_awards(&awards)?)?;
     if offer.bids().horizon() != horizon {
         let problem = format!("they are for {}; bid for {horizon}", offer.bids().horizon());
         return Err(Error::invalid("day-ahead bids", problem));
@@ -53,11 +70,13 @@ pub(crate) fn play(
     let commitment = offer.bids().to_draft().build(noon.rules())?.clear(&realised.day_ahead)?.rounded();
     let (day, mut sales) = (RestOfDay::at_gate(evening), commitment.sales());
     if settings.nearest_feasible {
-        let schedule = day.schedule(&Position::new(sales.clone()))?;
+        let schedule = day.schedule_with_awards(&Position::new(sales.clone()), &awards)?;
         sales = (0..horizon.len()).map(|period| schedule.simulation().planned_net_power(period)).collect();
     }
 
-    let later = strategy.later_markets(evening, &sales)?;
+    // Room that is sold as capacity for regulation is there to be bid for regulation.
+    let kept = |awards: &Awards| awards.only(|product| !(product.terms().energy_bids && noon.balancing().is_some()));
+    let later = strategy.later_markets(&evening.with_awards(&kept(&awards))?, &sales)?;
     let mut band = vec![Mw::ZERO; horizon.len()];
     if noon.reserve().is_some() && !later.reserve.is_empty() {
         if later.reserve.len() != horizon.len() || later.reserve.iter().any(|mw| !(mw.is_finite() && mw.0 >= 0.0)) {
@@ -67,19 +86,42 @@ pub(crate) fn play(
         band.clone_from(&later.reserve);
     }
     let position = Position::new(sales).with_reserve(band);
-    let delivery = match later.follows.as_deref() {
-        Some(planned) if planned.sales() == position.day_ahead() && Some(planned.reserve()) == position.reserve() => {
-            rebid_hourly(planned.clone(), &later, noon, realised)?
+    let planned = match later.follows.as_deref() {
+        _ if !awards.products().is_empty() => {
+            let planned = day.schedule_with_awards(&position, &awards)?;
+            awards = capacity.clear(awards.clone(), &planned.capacity_bids(&awards, evening.history())?, false)?;
+            Some(planned.keeping(&kept(&awards))?)
         }
-        Some(_) => rebid_hourly(day.schedule(&position)?, &later, noon, realised)?,
-        None => {
-            let activated = activate(&later, noon, &realised.balancing)?;
-            Delivery::new(day.schedule(&position.with_balancing(activated))?)
+        Some(planned) if planned.sales() == position.day_ahead() && Some(planned.reserve()) == position.reserve() => {
+            Some(planned.clone())
+        }
+        Some(_) => Some(day.schedule(&position)?),
+        None => None,
+    };
+    let delivery = match planned {
+        Some(planned) if later.follows.is_some() => rebid_hourly(planned, &later, noon, realised)?,
+        Some(planned) if noon.balancing().is_none() => Delivery::new(planned),
+        _ => {
+            let (day, activated) =
+                (planned.as_ref().map_or(&day, DaySchedule::day), activate(&later, noon, &realised.balancing)?);
+            let mut delivery = Delivery::new(day.schedule(&position.with_balancing(activated))?);
+            delivery.note_bids(&later, 0..horizon.len());
+            delivery
         }
     };
     let simulation = noon.system().simulate(&delivery.flows)?;
     let mut ledger = settle(noon, realised, &delivery, &simulation)?;
     ledger.fees_eur += settings.trading_fees()?.on_day_ahead(&commitment);
+    // The river has paid the same fee on all that it produced and pumped, for the sake of the bids.
+    let pumping: Mw = (0..noon.system().pumps().len()).flat_map(|pump| simulation.pump_power(pump)).copied().sum();
+    ledger.fees_eur -= (simulation.energy() + pumping * horizon.period_hours()) * settings.fee_in_bids();
+
+    let mut accounts = std::collections::BTreeMap::new();
+    if !awards.products().is_empty() {
+        let holding = Holding::new(noon.system(), &delivery.flows, &delivery.bands, &awards)?;
+        accounts = capacity.settle(&holding, &delivery.activated, &delivery.bid);
+        ledger.income.capacity_eur = accounts.values().map(|account| account.income_eur - account.penalty_eur).sum();
+    }
     Ok(StrategyRecord {
         ledger,
         expected_profit_eur: offer.expected_profit,
@@ -89,6 +131,7 @@ pub(crate) fn play(
         violations: delivery.schedule.warnings_of(noon.system(), &simulation),
         end_state: delivery.schedule.simulation().end_state().clone(),
         commitment_mw: delivery.sales,
+        capacity: accounts,
     })
 }
 
@@ -119,6 +162,7 @@ fn rebid_hourly(planned: DaySchedule, own: &LaterOffer, gate: &Gate, realised: &
         let bids = now.balancing_bids(now.day().open_periods(period.start(), Some(REBID_INTERVAL)), &standing)?;
         standing = standing.updated(bids).updated(own.balancing_from(first));
 
+        delivery.note_bids(&standing, first..first + hour);
         let mut activated = activate(&standing, gate, &market[..hour])?;
         if activated.iter().any(|&change| change != Mw::ZERO) {
             activated.resize(market.len(), Mw::ZERO);

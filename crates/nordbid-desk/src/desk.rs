@@ -1,5 +1,6 @@
 //! What stays the same from one trading day to the next.
 
+use crate::capacity::CapacityMarket;
 use crate::forecasting::{Models, is_open};
 use crate::gate::{Briefing, price_trees, with_water_values};
 use crate::realised::Realised;
@@ -89,6 +90,21 @@ impl Desk {
         Gate::with_models(system, history, day, &self.settings, &self.models)
     }
 
+    /// The gate at which the first reserve product closes on the morning before `day`, for [`Gate::capacity_bids`].
+    /// Whatever `history` holds that was published later is cut off.
+    ///
+    /// # Errors
+    /// As [`Gate::new`], and if the settings trade no product that closes before the day-ahead auction.
+    pub fn capacity_gate(&self, system: &HydroSystem, history: &History, day: DeliveryDay) -> Result<Gate, Error> {
+        let Some((known, settings)) = morning(history, day, &self.settings) else {
+            return Err(Error::invalid(
+                "markets",
+                "none closes before the day-ahead auction; add afrr or mfrr-capacity",
+            ));
+        };
+        Gate::with_models(system, &known, day, &settings, &self.models)
+    }
+
     /// What is known of `horizon` once the auction has cleared. It runs from the start of any period until midnight,
     /// and `system` is the river as it stands then.
     ///
@@ -156,6 +172,10 @@ impl Desk {
         if settings.shrinking_horizon {
             settings.look_ahead_days = days_left;
         }
+        let early = morning(history, day, &settings).map(|(known, settings)| {
+            Briefing::at_noon(system, &known, day, settings, &self.models, true).map(Arc::new)
+        });
+        let (early, capacity) = (early.transpose()?, CapacityMarket::read(history, day, &settings));
         let noon = Arc::new(Briefing::at_noon(system, history, day, settings, &self.models, true)?);
         let (reserve, balancing) = (noon.reserve.is_some(), noon.balancing.is_some());
         let realised = Arc::new(Realised::read(history, day, noon.horizon, noon.rules, reserve, balancing)?);
@@ -167,7 +187,12 @@ impl Desk {
                 None => noon.system.clone(),
             };
             let gate = |briefing| Gate { briefing, system: system.clone(), hindsight: Some(Arc::clone(&realised)) };
-            day::play(strategy, &gate(Arc::clone(&noon)), &gate(Arc::clone(&evening)), &realised)
+            let mut awards = capacity.no_awards();
+            if let Some(early) = &early {
+                awards = capacity.clear(awards, &strategy.capacity(&gate(Arc::clone(early)))?, true)?;
+            }
+            let gates = [&noon, &evening].map(|briefing| gate(Arc::clone(briefing)));
+            day::play(strategy, &gates, &realised, (&capacity, awards))
         };
         let named = |(index, &strategy): (usize, &&dyn Strategy)| {
             play(index, strategy).map_err(|cause| Error::Strategy {
@@ -181,10 +206,27 @@ impl Desk {
         Ok(DayRecord {
             day,
             skipped: None,
-            notes: realised.notes.clone(),
+            notes: [realised.notes.clone(), capacity.notes()].concat(),
             day_ahead_eur_mwh: realised.day_ahead.clone(),
             forecast_ranks: realised.ranks(&noon.tree),
             strategies: records.into_iter().collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// What is known when the first traded product closes, if that is before the day-ahead auction, and the settings for
+/// scenarios of the auction alone.
+fn morning(history: &History, day: DeliveryDay, settings: &Settings) -> Option<(History, Settings)> {
+    let products = settings.traded_products(day);
+    let gate =
+        products.iter().filter(|product| product.closes_before_day_ahead()).map(|product| product.gate(day)).min()?;
+    let all = history.known_at(gate);
+    // A forecast that is not out yet would only be left out again, with a warning.
+    let first = day.horizon(history.resolution()).period(0)?;
+    let columns = all.columns().filter(|(column, _)| !column.is_forecast() || column.published_at(first) <= gate);
+    let known =
+        columns.fold(History::new(all.horizon()), |known, (column, series)| known.with(column.clone(), series.clone()));
+    let mut settings = settings.clone();
+    settings.markets.iter_mut().for_each(|markets| markets.retain(|&market| market != Market::Balancing));
+    Some((known, settings))
 }

@@ -101,6 +101,7 @@ pub(crate) fn is_open(
             "no unit can hold FCR-N; give one nominal_mw and droop_percent, or leave out the reserve market",
         )),
         (_, Some(chosen)) => Ok(chosen),
+        (Market::Afrr | Market::MfrrCapacity | Market::FcrD, None) => Ok(false),
         (Market::Reserve, None) => Ok(can_hold_band && has_data(&Column::Reserve)),
         (Market::Balancing, None) => Ok(BALANCING_COLUMNS.iter().all(has_data)),
     }

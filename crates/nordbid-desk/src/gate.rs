@@ -32,7 +32,7 @@ pub(crate) struct Briefing {
     fresh: OnceLock<ScenarioTree>,
 }
 
-/// The river with the water values of `day`, from what was `known` at its day-ahead gate.
+/// The river with the settings' trading fee and the water values of `day`, from what was `known` at its day-ahead gate.
 pub(crate) fn with_water_values(
     system: &HydroSystem,
     known: &History,
@@ -40,14 +40,18 @@ pub(crate) fn with_water_values(
     settings: &Settings,
     bridge_gaps: bool,
 ) -> Result<HydroSystem, Error> {
-    Ok(match settings.water_value {
+    let system = match settings.water_value {
         WaterValueSource::Trailing => {
             let price = if bridge_gaps { trailing_price_across_gaps } else { trailing_price };
             system.with_energy_value(price(known, day)?)?
         }
         WaterValueSource::System if system.has_water_values() => system.clone(),
         WaterValueSource::System => return Err(Error::NoWaterValues),
-    })
+    };
+    match settings.fee_in_bids() {
+        fee if fee.0 > 0.0 => Ok(system.to_builder().trading_fee(system.trading_fee() + fee).build()?),
+        _ => Ok(system),
+    }
 }
 
 /// Makes the day's scenarios of the day-ahead market alone.

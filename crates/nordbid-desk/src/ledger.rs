@@ -20,12 +20,19 @@ pub struct ByMarket {
     pub down_eur: Eur,
     /// Imbalance settlement.
     pub imbalance_eur: Eur,
+    /// All other reserve capacity, less the penalties for what was not held.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub capacity_eur: Eur,
+}
+
+fn is_zero(amount: &Eur) -> bool {
+    *amount == Eur::ZERO
 }
 
 impl ByMarket {
     /// The sum over the markets.
     pub fn total(&self) -> Eur {
-        self.day_ahead_eur + self.reserve_eur + self.up_eur + self.down_eur + self.imbalance_eur
+        self.day_ahead_eur + self.reserve_eur + self.up_eur + self.down_eur + self.imbalance_eur + self.capacity_eur
     }
 
     fn plus(self, other: Self, sign: f64) -> Self {
@@ -35,6 +42,7 @@ impl ByMarket {
             up_eur: self.up_eur + other.up_eur * sign,
             down_eur: self.down_eur + other.down_eur * sign,
             imbalance_eur: self.imbalance_eur + other.imbalance_eur * sign,
+            capacity_eur: self.capacity_eur + other.capacity_eur * sign,
         }
     }
 }

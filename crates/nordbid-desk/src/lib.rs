@@ -6,6 +6,7 @@
 //! Nothing here touches a file.
 
 mod built_in;
+pub mod capacity;
 mod choices;
 mod day;
 mod day_ahead;
@@ -23,7 +24,9 @@ mod record;
 mod settings;
 mod strategy;
 
-pub use choices::{BalancingBidding, BalancingForecast, BuiltIn, Market, PriceForecast, PricePoints, WaterValueSource};
+pub use choices::{
+    BalancingBidding, BalancingForecast, BuiltIn, CapacityBidding, Market, PriceForecast, PricePoints, WaterValueSource,
+};
 pub use day_ahead::{
     BidForm, Bidding, Comparison, Review, SafetyCost, StressCheck, StressResult, deliverable, plant_audit, station_fees,
 };

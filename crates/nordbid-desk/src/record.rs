@@ -1,9 +1,11 @@
 //! What happened on one day.
 
 use crate::Ledger;
+use crate::capacity::CapacityAccount;
 use nordbid_core::{DeliveryDay, Eur, EurPerMwh, Mw};
 use nordbid_hydro::HydroState;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// One day of a backtest.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,4 +55,7 @@ pub struct StrategyRecord {
     pub stored_water_eur: Eur,
     /// Limits of the river that the dispatch broke or could not keep, as the simulator words them.
     pub violations: Vec<String>,
+    /// The account of each reserve product that was traded, FCR-N aside, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub capacity: BTreeMap<String, CapacityAccount>,
 }

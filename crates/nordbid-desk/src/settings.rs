@@ -1,7 +1,10 @@
 //! How days are forecast, bid for and replayed.
 
-use crate::{BalancingBidding, BalancingForecast, Error, Market, PriceForecast, PricePoints, WaterValueSource};
+use crate::{
+    BalancingBidding, BalancingForecast, CapacityBidding, Error, Market, PriceForecast, PricePoints, WaterValueSource,
+};
 use nordbid_core::{DeliveryDay, EurPerMwh, Mw, Resolution};
+use nordbid_market::capacity::{Country, ReserveProduct};
 use nordbid_market::{BalancingRules, Rules, TradingFees};
 use nordbid_optim::SolveOptions;
 use serde::{Deserialize, Serialize};
@@ -53,6 +56,11 @@ pub struct Settings {
     pub(crate) exclusive_group: bool,
     pub(crate) rebid: bool,
     pub(crate) hourly_reserve: bool,
+    bids_allow_for_trading_fee: bool,
+    country: Country,
+    products: Vec<ReserveProduct>,
+    pub(crate) capacity_share: f64,
+    pub(crate) capacity_bids: CapacityBidding,
 }
 
 impl Default for Settings {
@@ -84,6 +92,11 @@ impl Default for Settings {
             exclusive_group: false,
             rebid: true,
             hourly_reserve: true,
+            bids_allow_for_trading_fee: true,
+            country: Country::default(),
+            products: Vec::new(),
+            capacity_share: 0.1,
+            capacity_bids: CapacityBidding::default(),
         }
     }
 }
@@ -109,7 +122,13 @@ impl Settings {
     /// The defaults as release 1 had them. A backtest that was saved without a key goes on with the value from here.
     #[doc(hidden)]
     pub fn of_release_1() -> Self {
-        Self { stress: false, rebid: false, hourly_reserve: false, ..Self::default() }
+        Self {
+            stress: false,
+            rebid: false,
+            hourly_reserve: false,
+            bids_allow_for_trading_fee: false,
+            ..Self::default()
+        }
     }
 
     setters! {
@@ -151,11 +170,19 @@ impl Settings {
         with_market_share(share: f64) => market_share = share;
         /// The least regulation that is bid or activated; by default Norway's on the delivery day.
         with_min_balancing(volume: Mw) => min_balancing_mw = Some(volume);
-        /// The exchange's fee on day-ahead trades, none by default. It is charged in settlement; no bid allows for it.
+        /// The exchange's fee on day-ahead trades, none by default. The bids allow for it, on top of the river's own.
         with_trading_fee(fee: EurPerMwh) => trading_fee_eur_mwh = fee;
         /// Moves a day-ahead commitment that cannot be produced to the nearest that can, as Kongelf et al. (2019)
         /// do. By default the difference is settled as imbalance, as it is in the market.
         with_nearest_feasible(nearest: bool) => nearest_feasible = nearest;
+        /// The country whose reserve products are traded; by default Norway.
+        with_country(country: Country) => country = country;
+        /// Reserve products of your own, which are always traded. One takes the place of the country's of that name.
+        with_products(products: impl IntoIterator<Item = ReserveProduct>) => products = products.into_iter().collect();
+        /// The most that the producer sells of the capacity that its zone buys, from 0 to 1; by default 0.1.
+        with_capacity_share(share: f64) => capacity_share = share;
+        /// How capacity is offered before the day-ahead auction; by default at its expected cost.
+        with_capacity_bids(bidding: CapacityBidding) => capacity_bids = bidding;
         /// The relative gap at which each solve stops; by default that of [`SolveOptions`].
         with_gap(gap: f64) => gap = Some(gap);
         /// Ends each solve by the decomposed method after this many iterations.
@@ -199,6 +226,40 @@ impl Settings {
         self.rules.unwrap_or_else(|| Rules::for_day(day))
     }
 
+    /// The reserve products that can be held on `day`: the country's and your own. FCR-N is not among them, since the
+    /// models choose its band together with the output.
+    pub fn known_products(&self, day: DeliveryDay) -> Vec<ReserveProduct> {
+        let mut products = ReserveProduct::nordic(self.country, day);
+        products.retain(|product| product.name() != "fcr-n");
+        for own in &self.products {
+            match products.iter_mut().find(|product| product.name() == own.name()) {
+                Some(product) => product.clone_from(own),
+                None => products.push(own.clone()),
+            }
+        }
+        products
+    }
+
+    /// Those of the [`known_products`](Self::known_products) that are offered: your own, and those of the markets.
+    pub fn traded_products(&self, day: DeliveryDay) -> Vec<ReserveProduct> {
+        let prefixes = [(Market::Afrr, "afrr-"), (Market::MfrrCapacity, "mfrr-"), (Market::FcrD, "fcr-d-")];
+        let mut products = self.known_products(day);
+        products.retain(|product| {
+            let names = |&(market, prefix): &(Market, &str)| self.names(market) && product.name().starts_with(prefix);
+            self.products.contains(product) || prefixes.iter().any(names)
+        });
+        products
+    }
+
+    fn names(&self, market: Market) -> bool {
+        self.markets.as_ref().is_some_and(|markets| markets.contains(&market))
+    }
+
+    /// The part of the trading fee that is put on the river's output, so that the bids allow for it.
+    pub(crate) fn fee_in_bids(&self) -> EurPerMwh {
+        if self.bids_allow_for_trading_fee { self.trading_fee_eur_mwh } else { EurPerMwh::ZERO }
+    }
+
     pub(crate) fn premium_weight(&self) -> f64 {
         self.premium_weight.unwrap_or(if self.balancing_forecast == BalancingForecast::Perfect { 1.0 } else { 0.5 })
     }
@@ -223,6 +284,15 @@ impl Settings {
         if !(0.0..=1.0).contains(&self.premium_weight()) {
             let problem = format!("{} is not a share; give 0 to 1", self.premium_weight());
             return Err(Error::invalid("premium weight", problem));
+        }
+        if !(0.0..=1.0).contains(&self.capacity_share) {
+            return Err(Error::invalid(
+                "capacity share",
+                format!("{} is not a share; give 0 to 1", self.capacity_share),
+            ));
+        }
+        if self.products.iter().any(|product| product.name() == "fcr-n") {
+            return Err(Error::invalid("products", "fcr-n is traded as the reserve market; give yours another name"));
         }
         self.balancing_rules(day).and(self.trading_fees()).map(drop)
     }

@@ -2,6 +2,7 @@
 
 use crate::{Error, Gate, LaterOffer, later};
 use nordbid_core::{Eur, Mw};
+use nordbid_market::capacity::CapacityBids;
 use nordbid_market::{BidMatrix, DayAheadBids};
 use nordbid_optim::Outcome;
 use std::fmt::Debug;
@@ -13,6 +14,16 @@ use std::fmt::Debug;
 pub trait Strategy: Debug + Send + Sync {
     /// Its name in results and reports.
     fn name(&self) -> &str;
+
+    /// The offers of reserve capacity that are due before the day-ahead auction; by default
+    /// [`Gate::capacity_bids`]. It is called only where such a product is traded. The gates that follow have a river
+    /// that holds what was awarded.
+    ///
+    /// # Errors
+    /// Any error ends the backtest.
+    fn capacity(&self, gate: &Gate) -> Result<CapacityBids, Error> {
+        gate.capacity_bids()
+    }
 
     /// The day-ahead bids for the periods of [`Gate::horizon`].
     ///

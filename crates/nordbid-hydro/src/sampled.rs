@@ -102,7 +102,8 @@ pub struct SampledStation {
     pub flow_m3s: Option<f64>,
     /// The fixed discharge over the whole horizon.
     pub water_use_mm3: Option<f64>,
-    pub(crate) fees: Vec<FeeFormula>,
+    #[doc(hidden)]
+    pub fees: Vec<FeeFormula>,
 }
 
 impl SampledStation {

@@ -90,14 +90,15 @@ fn with_gains(mut page: Page, results: &Results) -> Page {
     page
 }
 
-const PARTS: [&str; 7] = ["Day-ahead", "FCR-N", "Up", "Down", "Imbalance", "Fees", "Starts"];
+const PARTS: [&str; 8] = ["Day-ahead", "FCR-N", "Other capacity", "Up", "Down", "Imbalance", "Fees", "Starts"];
 
 /// The amounts of [`PARTS`], which sum to the profit.
-fn parts(totals: &Totals) -> [Eur; 7] {
+fn parts(totals: &Totals) -> [Eur; 8] {
     let (by, ledger) = (totals.ledger.profit_by_market(), totals.ledger);
     [
         by.day_ahead_eur,
         by.reserve_eur,
+        by.capacity_eur,
         by.up_eur,
         by.down_eur,
         by.imbalance_eur,

@@ -1,11 +1,13 @@
 //! `nordbid backtest`.
 
 use super::bid::{Inputs, warn_of_stale_series};
+use super::reserve_args::CAPACITY;
 use super::solve::warn_of_defects;
 use crate::failure::{Failure, print};
 use indicatif::{ProgressBar, ProgressStyle};
 use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Results, Settings};
 use nordbid::core::{DeliveryDay, EurPerMwh, Resolution};
+use nordbid::desk::CapacityBidding;
 use nordbid::replay::{Error, Replay};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -39,6 +41,9 @@ pub(crate) struct Args {
     /// Bid regulation as a marginal-cost ladder, or as optimised curves
     #[arg(long, value_name = "KIND", default_value_t, help_heading = REPLAY)]
     balancing_bids: BalancingBidding,
+    /// Offer capacity at its expected cost, or only the free-room that the expected schedule leaves
+    #[arg(long, value_name = "KIND", default_value_t, help_heading = CAPACITY)]
+    capacity_bids: CapacityBidding,
     /// Bid the ladder once for the whole day, and not anew every hour; it is faster, and offers less
     #[arg(long, help_heading = REPLAY)]
     no_rebid: bool,
@@ -66,6 +71,7 @@ impl Args {
     fn settings(&self) -> Settings {
         let settings = (self.inputs.settings())
             .with_balancing_bids(self.balancing_bids)
+            .with_capacity_bids(self.capacity_bids)
             .with_rebid(!self.no_rebid)
             .with_nearest_feasible(self.nearest_feasible)
             .with_shrinking_horizon(self.shrinking_horizon)
@@ -145,6 +151,13 @@ fn table(results: &Results) -> String {
         let (profit, imbalance) = (format!("{:.0}", ledger.profit().0), format!("{:.1}", ledger.imbalance_mwh.0));
         let (share, gap) = (percent(totals.share_of_perfect), percent(totals.gap));
         text += &row([name, &profit, &share, &ledger.starts.to_string(), &imbalance, &gap]);
+    }
+    for (name, accounts) in results.strategies().iter().filter_map(|name| Some((name, results.capacity(name)?))) {
+        for (product, account) in accounts {
+            let (earned, sold, short) =
+                (account.income_eur - account.penalty_eur, account.sold_mwh.0, account.shortfall_mwh.0);
+            text += &format!("{name} earned {earned:.0} from {product}: {sold:.0} MW·h sold, {short:.1} not held\n");
+        }
     }
     text
 }

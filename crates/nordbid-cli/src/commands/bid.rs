@@ -2,6 +2,7 @@
 
 use super::audit::rule_args::RuleOverrides;
 use super::history_args::HistoryArgs;
+use super::reserve_args::{CAPACITY, ReserveArgs, awards};
 use super::river_args::RiverArgs;
 use super::solve::SolveArgs;
 use super::solve::summary::write_and_print;
@@ -47,6 +48,10 @@ pub(crate) struct Args {
     /// The saved reply of Nord Pool's GET /auctions/{auctionId}, whose limits the bids keep to
     #[arg(long, value_name = "FILE", help_heading = "Rules")]
     auction: Option<PathBuf>,
+    /// The reserve capacity that is sold, which the bids then hold at every price: CSV with product, start, end and
+    /// volume_mw
+    #[arg(long, value_name = "FILE", help_heading = CAPACITY)]
+    awards: Option<PathBuf>,
     #[command(flatten)]
     overrides: RuleOverrides,
     #[command(flatten, next_help_heading = "Solving")]
@@ -60,6 +65,8 @@ pub(super) struct Inputs {
     river: RiverArgs,
     #[command(flatten)]
     history: HistoryArgs,
+    #[command(flatten)]
+    reserves: ReserveArgs,
     /// The number of day-ahead scenarios [default: 100]
     #[arg(long, value_name = "COUNT", help_heading = MODELS)]
     scenarios: Option<usize>,
@@ -75,7 +82,8 @@ pub(super) struct Inputs {
     /// Bid in periods of 60, 30 or 15 minutes [default: the history's, if the rules allow them]
     #[arg(long, value_parser = parse_minutes, help_heading = MODELS)]
     minutes: Option<Resolution>,
-    /// Any of day-ahead, reserve and balancing [default: those that the history and the units allow]
+    /// Any of day-ahead, reserve, balancing, afrr, mfrr-capacity and fcr-d [default: those of the first three that the
+    /// history and the units allow]
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = MODELS)]
     markets: Vec<Market>,
     /// ensemble, kongelf or normal-fan
@@ -123,7 +131,7 @@ impl Inputs {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let mut settings = (self.river.apply(Settings::new()))
+        let mut settings = (self.reserves.apply(self.river.apply(Settings::new())))
             .with_seed(self.seed)
             .with_price_forecast(self.price_forecast)
             .with_balancing_forecast(self.balancing_forecast)
@@ -143,6 +151,11 @@ impl Inputs {
         settings = self.premium_weight.into_iter().fold(settings, Settings::with_premium_weight);
         settings = self.market_share.into_iter().fold(settings, Settings::with_market_share);
         self.min_balancing.map(Mw).into_iter().fold(settings, Settings::with_min_balancing)
+    }
+
+    /// The markets that are named.
+    pub(super) fn markets(&self) -> &[Market] {
+        &self.markets
     }
 
     /// The error, under the name of the file that it concerns.
@@ -193,7 +206,19 @@ impl Args {
             }
             (None, None) => Gate::new(&system, &history, day, settings),
         };
-        gate.map_err(|error| inputs.failure(error))
+        let gate = gate.map_err(|error| inputs.failure(error))?;
+        let awards = awards(self.awards.as_deref(), day, settings)?;
+        if self.awards.is_none()
+            && settings.traded_products(day).iter().any(|product| product.closes_before_day_ahead())
+        {
+            eprintln!("warning: the bids leave no room for reserve capacity; give what was sold with --awards");
+        }
+        let unplaced = if awards.is_empty() { Vec::new() } else { gate.unplaced(&awards) };
+        if let Some(first) = unplaced.first().and_then(|&period| gate.horizon().period(period)) {
+            let count = unplaced.len();
+            eprintln!("warning: the units have no room for all of the awards in {count} periods, first at {first}");
+        }
+        gate.with_awards(&awards).map_err(|error| inputs.failure(error))
     }
 }
 

@@ -1,13 +1,18 @@
 //! The arguments that the commands after the auction share.
 
+use std::path::PathBuf;
+
 use nordbid::backtest::{Error, Market, Settings};
 use nordbid::core::jiff::civil::DateTime;
 use nordbid::core::{DeliveryDay, History, Horizon, Timestamp};
 use nordbid::day;
 use nordbid::hydro::HydroSystem;
+use nordbid::io::output::exists;
 use nordbid::io::state::KnownState;
+use nordbid::market::capacity::Awards;
 
 use super::history_args::HistoryArgs;
+use super::reserve_args::{CAPACITY, ReserveArgs, awards};
 use super::river_args::RiverArgs;
 use crate::failure::Failure;
 
@@ -26,6 +31,11 @@ pub(crate) struct DayArgs {
     /// Plan this many days beyond the delivery day
     #[arg(long, value_name = "DAYS", default_value_t, help_heading = MODELS)]
     look_ahead: usize,
+    /// The reserve capacity that is sold: CSV with product, start, end and volume_mw [default: that of --schedule]
+    #[arg(long, value_name = "FILE", help_heading = CAPACITY)]
+    awards: Option<PathBuf>,
+    #[command(flatten)]
+    reserves: ReserveArgs,
 }
 
 impl DayArgs {
@@ -34,8 +44,26 @@ impl DayArgs {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let settings = self.river.apply(Settings::new()).with_look_ahead_days(self.look_ahead);
+        let settings = self.reserves.apply(self.river.apply(Settings::new())).with_look_ahead_days(self.look_ahead);
         if self.markets.is_empty() { settings } else { settings.with_markets(self.markets.iter().copied()) }
+    }
+
+    /// The awards for the day of `horizon`: those given, or else those that a schedule of that same day holds.
+    pub(super) fn awards(&self, known: &KnownState, horizon: Horizon) -> Result<Awards, Failure> {
+        let same_day = known.schedule().is_some_and(|schedule| schedule.flows.horizon().end() == horizon.end());
+        let earlier = self.river.schedule().filter(|_| same_day).map(|folder| folder.join(day::AWARDS_FILE));
+        let path = self.awards.clone().or(earlier.filter(|path| exists(path)));
+        awards(path.as_deref(), DeliveryDay::containing(horizon.start()).map_err(Failure::input)?, &self.settings())
+    }
+
+    /// Whether a product other than FCR-N is traded that closes after the day-ahead auction.
+    pub(super) fn trades_late(&self, day: DeliveryDay) -> bool {
+        self.settings().traded_products(day).iter().any(|product| !product.closes_before_day_ahead())
+    }
+
+    /// Whether the markets name FCR-D, and not FCR-N.
+    pub(super) fn leaves_out_fcr_n(&self) -> bool {
+        self.markets.contains(&Market::FcrD) && !self.markets.contains(&Market::Reserve)
     }
 
     /// The error, under the name of the file that it concerns.

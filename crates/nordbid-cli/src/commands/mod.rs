@@ -15,6 +15,7 @@ mod intraday;
 mod offer;
 mod read;
 mod relationships;
+mod reserve_args;
 mod retail;
 mod river_args;
 mod schedule;

@@ -28,6 +28,11 @@ impl RiverArgs {
         &self.system
     }
 
+    /// The folder of the schedule that the river follows.
+    pub(crate) fn schedule(&self) -> Option<&Path> {
+        self.state.schedule.as_deref()
+    }
+
     /// The river as it stands at `instant`. A state that does not lead there is bad input.
     pub(crate) fn system_at(&self, instant: Timestamp) -> Result<HydroSystem, Failure> {
         Ok(self.read()?.system_at(instant)?)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use nordbid::core::{DeliveryDay, History, Timestamp};
-use nordbid::day::{Commitments, ScheduleSummary, schedule_to_files};
+use nordbid::day::{Commitments, ScheduleSummary, holding_to_files, schedule_to_files};
 use nordbid::desk::{DaySchedule, Desk};
 use nordbid::io::bids::BidFolder;
 use nordbid::io::output::{check_folder, exists};
@@ -92,8 +92,12 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
     let desk = Desk::new(inputs.settings()).map_err(|error| inputs.failure(error))?;
     let day = desk.rest_of_day(&system, &history, rest.horizon());
-    let schedule = day.and_then(|day| day.schedule(&rest.position())).map_err(|error| inputs.failure(error))?;
+    let awards = inputs.awards(&known, rest.horizon())?;
+    let schedule = day.and_then(|day| day.schedule_with_awards(&rest.position(), &awards));
+    let schedule = schedule.map_err(|error| inputs.failure(error))?;
+    let holding = schedule.holding(&awards).map_err(|error| inputs.failure(error))?;
     let mut warnings = river_warnings(schedule.day().system(), rest.horizon());
+    warnings.extend(holding.warnings());
     if guessed > 0 {
         warnings.push(format!("{guessed} periods have no trade and no published price, and take the nearest trade's"));
     }
@@ -101,7 +105,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     if begun && system.stations().iter().any(|station| station.water_use().is_some()) {
         warnings.push("water_use_mm3 counts from the state's time; take off what was used before it".into());
     }
-    let files = schedule_to_files(&schedule, &warnings).map_err(|error| inputs.failure(error))?;
+    let mut files = schedule_to_files(&schedule, &warnings).map_err(|error| inputs.failure(error))?;
+    files.append(holding_to_files(schedule.day().system(), &awards, &holding));
     files.write(&args.out)?;
     let summary = ScheduleSummary::new(&schedule, &warnings);
     summary.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));

@@ -1,7 +1,7 @@
 //! The market's audit, told of the river.
 
 use crate::Error;
-use nordbid_core::{EurPerMwh, Horizon, Mw};
+use nordbid_core::{EurPerMwh, FeeFormula, Horizon, Mw};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::audit::{Audit, Warning, WarningKind};
 use nordbid_market::{DayAheadBids, FeedInFee};
@@ -17,7 +17,11 @@ const MAY_BE_WITHHELD: f64 = 0.1;
 /// If a fee is out of range.
 pub fn plant_audit(system: &HydroSystem, horizon: Horizon) -> Result<Audit, nordbid_market::Error> {
     let audit = system.sample(horizon).units.into_iter().fold(Audit::new(horizon), |audit, unit| {
-        audit.with_unit_available(unit.pq.min().power, unit.pq.max().power, unit.available)
+        // A unit is listed once for each of its curves, with the periods that have that curve.
+        unit.curves().iter().enumerate().fold(audit, |audit, (index, curve)| {
+            let periods = (0..horizon.len()).map(|period| unit.available[period] && unit.curve_index(period) == index);
+            audit.with_unit_available(curve.pq().min().power, curve.pq().max().power, periods.collect::<Vec<_>>())
+        })
     });
     Ok(station_fees(system, horizon)?.into_iter().fold(audit, Audit::with_fees))
 }
@@ -29,10 +33,11 @@ pub fn plant_audit(system: &HydroSystem, horizon: Horizon) -> Result<Audit, nord
 #[doc(hidden)]
 pub fn station_fees(system: &HydroSystem, horizon: Horizon) -> Result<Vec<Vec<FeedInFee>>, nordbid_market::Error> {
     let stations = system.sample(horizon).stations.into_iter();
-    let fees = stations.map(|station| {
-        station.loss_rate.iter().map(|&rate| FeedInFee::new(EurPerMwh(station.fixed_fee_eur_mwh), rate)).collect()
-    });
-    fees.collect()
+    let fee = |formula: &FeeFormula| {
+        let fee = FeedInFee::new(EurPerMwh(formula.fixed), formula.loss_rate)?;
+        if formula.cap.is_finite() { fee.with_price_cap(EurPerMwh(formula.cap)) } else { Ok(fee) }
+    };
+    stations.map(|station| station.fees.iter().map(fee).collect()).collect()
 }
 
 /// The audit's warnings about `bids`, but for those that the water explains.

@@ -16,6 +16,7 @@
 //! ```
 
 mod blocks;
+pub mod capacity;
 mod folder;
 mod matrix;
 

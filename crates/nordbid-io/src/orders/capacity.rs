@@ -11,6 +11,7 @@ use super::{CodedId, Zone};
 use crate::error::{Error, Result};
 
 const SYSTEM_OPERATOR: &str = "A04";
+const DYNAMIC: &str = "Z02";
 
 /// A kind of reserve capacity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,10 @@ const SYSTEM_OPERATOR: &str = "A04";
 pub enum CapacityProduct {
     /// Frequency containment reserve for normal operation, which is symmetric.
     FcrN,
+    /// Upward frequency containment reserve for disturbances, of the dynamic kind that a governor gives.
+    FcrDUp,
+    /// The same, downward.
+    FcrDDown,
 }
 
 impl CapacityProduct {
@@ -25,6 +30,8 @@ impl CapacityProduct {
     fn terms(self) -> (&'static str, &'static str, u32) {
         match self {
             Self::FcrN => ("C26", "A03", 50),
+            Self::FcrDUp => ("C27", "A01", 100),
+            Self::FcrDDown => ("C27", "A02", 100),
         }
     }
 }
@@ -162,6 +169,9 @@ impl CapacityBidDocument {
         coded(xml, "registeredResource.mRID", &self.resource.scheme, &self.resource.id)?;
         text(xml, "flowDirection.direction", direction)?;
         text(xml, "marketAgreement.type", "A13")?;
+        if part.product != CapacityProduct::FcrN {
+            text(xml, "standard_MarketProduct.marketProductType", DYNAMIC)?;
+        }
         nested(xml, "Period", |xml| {
             interval(xml, "timeInterval", part.hour.start(), part.hour.end())?;
             text(xml, "resolution", "PT60M")?;

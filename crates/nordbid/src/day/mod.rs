@@ -20,12 +20,14 @@
 //! ```
 
 mod balancing;
+mod capacity;
 mod commitments;
 mod fcr;
 mod schedule;
 
 pub use crate::replay::Error;
 pub use balancing::BalancingOffer;
+pub use capacity::{AWARDS_FILE, holding_to_files, late_capacity_to_files};
 pub use commitments::Commitments;
 pub use fcr::FcrOffer;
 pub use schedule::{ScheduleSummary, schedule_in_force, schedule_to_files};

@@ -1,5 +1,6 @@
 //! `days.csv`, `summary.json` and `report.html`.
 
+use crate::desk::capacity::CapacityAccount;
 use nordbid_backtest::{ByMarket, Gain, Ledger, Results, StrategyRecord, Totals};
 use nordbid_core::{DeliveryDay, Eur, EurPerMwh, Mwh};
 use nordbid_io::Error;
@@ -58,17 +59,30 @@ fn figures(record: &StrategyRecord) -> [f64; 8] {
     ]
 }
 
+/// The columns of a backtest that trades reserve capacity. The first is a part of the profit.
+const CAPACITY: [&str; 3] = ["capacity_eur", "capacity_sold_mwh", "capacity_shortfall_mwh"];
+
+fn total<'a>(accounts: impl IntoIterator<Item = &'a CapacityAccount>) -> CapacityAccount {
+    let mut sum = CapacityAccount::default();
+    accounts.into_iter().for_each(|&account| sum += account);
+    sum
+}
+
 fn days_csv(results: &Results) -> String {
-    let mut csv =
-        CsvWriter::new(["day", "strategy", "profit_eur"].iter().chain(&PARTS).chain(&FIGURES).chain(&["note"]));
+    let trades_capacity = results.days().iter().flat_map(|day| &day.strategies).any(|day| !day.capacity.is_empty());
+    let capacity = if trades_capacity { &CAPACITY[..] } else { &[] };
+    let header = ["day", "strategy", "profit_eur"].iter().chain(&PARTS).chain(&FIGURES).chain(capacity);
+    let mut csv = CsvWriter::new(header.chain(&["note"]));
     for day in results.days() {
         for (index, name) in results.strategies().iter().enumerate() {
             csv.text(&day.day.to_string()).text(name);
             let mut notes: Vec<String> = day.skipped.iter().map(|reason| format!("skipped: {reason}")).collect();
-            let mut numbers = vec![f64::NAN; 1 + PARTS.len() + FIGURES.len()];
+            let mut numbers = vec![f64::NAN; 1 + PARTS.len() + FIGURES.len() + capacity.len()];
             if let Some(record) = day.strategies.get(index) {
                 let money = [record.ledger.profit()].into_iter().chain(parts(&record.ledger));
                 numbers = money.map(|amount| amount.0).chain(figures(record)).collect();
+                let (all, income) = (total(record.capacity.values()), record.ledger.income.capacity_eur);
+                numbers.extend([income.0, all.sold_mwh.0, all.shortfall_mwh.0].into_iter().take(capacity.len()));
                 notes.extend(day.notes.iter().chain(&record.violations).cloned());
             }
             for number in numbers {
@@ -105,6 +119,21 @@ struct StrategySummary {
     imbalance_mwh: Mwh,
     gap_eur: Option<Eur>,
     gap: Option<f64>,
+    #[serde(flatten)]
+    capacity: Option<CapacitySummary>,
+}
+
+#[derive(Serialize)]
+struct CapacitySummary {
+    capacity: BTreeMap<String, CapacityAccount>,
+    capacity_sold_mwh: Mwh,
+    capacity_shortfall_mwh: Mwh,
+}
+
+fn capacity_summary(results: &Results, strategy: &str) -> Option<CapacitySummary> {
+    let capacity = results.capacity(strategy).filter(|accounts| !accounts.is_empty())?;
+    let all = total(capacity.values());
+    Some(CapacitySummary { capacity, capacity_sold_mwh: all.sold_mwh, capacity_shortfall_mwh: all.shortfall_mwh })
 }
 
 #[derive(Serialize)]
@@ -115,21 +144,25 @@ struct GainSummary {
 }
 
 fn summary(results: &Results) -> Summary<'_> {
-    let of_strategy = |Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, .. }| StrategySummary {
-        profit_eur: ledger.profit(),
-        profit_parts: PARTS.into_iter().zip(parts(&ledger)).collect(),
-        profit_by_market: ledger.profit_by_market(),
-        total_value_eur,
-        revenue_eur_mwh: ledger.revenue_per_mwh(),
-        share_of_perfect,
-        starts: ledger.starts,
-        output_mwh: ledger.output_mwh,
-        up_mwh: ledger.up_mwh,
-        down_mwh: ledger.down_mwh,
-        imbalance_mwh: ledger.imbalance_mwh,
-        gap_eur,
-        gap,
-    };
+    let of_strategy =
+        |name: &str, Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, .. }| StrategySummary {
+            profit_eur: ledger.profit(),
+            profit_parts: (PARTS.into_iter().zip(parts(&ledger)))
+                .chain(capacity_summary(results, name).map(|_| (CAPACITY[0], ledger.income.capacity_eur)))
+                .collect(),
+            capacity: capacity_summary(results, name),
+            profit_by_market: ledger.profit_by_market(),
+            total_value_eur,
+            revenue_eur_mwh: ledger.revenue_per_mwh(),
+            share_of_perfect,
+            starts: ledger.starts,
+            output_mwh: ledger.output_mwh,
+            up_mwh: ledger.up_mwh,
+            down_mwh: ledger.down_mwh,
+            imbalance_mwh: ledger.imbalance_mwh,
+            gap_eur,
+            gap,
+        };
     let (days, names) = (results.days(), results.strategies().iter());
     let with_percent = |gain: Gain| GainSummary { percent: gain.percent(gain.estimate.total_eur), gain };
     Summary {
@@ -137,7 +170,7 @@ fn summary(results: &Results) -> Summary<'_> {
         days: days.len(),
         skipped_days: days.iter().filter_map(|day| Some((day.day, day.skipped.as_deref()?))).collect(),
         days_with_missing_data: days.iter().filter(|day| day.skipped.is_some() || !day.notes.is_empty()).count(),
-        strategies: names.filter_map(|name| Some((name.as_str(), of_strategy(results.totals(name)?)))).collect(),
+        strategies: names.filter_map(|name| Some((name.as_str(), of_strategy(name, results.totals(name)?)))).collect(),
         gains: results.gains().into_iter().map(with_percent).collect(),
     }
 }

@@ -6,6 +6,7 @@ use nordbid::day::BalancingOffer;
 use nordbid::desk::GATE_CLOSURE;
 use nordbid::io::output::exists;
 use nordbid::io::state::market_time;
+use nordbid::market::capacity::Awards;
 use nordbid::market::{BalancingRules, Direction};
 
 use super::OfferArgs;
@@ -32,7 +33,9 @@ pub(crate) struct Args {
 pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Result<(), Failure> {
     let least = min_balancing.map(Mw).or(args.party.is_outside("NO").then(|| BalancingRules::mfrr().min_volume()));
     let settings = least.into_iter().fold(args.inputs.settings().with_rebid(!once), Settings::with_min_balancing);
-    let schedule = args.schedule(settings, false)?;
+    let (schedule, awards, _) = args.schedule(settings, false)?;
+    let schedule = schedule.keeping(&awards.only(|product| !product.terms().energy_bids));
+    let schedule = schedule.map_err(|error| args.inputs.failure(error))?;
     let (day, span) = (schedule.day(), hours.map(|hours| SignedDuration::from_hours(hours.into())));
     let periods = args.at.map_or(0..day.horizon().len(), |now| day.open_periods(now, span));
     let offer = BalancingOffer::new(&schedule, periods, args.earlier()).map_err(|error| args.inputs.failure(error))?;
@@ -45,11 +48,26 @@ pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Re
     if args.at.is_none() && exists(args.out.join("sent.json")) {
         eprintln!("warning: these bids replace earlier documents, and do not cancel them; to do that, use --at");
     }
+    warn_of_unbid_capacity(&offer, &awards);
     let mut text = table(&offer);
     if !once && !offer.horizon().is_empty() {
         text += "The river can deliver these bids if you schedule and bid anew every hour (--at).\n";
     }
     args.write_and_print(&files, &text)
+}
+
+/// Capacity for regulation that is sold and not bid pays a penalty.
+fn warn_of_unbid_capacity(offer: &BalancingOffer, awards: &Awards) {
+    for product in awards.products().iter().filter(|product| product.terms().energy_bids) {
+        let direction = if product.is_up() { Direction::Up } else { Direction::Down };
+        let bid = |period: Period| offer.steps(period, direction).iter().map(|step| step.volume).sum::<Mw>();
+        let mut short =
+            offer.horizon().periods().filter(|&period| bid(period) < awards.at(product.name(), period.start()));
+        if let Some(first) = short.next() {
+            let (name, count) = (product.name(), 1 + short.count());
+            eprintln!("warning: less is bid than the {name} that is sold in {count} periods, first at {first}");
+        }
+    }
 }
 
 fn table(offer: &BalancingOffer) -> String {

@@ -1,7 +1,10 @@
 //! `nordbid offer fcr`.
 
-use nordbid::core::Mw;
-use nordbid::day::FcrOffer;
+use nordbid::core::{History, Mw};
+use nordbid::day::{FcrOffer, late_capacity_to_files};
+use nordbid::desk::DaySchedule;
+use nordbid::market::capacity::{Awards, CapacityBids};
+use nordbid::optim::Position;
 
 use super::OfferArgs;
 use crate::failure::Failure;
@@ -10,11 +13,21 @@ use crate::failure::Failure;
 const LAST_GATE_HOUR: u8 = 18;
 
 pub(super) fn run(args: &OfferArgs) -> Result<(), Failure> {
-    let schedule = args.schedule(args.inputs.settings(), true)?;
-    let offer = FcrOffer::new(&schedule, args.at);
+    if args.inputs.leaves_out_fcr_n() {
+        let (schedule, awards, history) = args.schedule(args.inputs.settings(), false)?;
+        let bids = schedule.capacity_bids(&awards, &history).map_err(|error| args.inputs.failure(error))?;
+        let files = late_capacity_to_files(Some(&bids), args.party.sender(args.at).as_ref());
+        return args
+            .write_and_print(&files.map_err(|error| args.inputs.failure(error))?, &super::capacity::table(&bids));
+    }
+    let (schedule, awards, history) = args.schedule(args.inputs.settings(), true)?;
+    let offer = FcrOffer::new(&schedule.keeping(&awards).map_err(|error| args.inputs.failure(error))?, args.at);
     let offer = offer.and_then(|offer| args.earlier().into_iter().try_fold(offer, FcrOffer::replacing));
     let (offer, sender) = (offer.map_err(|error| args.inputs.failure(error))?, args.party.sender(args.at));
-    let files = offer.to_files(sender.as_ref()).map_err(|error| args.inputs.failure(error))?;
+    let mut files = offer.to_files(sender.as_ref()).map_err(|error| args.inputs.failure(error))?;
+    let others = args.inputs.trades_late(awards.day()).then(|| beside(&offer, &schedule, &awards, &history));
+    let others = others.transpose().map_err(|error| args.inputs.failure(error))?;
+    files.append(late_capacity_to_files(others.as_ref(), sender.as_ref()).map_err(|error| args.inputs.failure(error))?);
 
     let gate = offer.bids().next().map(|(hour, _)| hour.day().previous().at_hour(LAST_GATE_HOUR));
     if args.at.zip(gate).is_some_and(|(now, gate)| now > gate) {
@@ -30,5 +43,20 @@ pub(super) fn run(args: &OfferArgs) -> Result<(), Failure> {
         bands.len(),
         offer.expected_income()
     );
-    args.write_and_print(&files, &text)
+    args.write_and_print(&files, &others.iter().fold(text, |text, bids| text + "\n" + &super::capacity::table(bids)))
+}
+
+/// The bids for the evening's other products, from the room that is left if all of the FCR-N is sold.
+fn beside(
+    offer: &FcrOffer,
+    schedule: &DaySchedule,
+    awards: &Awards,
+    history: &History,
+) -> Result<CapacityBids, nordbid::desk::Error> {
+    let periods = schedule.day().horizon().periods().zip(schedule.reserve());
+    let band = periods.map(|(period, &sold)| {
+        offer.bids().find(|(hour, _)| (hour.start()..hour.end()).contains(&period.start())).map_or(sold, |bid| bid.1)
+    });
+    let position = Position::new(schedule.sales().to_vec()).with_balancing(schedule.activated().to_vec());
+    schedule.day().schedule_with_awards(&position.with_reserve(band), awards)?.capacity_bids(awards, history)
 }

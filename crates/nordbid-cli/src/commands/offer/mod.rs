@@ -1,16 +1,18 @@
 //! `nordbid offer`, and the arguments that its markets share.
 
 mod balancing;
+mod capacity;
 mod fcr;
 
 use std::path::{Path, PathBuf};
 
 use nordbid::backtest::Settings;
-use nordbid::core::Timestamp;
+use nordbid::core::{History, Timestamp};
 use nordbid::day::{Sender, schedule_in_force};
 use nordbid::desk::{DaySchedule, Desk};
 use nordbid::io::orders::{CodedId, Zone};
 use nordbid::io::output::{FileSet, check_folder};
+use nordbid::market::capacity::Awards;
 
 use super::day_args::{DayArgs, parse_time, river_warnings};
 use crate::failure::{Failure, print};
@@ -19,7 +21,9 @@ const DOCUMENTS: &str = "Documents for the system operator";
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Market {
-    /// Offer FCR-N from a schedule, as fcr.csv and XML
+    /// Offer aFRR and mFRR capacity before the day-ahead auction, as capacity.csv
+    Capacity(capacity::Args),
+    /// Offer FCR-N, and with --markets fcr-d also FCR-D, from a schedule, as CSV and XML
     Fcr(OfferArgs),
     /// Offer up and down regulation (mFRR) from a schedule, as balancing.csv and XML
     Balancing(balancing::Args),
@@ -27,6 +31,7 @@ pub(crate) enum Market {
 
 pub(crate) fn run(market: Market) -> Result<(), Failure> {
     match market {
+        Market::Capacity(args) => capacity::run(&args),
         Market::Fcr(args) => fcr::run(&args),
         Market::Balancing(args) => balancing::run(&args),
     }
@@ -81,8 +86,8 @@ impl PartyArgs {
 }
 
 impl OfferArgs {
-    /// What is left of the schedule, with a warning if the river can no longer follow it.
-    fn schedule(&self, settings: Settings, with_reserve: bool) -> Result<DaySchedule, Failure> {
+    /// What is left of the schedule, with a warning if the river can no longer follow it, and the awards that it holds.
+    fn schedule(&self, settings: Settings, with_reserve: bool) -> Result<(DaySchedule, Awards, History), Failure> {
         check_folder(&self.out)?;
         let (inputs, (known, history)) = (&self.inputs, self.inputs.load()?);
         let desk = Desk::new(settings).map_err(|error| inputs.failure(error))?;
@@ -94,7 +99,8 @@ impl OfferArgs {
         if let Some(first) = schedule.warnings().first() {
             eprintln!("warning: in the schedule, {first}; if the river has changed, run `nordbid schedule` again");
         }
-        Ok(schedule)
+        let awards = inputs.awards(&known, schedule.day().horizon())?;
+        Ok((schedule, awards, history))
     }
 
     /// The folder of the bids that this round replaces. A round without --at is the first.
