@@ -9,6 +9,8 @@ mod slurm;
 
 use clap::Parser;
 use std::process::ExitCode;
+use tracing_subscriber::filter::LevelFilter;
+use tracing_subscriber::fmt::time::Uptime;
 
 /// Bid hydropower into the Nordic electricity markets.
 #[derive(Debug, Parser)]
@@ -16,10 +18,19 @@ use std::process::ExitCode;
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+    /// Log the solver's rounds to standard error; twice for every iteration
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let cli = Cli::parse();
+    if cli.verbose > 0 {
+        let level = if cli.verbose == 1 { LevelFilter::INFO } else { LevelFilter::DEBUG };
+        let log = tracing_subscriber::fmt().with_max_level(level).with_target(false).with_timer(Uptime::default());
+        log.with_writer(std::io::stderr).init();
+    }
+    match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }

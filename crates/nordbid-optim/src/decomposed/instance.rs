@@ -78,8 +78,8 @@ impl Unit {
         self.most_flow() - self.pq[0][0].min(0.0)
     }
 
-    /// Turns a stiffness in EUR/MWh over the unit's whole range into one in EUR per hour and (m³/s)².
-    pub(super) fn stiffness(&self, per_mwh: f64) -> f64 {
+    /// Turns a penalty parameter in EUR/MWh over the unit's whole range into one in EUR per hour and (m³/s)².
+    pub(super) fn rho(&self, per_mwh: f64) -> f64 {
         let (first, last) = (self.pq[0], self.pq[self.pq.len() - 1]);
         per_mwh * (last[1] - first[1].min(0.0)) / self.flow_span().powi(2)
     }
@@ -176,14 +176,14 @@ impl Period {
         self.runnable >> unit & 1 == 1
     }
 
-    /// Whether each station can keep its limits with the units `on` and any of the `loose` ones.
-    pub(super) fn can_flow(&self, on: UnitSet, loose: UnitSet) -> bool {
+    /// Whether each station can keep its limits with the units `on` and any of the `relaxed` ones.
+    pub(super) fn can_flow(&self, on: UnitSet, relaxed: UnitSet) -> bool {
         const SLACK: f64 = 1e-6;
         self.stations.iter().all(|station| {
             let of = |set: UnitSet| members(set & station.curves).map(|curve| &self.curves[curve]);
             of(on).map(|curve| curve.flows()[0]).sum::<f64>() <= station.flow[1] + SLACK
-                && of(on | loose).map(|curve| curve.flows()[1]).sum::<f64>() >= station.flow[0] - SLACK
-                && of(on | loose).map(|curve| curve.outputs(curve.band[0])[1]).sum::<f64>()
+                && of(on | relaxed).map(|curve| curve.flows()[1]).sum::<f64>() >= station.flow[0] - SLACK
+                && of(on | relaxed).map(|curve| curve.outputs(curve.band[0])[1]).sum::<f64>()
                     >= station.least_power - SLACK
         })
     }
@@ -256,7 +256,7 @@ impl Instance<'_> {
     }
 
     /// The penalty on imbalance, in EUR/MWh.
-    pub(super) fn penalty(&self) -> f64 {
+    pub(super) fn imbalance_penalty(&self) -> f64 {
         let spreads = self.leaves.iter().flat_map(|leaf| &leaf.quotes).map(|quote| quote.shortfall - quote.surplus);
         0.5 * spreads.fold(f64::INFINITY, f64::min)
     }

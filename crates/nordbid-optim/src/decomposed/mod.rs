@@ -1,38 +1,38 @@
-//! The decomposed method: dual decomposition into one problem per period and one per leaf.
+//! The decomposed method: Lagrangian relaxation into one subproblem per period and a few per leaf.
 //!
-//! `docs/method.md` explains it. Parallel parts are independent and their results are combined in a fixed order, so the
-//! outcome does not depend on the number of threads.
+//! `docs/method.md` writes it out. `dual` gives the bound, `primal` and `admm` the bids, and `search` alternates
+//! between them. Parallel parts are independent and their results are combined in a fixed order, so the outcome does
+//! not depend on the number of threads.
 
+mod admm;
+mod candidates;
 mod compile;
 mod curve;
 mod dual;
 mod instance;
-mod menu;
 mod node;
 mod operating;
 mod polyline;
 mod primal;
-mod pull;
-mod reconcile;
 mod search;
 mod solution;
 mod stage;
 mod supply;
+mod tuning;
 mod water;
+mod water_cost;
 
 use std::time::Instant;
 
 use self::compile::{compile, forbids_imbalance};
 use self::search::Search;
+use self::tuning::{SMALL_PROBLEM, WIDE_GAP};
 use self::water::River;
 use crate::draft::Draft;
 use crate::{Error, Method, Problem, SolveOptions, Status};
 
 /// Imbalance this small, in MW, is a rounding error.
 const NO_IMBALANCE: f64 = 1e-6;
-/// With up to this many on/off decisions, the extensive form closes a gap as wide as that.
-const SMALL_PROBLEM: usize = 200;
-const WIDE_GAP: f64 = 0.01;
 
 /// The draft, and any feature of the problem that the search has shown to need the extensive form.
 pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<(Draft, Option<&'static str>), Error> {

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::instance::{Instance, Reserve};
 use super::primal::{Primal, Schedule};
-use super::water::{Dispatched, River, Tariff};
+use super::water::{Dispatched, River, WaterMultipliers};
 use crate::Problem;
 use crate::draft::Decisions;
 
@@ -12,18 +12,18 @@ use crate::draft::Decisions;
 pub(super) struct Solution {
     pub schedule: Schedule,
     pub leaves: Vec<Dispatched>,
-    /// The expected profit, less a deterrent if the plans miss any limit.
+    /// The expected profit, less a large penalty if the plans miss any limit.
     pub profit: f64,
 }
 
 impl Solution {
-    /// Dispatches every leaf. If the tariffs are `plain`, a leaf that meets no limit needs no program.
+    /// Dispatches every leaf. If the multipliers are `plain`, a leaf that meets no limit needs no program.
     pub(super) fn new(
         instance: &Instance<'_>,
         river: &River<'_>,
         primal: &mut Primal<'_>,
         schedule: Schedule,
-        water: &[Tariff],
+        water: &[WaterMultipliers],
         plain: bool,
     ) -> Self {
         let dispatch = |(leaf, runs): (usize, Vec<_>)| {
@@ -45,11 +45,11 @@ impl Solution {
         for block in &self.schedule.blocks {
             out.blocks[[block.span, block.point]] += i64::from(block.ticks);
         }
-        for (period, slot) in self.schedule.slots.iter().enumerate() {
+        for (period, bids) in self.schedule.periods.iter().enumerate() {
             for (point, level) in primal.curve(&self.schedule, period).into_iter().enumerate() {
                 out.curve[[period, point]] = problem.tick_range(period).0 + i64::from(level);
             }
-            for (index, (scenario, decision)) in instance.scenarios.iter().zip(&slot.decisions).enumerate() {
+            for (index, (scenario, decision)) in instance.scenarios.iter().zip(&bids.decisions).enumerate() {
                 if instance.reserve == Reserve::Chosen {
                     out.reserve[[index, period]] = decision.choice.band;
                 }

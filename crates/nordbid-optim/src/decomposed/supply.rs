@@ -1,7 +1,7 @@
 //! The least cost of each output in one period, for a given set of running units and given prices of water.
 
 use super::instance::{Period, Unit, UnitSet, members};
-use super::pull::{Water, bend};
+use super::water_cost::{WaterCost, penalised_points};
 
 /// Beyond any marginal cost, in EUR/MWh.
 const EXTREME_PRICE: f64 = 1e8;
@@ -125,7 +125,7 @@ pub(super) struct Supply {
     units: Vec<UnitCost>,
     merit: Vec<Step>,
     /// Units that may run in part.
-    loose: UnitSet,
+    relaxed: UnitSet,
     /// The units of each station that shares a least output among several, and that output.
     floors: Vec<(UnitSet, f64)>,
 }
@@ -136,7 +136,7 @@ impl Supply {
         &mut self,
         (units, period): (&[Unit], &Period),
         fees: &[f64],
-        water: Water<'_>,
+        water: WaterCost<'_>,
         reserve_price: Option<f64>,
     ) {
         let shared =
@@ -154,7 +154,7 @@ impl Supply {
                 extend_hull(&mut costs.hull, Operation { on: 1.0, power, flow, band: 0.0, cost });
             };
             match water.targets.get(index) {
-                Some(&target) => bend(&units[index], &curve.pq, target, water.stiffness, &mut add),
+                Some(&target) => penalised_points(&units[index], &curve.pq, target, water.rho, &mut add),
                 None => curve.pq.iter().for_each(|&point| add(point, 0.0)),
             }
             let Some(price) = reserve_price else { continue };
@@ -178,14 +178,14 @@ impl Supply {
         averages.zip(0..).fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
     }
 
-    /// Sorts the merit order. The `loose` units may run in part, and earn their hourly `bonus` in proportion.
-    pub(super) fn rank(&mut self, loose: UnitSet, bonus: impl Fn(usize) -> f64) {
+    /// Sorts the merit order. The `relaxed` units may run in part, and earn their hourly `bonus` in proportion.
+    pub(super) fn rank(&mut self, relaxed: UnitSet, bonus: impl Fn(usize) -> f64) {
         self.merit.clear();
-        self.loose = loose;
+        self.relaxed = relaxed;
         for unit in 0..self.units.len() {
             let curve = self.units[unit].curve();
             let mut first = 0;
-            if loose >> unit & 1 == 1 {
+            if relaxed >> unit & 1 == 1 {
                 let (slope, to) = self.break_even(unit, bonus(unit));
                 self.merit.push(Step { unit, from: None, to, width: curve[to].power.max(SLACK_MW), slope });
                 first = to;
@@ -199,7 +199,7 @@ impl Supply {
     }
 
     fn steps(&self, on: UnitSet) -> impl Iterator<Item = &Step> {
-        let used = on | self.loose;
+        let used = on | self.relaxed;
         self.merit.iter().filter(move |step| used >> step.unit & 1 == 1)
     }
 
@@ -217,7 +217,7 @@ impl Supply {
         forced
     }
 
-    /// The cost curve of the units `on` and the loose ones, each with whichever band suits it.
+    /// The cost curve of the units `on` and the relaxed ones, each with whichever band suits it.
     pub(super) fn curve(&self, on: UnitSet, out: &mut Vec<Vertex>) {
         let mut at = Vertex { power: 0.0, cost: 0.0, price: 0.0 };
         for first in members(on).map(|unit| self.units[unit].curve()[0]) {

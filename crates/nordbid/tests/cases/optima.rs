@@ -9,6 +9,11 @@ use crate::fixture;
 fn assert_optimum(case: &str, penalty: f64, optimum: f64) {
     let case = Case::read(fixture(case).join("case.toml")).unwrap();
     let problem = case.problem().to_builder().imbalance_penalty(EurPerMwh(penalty)).build().unwrap();
+    let outcome = problem.solve(&SolveOptions::new().with_method(Method::Decomposed)).unwrap();
+    let (profit, bound) = (outcome.profit().unwrap().0, outcome.bound().unwrap().0);
+    assert!((0.999 * optimum..=optimum + 0.002).contains(&profit), "decomposed: a profit of {profit}");
+    // This bound is for whole lots, which earn a little less than the optimum.
+    assert!((0.9998 * optimum..=1.01 * optimum).contains(&bound), "decomposed: a bound of {bound}");
     for &backend in Backend::AVAILABLE {
         let outcome = problem.solve(&SolveOptions::new().with_method(Method::Extensive).with_backend(backend)).unwrap();
         let (profit, bound) = (outcome.profit().unwrap().0, outcome.bound().unwrap().0);

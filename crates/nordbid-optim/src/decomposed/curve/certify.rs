@@ -1,23 +1,20 @@
 //! A proven upper bound on the value of every curve in whole ticks.
 //!
-//! Volumes are grouped into cells. Over a pair of neighbouring cells each scenario's value lies under a line, so a path
-//! of cells is worth most with every volume at an end of its cell. The slopes of many scenarios largely cancel, which
+//! Volumes are grouped into ranges. Over a pair of neighbouring ranges each scenario's value lies under a line, so a path
+//! of ranges is worth most with every volume at an end of its range. The slopes of many scenarios largely cancel, which
 //! keeps that bound close. Pairs on no path that beats the known curve are dropped and the rest are halved, down to one tick.
 
+use super::super::tuning::{FIRST_RANGES, MOST_PAIRS};
 use super::search::first_greatest;
 use super::{Chain, Values};
 
-/// Cells at each price point in the first round.
-const FIRST_CELLS: u32 = 4;
-/// With more pairs left than this the bound so far is returned, which limits time and memory.
-const MOST_PAIRS: usize = 1 << 19;
 const NO_PATH: [f64; 2] = [f64::NEG_INFINITY; 2];
 
 #[derive(Clone, Copy, Debug)]
 struct Pair {
     from: u32,
     to: u32,
-    /// By the end of the first cell and of the second.
+    /// By the end of the first range and of the second.
     values: [[f64; 2]; 2],
 }
 
@@ -26,12 +23,12 @@ impl Pair {
         Self { from, to, values: [[0.0; 2]; 2] }
     }
 
-    /// By the end of the first cell, the most that the pair and what comes `after` it are worth.
+    /// By the end of the first range, the most that the pair and what comes `after` it are worth.
     fn leaving(&self, after: [f64; 2]) -> [f64; 2] {
         self.values.map(|values| (values[0] + after[0]).max(values[1] + after[1]))
     }
 
-    /// By the end of the second cell, the most that the pair and what comes `before` it are worth.
+    /// By the end of the second range, the most that the pair and what comes `before` it are worth.
     fn arriving(&self, before: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|end| (before[0] + self.values[0][end]).max(before[1] + self.values[1][end]))
     }
@@ -46,7 +43,7 @@ impl Chain {
     /// `levels` is a curve worth `known`; a better one replaces it if the search gets down to single ticks.
     pub(in super::super) fn certify(&self, values: &Values<'_>, levels: &mut [u32], known: f64, tolerance: f64) -> f64 {
         let good_enough = known + tolerance.max(1e-9);
-        let mut width = (values.top / FIRST_CELLS + 1).next_power_of_two();
+        let mut width = (values.top / FIRST_RANGES + 1).next_power_of_two();
         let last = values.top / width;
         let all_pairs = |k| {
             (0..=if k == 0 { 0 } else { last }).flat_map(move |from| (from..=last).map(move |to| Pair::new(from, to)))
@@ -56,16 +53,16 @@ impl Chain {
         let mut dropped = known;
         loop {
             self.value_pairs(values, width, &mut pairs);
-            let cells = (values.top / width + 1) as usize;
-            let mut ahead = vec![NO_PATH; (self.len() + 1) * cells];
-            ahead[self.len() * cells..].fill([0.0; 2]);
+            let ranges = (values.top / width + 1) as usize;
+            let mut ahead = vec![NO_PATH; (self.len() + 1) * ranges];
+            ahead[self.len() * ranges..].fill([0.0; 2]);
             for (k, pairs) in pairs.iter().enumerate().rev() {
-                let (here, next) = ahead[k * cells..].split_at_mut(cells);
+                let (here, next) = ahead[k * ranges..].split_at_mut(ranges);
                 for pair in pairs {
                     raise(&mut here[pair.from as usize], pair.leaving(next[pair.to as usize]));
                 }
             }
-            let after = |k: usize, pair: &Pair| ahead[(k + 1) * cells + pair.to as usize];
+            let after = |k: usize, pair: &Pair| ahead[(k + 1) * ranges + pair.to as usize];
             let bound = ahead[0][0].max(dropped);
             if width == 1 && ahead[0][0] > known {
                 let mut from = 0;
@@ -85,7 +82,7 @@ impl Chain {
             let last = values.top / width;
             let mut behind = vec![[0.0, f64::NEG_INFINITY]];
             for (k, pairs) in pairs.iter_mut().enumerate() {
-                let mut next = vec![NO_PATH; cells];
+                let mut next = vec![NO_PATH; ranges];
                 for pair in std::mem::take(pairs) {
                     let (so_far, rest) = (pair.arriving(behind[pair.from as usize]), after(k, &pair));
                     raise(&mut next[pair.to as usize], so_far);
@@ -105,21 +102,21 @@ impl Chain {
     }
 
     fn value_pairs(&self, values: &Values<'_>, width: u32, pairs: &mut [Vec<Pair>]) {
-        let ends = |cell: u32, [low, high]: [u32; 2]| {
-            [(cell * width).max(low), (cell * width + width - 1).min(high).min(values.top)]
+        let ends = |range: u32, [low, high]: [u32; 2]| {
+            [(range * width).max(low), (range * width + width - 1).min(high).min(values.top)]
         };
         for (k, (link, pairs)) in self.links.iter().zip(pairs).enumerate() {
             let before = k.checked_sub(1).map_or([0, values.top], |k| self.limits[k]);
-            let cells = |pair: &Pair| [ends(pair.from, before), ends(pair.to, self.limits[k])];
-            pairs.retain(|pair| cells(pair).iter().all(|[low, high]| low <= high));
+            let ranges = |pair: &Pair| [ends(pair.from, before), ends(pair.to, self.limits[k])];
+            pairs.retain(|pair| ranges(pair).iter().all(|[low, high]| low <= high));
             for pair in pairs {
-                let [from, to] = cells(pair);
+                let [from, to] = ranges(pair);
                 if from == to {
-                    // A curve cannot fall from the top of a cell to its bottom.
+                    // A curve cannot fall from the top of a range to its bottom.
                     pair.values[1][0] = f64::NEG_INFINITY;
                 }
                 let widths = [from, to].map(|[low, high]| values.tick * f64::from(high - low));
-                // The lines' sum at the low ends, and its rise across each cell.
+                // The lines' sum at the low ends, and its rise across each range.
                 let (mut low_ends, mut rises) = (0.0, [0.0; 2]);
                 for &member in link {
                     let parts = [(1.0 - member.1) * widths[0], member.1 * widths[1]];

@@ -1,19 +1,21 @@
 //! A quick search for a good curve: the longest path over a few candidate volumes at each price point.
 
+use super::super::tuning::{GRID_VOLUMES, PEAK_VOLUMES};
 use super::{Chain, Values};
 
-/// Evenly spread candidates at each price point.
-const GRID: u32 = 6;
-/// Candidates taken from the peaks of the neighbouring scenarios' values.
-const PEAKS: usize = 6;
-
 impl Chain {
-    /// A curve at least as good as any of the `known` ones, and its value. Each `turn` tries other volumes.
-    pub(in super::super) fn search(&self, values: &Values<'_>, known: &[Vec<u32>], turn: usize) -> (Vec<u32>, f64) {
+    /// A curve at least as good as any of the `known` ones, and its value. Each `iteration` tries other volumes.
+    pub(in super::super) fn search(
+        &self,
+        values: &Values<'_>,
+        known: &[Vec<u32>],
+        iteration: usize,
+    ) -> (Vec<u32>, f64) {
         let top = values.top;
-        let phase = (turn as f64 * 0.618_033_988_75).fract();
-        let grid: Vec<u32> =
-            (0..GRID).map(|i| ((f64::from(i) + phase) / f64::from(GRID) * f64::from(top)) as u32).collect();
+        let phase = (iteration as f64 * 0.618_033_988_75).fract();
+        let grid: Vec<u32> = (0..GRID_VOLUMES)
+            .map(|i| ((f64::from(i) + phase) / f64::from(GRID_VOLUMES) * f64::from(top)) as u32)
+            .collect();
         let mut peaks = Vec::new();
         let (mut levels, _) = self.longest_path(values, |k, out| {
             out.extend([0, top]);
@@ -33,7 +35,7 @@ impl Chain {
             peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
             let before = out.len();
             for &(_, level) in &peaks {
-                if out.len() < before + PEAKS && !out.contains(&level) {
+                if out.len() < before + PEAK_VOLUMES && !out.contains(&level) {
                     out.push(level);
                 }
             }

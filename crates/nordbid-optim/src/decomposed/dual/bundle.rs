@@ -1,23 +1,12 @@
-//! A proximal step for the prices of one pond, over the schedules that have been best lately.
+//! A proximal bundle step (Kiwiel 1990) for the multipliers of one pond, over the schedules that have been best lately.
 //!
-//! A small change of prices can move a start by hours. Steps against the latest schedule alone would therefore swing,
-//! so they go against the mix of schedules that is best at the prices where the step ends.
+//! A small change of multipliers can move a start by hours. Steps against the latest schedule alone would therefore swing,
+//! so they go against the mix of schedules that is best at the multipliers where the step ends.
 
-use super::level::Flows;
+use super::super::tuning::{BUNDLE_SHIFTS, BUNDLE_SIZE, POND_STEPS, SMOOTHING, UNSMOOTHED};
+use super::pond::Flows;
 
-/// The most schedules that are kept.
-const MOST_SCHEDULES: usize = 16;
-/// The most times that a step moves weight from one schedule to another.
-const MOST_SHIFTS: usize = 60;
-
-/// How far the prices of the unit's full discharge and of as much feed move, against that of its running.
-const WATER_STEPS: [f64; 2] = [8.0, 3.0];
-/// Water is worth much the same in neighbouring periods, so a disagreement on it is spread: this share carries on to each
-/// next period, and a small one is added in its own.
-const CARRY: f64 = 0.8;
-const LOCAL: f64 = 0.05;
-
-/// How far each price moves for a disagreement.
+/// How far each multiplier moves for a subgradient.
 #[derive(Clone, Copy, Debug)]
 struct Metric {
     /// For discharge and feed.
@@ -25,23 +14,23 @@ struct Metric {
 }
 
 impl Metric {
-    /// The prices' move for a disagreement. A flood counts as feed, and the toll on spill stays.
+    /// The multipliers' move for a subgradient. Diverted water counts as feed, and the multiplier on spill stays.
     fn apply(&self, flows: &[Flows]) -> Vec<Flows> {
-        let water = |flows: &Flows| [self.water[0] * flows.discharge, self.water[1] * (flows.fed + flows.flood)];
+        let water = |flows: &Flows| [self.water[0] * flows.discharge, self.water[1] * (flows.fed + flows.diverted)];
         let mut out: Vec<Flows> = flows.iter().map(|flows| Flows { on: flows.on, ..Flows::default() }).collect();
-        let spread = (1.0 - CARRY) / (1.0 + CARRY);
+        let spread = (1.0 - SMOOTHING) / (1.0 + SMOOTHING);
         let mut sweep = |order: &mut dyn Iterator<Item = usize>, own: f64| {
             let mut carried = [0.0; 2];
             for period in order {
                 let here = water(&flows[period]);
                 out[period].discharge += spread * carried[0] + own * here[0];
                 out[period].fed += spread * carried[1] + own * here[1];
-                out[period].flood = out[period].fed;
-                carried = [0, 1].map(|kind| CARRY * (carried[kind] + here[kind]));
+                out[period].diverted = out[period].fed;
+                carried = [0, 1].map(|kind| SMOOTHING * (carried[kind] + here[kind]));
             }
         };
         sweep(&mut (0..flows.len()), spread);
-        sweep(&mut (0..flows.len()).rev(), LOCAL);
+        sweep(&mut (0..flows.len()).rev(), UNSMOOTHED);
         out
     }
 }
@@ -55,7 +44,7 @@ fn add(sum: &mut [Flows], factor: f64, flows: &[Flows]) {
         sum.on += factor * flows.on;
         sum.discharge += factor * flows.discharge;
         sum.fed += factor * flows.fed;
-        sum.flood += factor * flows.flood;
+        sum.diverted += factor * flows.diverted;
         sum.spill += factor * flows.spill;
     }
 }
@@ -81,12 +70,12 @@ pub(super) struct Bundle {
 impl Bundle {
     /// For a unit that can discharge `flow_span` m³/s.
     pub(super) fn new(flow_span: f64) -> Self {
-        Self { metric: Metric { water: WATER_STEPS.map(|step| step / flow_span.powi(2)) }, known: Vec::new() }
+        Self { metric: Metric { water: POND_STEPS.map(|step| step / flow_span.powi(2)) }, known: Vec::new() }
     }
 
     /// Adds a schedule that is worth `value` at `prices`.
     pub(super) fn add(&mut self, flows: Vec<Flows>, value: f64, prices: &[Flows]) {
-        if self.known.len() == MOST_SCHEDULES {
+        if self.known.len() == BUNDLE_SIZE {
             self.make_room();
         }
         let moved = self.metric.apply(&flows);
@@ -119,14 +108,14 @@ impl Bundle {
         known.iter_mut().for_each(|known| _ = known.products.swap_remove(gone));
     }
 
-    /// Moves the prices of running, discharge and feed by `step` times the mix less what is `wanted`. Returns the mix.
+    /// Moves the multipliers of running, discharge and feed by `step` times the mix less what is `wanted`. Returns the mix.
     pub(super) fn step(&mut self, prices: &mut [Flows], wanted: &[Flows], step: f64) -> Vec<Flows> {
         add(prices, -step, &self.metric.apply(wanted));
         let known = &mut self.known;
         let pressure = |one: &Known| one.products.iter().zip(&*known).map(|(by, other)| by * other.weight).sum::<f64>();
         let mut values: Vec<f64> =
             known.iter().map(|one| -one.starts - dot(&one.flows, prices) - step * pressure(one)).collect();
-        for _ in 0..MOST_SHIFTS {
+        for _ in 0..BUNDLE_SHIFTS {
             let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
             let best = (0..known.len()).max_by(by_value);
             let worst = (0..known.len()).filter(|&index| known[index].weight > 0.0).min_by(by_value);

@@ -1,38 +1,33 @@
-//! The upper bound: periods and paths solved apart, and prices that move against their disagreement.
+//! The upper bound: the Lagrangian, and the steps that lower it.
 //!
-//! The periods enter a step by what they last did, and the paths by what they would do at its end (a proximal step).
-//! The prices keep swinging, so the bound is taken at their mean.
+//! The period subproblems enter a step by their subgradient, smoothed over the last iterations. The leaves' subproblems
+//! enter by what they would do at its end, which is a proximal step. The iterates keep swinging, so the bound is taken
+//! at their average.
 
 mod bundle;
 mod leaf;
-mod level;
-mod paths;
+mod multipliers;
 mod period;
-mod prices;
+mod pond;
+mod starts;
 
 use rayon::prelude::*;
 
-use self::leaf::{LeafPrices, LeafProblem};
-use self::level::Levels;
+use self::leaf::{LeafMultipliers, LeafProblem};
+pub(super) use self::multipliers::Multipliers;
+use self::multipliers::StepSizes;
 use self::period::{PeriodProblem, Terms};
-pub(super) use self::prices::Prices;
-use self::prices::Steps;
+use self::pond::PondRecursion;
 use super::instance::{Instance, Reserve};
-use super::water::{River, Tariff};
+use super::tuning::{DIVING_WEIGHTS, LATEST_WEIGHTS, TIE_BREAK};
+use super::water::{River, WaterMultipliers};
 use crate::Error;
 
-/// The weight of the latest turn in what the prices move against, without and with ponds.
-const LATEST_WEIGHTS: [f64; 2] = [0.55, 0.3];
-/// The same while the periods lean, and its weights in their habits and in their usual discharge.
-const LEANING_WEIGHTS: [f64; 3] = [0.62, 0.2, 0.1];
-/// The share of a start's cost by which a habit of running lowers a period's charge, against one of standing still.
-const HABIT_REBATE: f64 = 0.25;
-
-/// Where the prices are, and how many steps they have taken: in all, for water, and since they went to their mean.
+/// The multipliers and their average, and the steps taken: in all, for water, and since they moved to the average.
 #[derive(Clone, Debug)]
-pub(super) struct Walk {
-    pub prices: Prices,
-    mean: Prices,
+pub(super) struct Iterate {
+    pub multipliers: Multipliers,
+    mean: Multipliers,
     taken: usize,
     repriced: usize,
     averaged: usize,
@@ -44,34 +39,34 @@ pub(super) struct Dual<'a> {
     river: &'a River<'a>,
     periods: Vec<PeriodProblem>,
     leaves: Vec<LeafProblem>,
-    pub walk: Walk,
-    /// The recent disagreements, laid out as their prices are.
-    block_drift: Vec<Vec<f64>>,
-    band_drift: Vec<Vec<f64>>,
-    turn: usize,
+    pub iterate: Iterate,
+    /// The smoothed subgradients, laid out as their multipliers are.
+    block_subgradient: Vec<Vec<f64>>,
+    band_subgradient: Vec<Vec<f64>>,
+    iteration: usize,
     /// The value of everything but the periods.
-    paths: f64,
+    rest: f64,
 }
 
 impl<'a> Dual<'a> {
-    pub(super) fn new(instance: &'a Instance<'a>, river: &'a River<'a>, water: Vec<Tariff>) -> Self {
-        let prices = Prices::new(instance, river.ponds().len(), water);
+    pub(super) fn new(instance: &'a Instance<'a>, river: &'a River<'a>, water: Vec<WaterMultipliers>) -> Self {
+        let multipliers = Multipliers::new(instance, river.ponds().len(), water);
         let periods = (0..instance.periods.len()).into_par_iter().map(|period| PeriodProblem::new(instance, period));
         Self {
             instance,
             river,
             periods: periods.collect(),
             leaves: (0..instance.leaves.len()).map(|leaf| LeafProblem::new(instance, river, leaf)).collect(),
-            block_drift: prices.blocks.clone(),
-            band_drift: prices.bands.clone(),
-            walk: Walk { mean: prices.clone(), prices, taken: 0, repriced: 0, averaged: 0 },
-            turn: 0,
-            paths: 0.0,
+            block_subgradient: multipliers.blocks.clone(),
+            band_subgradient: multipliers.bands.clone(),
+            iterate: Iterate { mean: multipliers.clone(), multipliers, taken: 0, repriced: 0, averaged: 0 },
+            iteration: 0,
+            rest: 0.0,
         }
     }
 
-    pub(super) fn prices(&self) -> &Prices {
-        &self.walk.prices
+    pub(super) fn multipliers(&self) -> &Multipliers {
+        &self.iterate.multipliers
     }
 
     /// A period's recent curves.
@@ -86,76 +81,87 @@ impl<'a> Dual<'a> {
 
     /// By [period × units + unit], how much more the rest of a leaf's day is worth if the unit ran in the period.
     ///
-    /// Good prices leave many starts at a tie, and a start in the wrong hour is hard to move later. So the periods'
-    /// habits break the ties.
+    /// Good multipliers leave many starts at a tie, and a start in the wrong hour is hard to move later. So what the
+    /// periods have mostly done breaks the ties.
     pub(super) fn worth_of_running(&self, leaf: usize) -> Vec<f64> {
-        let cells = self.prices().running[leaf].iter().zip(&self.leaves[leaf].habit);
-        let charges = cells
+        let cells = self.multipliers().running[leaf].iter().zip(&self.leaves[leaf].mean_on);
+        let multipliers = cells
             .zip(self.instance.units.iter().cycle())
-            .map(|((charge, habit), unit)| charge + HABIT_REBATE * unit.start_cost * (0.5 - habit));
-        paths::worth_of_running(self.instance, &charges.collect::<Vec<_>>())
+            .map(|((multiplier, mean_on), unit)| multiplier + TIE_BREAK * unit.start_cost * (0.5 - mean_on));
+        starts::worth_of_running(self.instance, &multipliers.collect::<Vec<_>>())
     }
 
     /// By leaf, the discharge that the periods have wanted on average.
-    pub(super) fn usual_flows(&self) -> Vec<Vec<f64>> {
-        self.leaves.iter().map(|leaf| leaf.usual.clone()).collect()
+    pub(super) fn mean_flows(&self) -> Vec<Vec<f64>> {
+        self.leaves.iter().map(|leaf| leaf.mean_flow.clone()).collect()
     }
 
-    /// Solves every part at the current prices. The sum is close under a bound, which [`Self::certify`] gives.
+    /// Solves every part at the current multipliers. The sum is close under a bound, which [`Self::certify`] gives.
     pub(super) fn evaluate(&mut self) -> f64 {
-        let long = 5.0 / (5 + self.turn) as f64;
+        let long = 5.0 / (5 + self.iteration) as f64;
         self.solve(
             0.0,
             [
-                if self.turn == 0 { 1.0 } else { LATEST_WEIGHTS[usize::from(!self.river.ponds().is_empty())] },
+                if self.iteration == 0 { 1.0 } else { LATEST_WEIGHTS[usize::from(!self.river.ponds().is_empty())] },
                 long,
                 long,
             ],
         )
     }
 
-    /// Solves every part with a reward for sticking to habits: a unit that has mostly run gets up to a `share` of its
-    /// income for running again, and one that has mostly stood still pays as much. That gives no bound.
-    pub(super) fn lean(&mut self, share: f64) {
-        self.solve(share, LEANING_WEIGHTS);
-        self.paths = f64::INFINITY;
+    /// Solves every subproblem with a bias: a unit that has mostly run gets up to a `share` of its income for running
+    /// again, and one that has mostly stood still pays as much. That gives no bound.
+    pub(super) fn evaluate_diving(&mut self, share: f64) {
+        self.solve(share, DIVING_WEIGHTS);
+        self.rest = f64::INFINITY;
     }
 
-    /// See [`LeafProblem::watch`] for the `weights`.
-    fn solve(&mut self, leaning: f64, weights: [f64; 3]) -> f64 {
-        let (instance, river, prices, turn) = (self.instance, self.river, &self.walk.prices, self.turn);
+    /// See [`LeafProblem::record`] for the `weights`.
+    fn solve(&mut self, bias: f64, weights: [f64; 3]) -> f64 {
+        let (instance, river, multipliers, iteration) =
+            (self.instance, self.river, &self.iterate.multipliers, self.iteration);
         let units = instance.units.len();
-        let rewards: Vec<f64> = (0..units).map(|unit| 2.0 * leaning * instance.income(unit)).collect();
+        let rewards: Vec<f64> = (0..units).map(|unit| 2.0 * bias * instance.income(unit)).collect();
         let terms = self.leaves.par_iter().enumerate().map(|(index, leaf)| {
-            let leanings = leaf.habit.iter().zip(rewards.iter().cycle()).map(|(habit, reward)| reward * (habit - 0.5));
-            let running = prices.running[index].iter().zip(leanings).map(|(price, leaning)| price + leaning).collect();
-            Terms { running, water: prices.net_of_ponds(instance, river, index) }
+            let biases =
+                leaf.mean_on.iter().zip(rewards.iter().cycle()).map(|(mean_on, reward)| reward * (mean_on - 0.5));
+            let running = multipliers.running[index].iter().zip(biases).map(|(price, bias)| price + bias).collect();
+            Terms { running, water: multipliers.net_of_ponds(instance, river, index) }
         });
         let terms: Vec<Terms> = terms.collect();
-        self.periods.par_iter_mut().with_max_len(1).for_each(|period| period.solve(instance, prices, &terms, turn));
+        self.periods
+            .par_iter_mut()
+            .with_max_len(1)
+            .for_each(|period| period.solve(instance, multipliers, &terms, iteration));
 
         let periods = &self.periods;
-        let values = self.leaves.par_iter_mut().enumerate().map_init(Levels::default, |levels, (index, leaf)| {
-            let operation = |cell: usize| periods[cell / units].runs[index].units.get(cell % units).copied();
-            leaf.watch(|cell| operation(cell).unwrap_or_default(), weights);
-            instance.leaves[index].probability * leaf.value(instance, river, prices, levels)
-        });
-        self.paths = instance.constant + values.collect::<Vec<_>>().iter().sum::<f64>();
-        self.watch_bands(weights[0]);
+        let values =
+            self.leaves.par_iter_mut().enumerate().map_init(PondRecursion::default, |levels, (index, leaf)| {
+                let operation = |cell: usize| periods[cell / units].runs[index].units.get(cell % units).copied();
+                leaf.record(|cell| operation(cell).unwrap_or_default(), weights);
+                instance.leaves[index].probability * leaf.value(instance, river, multipliers, levels)
+            });
+        self.rest = instance.constant + values.collect::<Vec<_>>().iter().sum::<f64>();
+        self.record_bands(weights[0]);
         self.solve_blocks(weights[0]);
-        self.turn += 1;
-        self.paths + self.periods.iter().map(|period| period.value).sum::<f64>()
+        self.iteration += 1;
+        self.rest + self.periods.iter().map(|period| period.value).sum::<f64>()
     }
 
-    fn watch_bands(&mut self, weight: f64) {
+    fn record_bands(&mut self, weight: f64) {
         let instance = self.instance;
-        let each = self.band_drift.iter_mut().zip(&self.periods).zip(&instance.periods);
-        for ((drifts, period), _) in each.filter(|(_, at)| instance.reserve == Reserve::Chosen && at.has_many_units()) {
+        let each = self.band_subgradient.iter_mut().zip(&self.periods).zip(&instance.periods);
+        for ((subgradient, period), _) in
+            each.filter(|(_, at)| instance.reserve == Reserve::Chosen && at.has_many_units())
+        {
             for scenario in &instance.scenarios {
                 let band = |leaf: usize| period.runs[leaf].band();
                 let held = scenario.leaves.clone().map(|leaf| instance.leaves[leaf].probability * band(leaf));
                 let mean = held.sum::<f64>() / scenario.probability.max(f64::MIN_POSITIVE);
-                scenario.leaves.clone().for_each(|leaf| drifts[leaf] += weight * (band(leaf) - mean - drifts[leaf]));
+                scenario
+                    .leaves
+                    .clone()
+                    .for_each(|leaf| subgradient[leaf] += weight * (band(leaf) - mean - subgradient[leaf]));
             }
         }
     }
@@ -164,16 +170,16 @@ impl<'a> Dual<'a> {
         if self.instance.spans.is_empty() {
             return;
         }
-        let (sold, value) = paths::best_blocks(self.instance, &self.walk.prices.blocks);
-        self.paths += value;
-        for (scenario, (drift, sold)) in self.block_drift.iter_mut().zip(sold).enumerate() {
-            for ((drift, sold), period) in drift.iter_mut().zip(sold).zip(&self.periods) {
-                *drift += weight * (sold - period.blocks[scenario] - *drift);
+        let (sold, value) = starts::best_blocks(self.instance, &self.iterate.multipliers.blocks);
+        self.rest += value;
+        for (scenario, (slope, sold)) in self.block_subgradient.iter_mut().zip(sold).enumerate() {
+            for ((slope, sold), period) in slope.iter_mut().zip(sold).zip(&self.periods) {
+                *slope += weight * (sold - period.blocks[scenario] - *slope);
             }
         }
     }
 
-    /// A proven bound at the prices last evaluated, within about `tolerance` of the least that they give.
+    /// A proven bound at the multipliers last evaluated, within about `tolerance` of the least that they give.
     pub(super) fn certify(&mut self, tolerance: f64) -> Result<f64, Error> {
         let fault = |what: &str| Err(Error::Contradicted(format!("the decomposed method has no true bound: {what}")));
         if !self.bands_average_zero() {
@@ -185,13 +191,13 @@ impl<'a> Dual<'a> {
         let (instance, each) = (self.instance, tolerance / self.periods.len() as f64);
         let bounds: Vec<f64> =
             self.periods.par_iter_mut().with_max_len(1).map(|period| period.certify(instance, each)).collect();
-        let bound = self.paths + bounds.iter().sum::<f64>();
+        let bound = self.rest + bounds.iter().sum::<f64>();
         if bound.is_nan() { fault("it is not a number") } else { Ok(bound) }
     }
 
     /// A band that all leaves of a scenario share must gain nothing from their multipliers.
     fn bands_average_zero(&self) -> bool {
-        let (instance, by_period) = (self.instance, &self.walk.prices.bands);
+        let (instance, by_period) = (self.instance, &self.iterate.multipliers.bands);
         by_period.iter().all(|multipliers| {
             instance.scenarios.iter().all(|scenario| {
                 let terms = scenario.leaves.clone().map(|leaf| instance.leaves[leaf].probability * multipliers[leaf]);
@@ -200,35 +206,35 @@ impl<'a> Dual<'a> {
         })
     }
 
-    /// Moves the prices. Those of water move once in every `water_interval` steps, if it is given.
+    /// Moves the multipliers. Those of water move once in every `water_interval` steps, if it is given.
     /// The steps are as long as after at most `age` earlier ones.
     pub(super) fn step(&mut self, water_interval: Option<usize>, age: usize) {
-        let (instance, river, walk) = (self.instance, self.river, &mut self.walk);
-        let steps = Steps::new(instance, river, walk.taken.min(age), walk.repriced.min(age));
-        let prices = &mut walk.prices;
-        let by_leaf = (&mut self.leaves, &mut prices.running, &mut prices.water, &mut prices.ties);
-        by_leaf.into_par_iter().for_each(|(leaf, running, tariff, ties)| {
-            let mut prices = LeafPrices { running, tariff, ties };
-            leaf.step(instance, river, &mut prices, &steps);
+        let (instance, river, iterate) = (self.instance, self.river, &mut self.iterate);
+        let steps = StepSizes::new(instance, river, iterate.taken.min(age), iterate.repriced.min(age));
+        let multipliers = &mut iterate.multipliers;
+        let by_leaf = (&mut self.leaves, &mut multipliers.running, &mut multipliers.water, &mut multipliers.ponds);
+        by_leaf.into_par_iter().for_each(|(leaf, running, water, ponds)| {
+            let mut multipliers = LeafMultipliers { running, water, ponds };
+            leaf.step(instance, river, &mut multipliers, &steps);
             if let Some(interval) = water_interval {
-                leaf.step_water(river, prices.tariff, &steps, interval);
+                leaf.step_water(river, multipliers.water, &steps, interval);
             }
         });
-        for (price, drift) in prices.blocks.iter_mut().flatten().zip(self.block_drift.iter().flatten()) {
-            *price -= steps.blocks * drift;
+        for (price, slope) in multipliers.blocks.iter_mut().flatten().zip(self.block_subgradient.iter().flatten()) {
+            *price -= steps.blocks * slope;
         }
-        for (premium, drift) in prices.bands.iter_mut().flatten().zip(self.band_drift.iter().flatten()) {
-            *premium -= steps.bands * drift / instance.hours;
+        for (multiplier, slope) in multipliers.bands.iter_mut().flatten().zip(self.band_subgradient.iter().flatten()) {
+            *multiplier -= steps.bands * slope / instance.hours;
         }
-        walk.mean.approach(prices, 3.0 / (3 + walk.averaged) as f64);
-        walk.taken += 1;
-        walk.averaged += 1;
-        walk.repriced += usize::from(water_interval.is_some());
+        iterate.mean.approach(multipliers, 3.0 / (3 + iterate.averaged) as f64);
+        iterate.taken += 1;
+        iterate.averaged += 1;
+        iterate.repriced += usize::from(water_interval.is_some());
     }
 
-    /// Goes to the mean of the prices since the last time, in which the later ones weigh more.
-    pub(super) fn settle(&mut self) {
-        self.walk.prices.clone_from(&self.walk.mean);
-        self.walk.averaged = 0;
+    /// Moves to the average of the multipliers since the last time, in which the later ones weigh more.
+    pub(super) fn move_to_average(&mut self) {
+        self.iterate.multipliers.clone_from(&self.iterate.mean);
+        self.iterate.averaged = 0;
     }
 }

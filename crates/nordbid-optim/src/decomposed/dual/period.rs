@@ -1,18 +1,14 @@
-//! The problem of one period, with running units, water and blocks at given prices.
+//! The subproblem of one period, at given multipliers on running, discharge and blocks.
 
+use super::super::candidates::LeafPeriod;
 use super::super::curve::Values;
 use super::super::instance::Instance;
-use super::super::menu::Place;
-use super::super::node::{Menu, Node, Run, Scratch};
+use super::super::node::{Candidates, Node, Run, Scratch};
 use super::super::polyline::{Polyline, Table};
-use super::super::pull::Water;
 use super::super::stage::Stage;
-use super::Prices;
-
-/// The recent curves that a search starts from.
-const KNOWN_CURVES: usize = 4;
-/// The first prices are far off, so cells split under them would only slow the later turns.
-const ROUGH_TURNS: usize = 4;
+use super::super::tuning::{KNOWN_CURVES, ROUGH_ITERATIONS};
+use super::super::water_cost::WaterCost;
+use super::Multipliers;
 
 /// By [period × units + unit], what one leaf's periods get for running, in EUR, and pay for water, in EUR per hour and m³/s.
 #[derive(Debug)]
@@ -72,26 +68,33 @@ impl PeriodProblem {
     }
 
     /// Finds a good curve, and what the leaves do under it.
-    pub(super) fn solve(&mut self, instance: &Instance<'_>, prices: &Prices, terms: &[Terms], turn: usize) {
+    pub(super) fn solve(
+        &mut self,
+        instance: &Instance<'_>,
+        multipliers: &Multipliers,
+        terms: &[Terms],
+        iteration: usize,
+    ) {
         let (period, units) = (self.period, instance.units.len());
         let cells = period * units..(period + 1) * units;
-        let block_price = |scenario: usize| instance.scenarios[scenario].probability * prices.blocks[scenario][period];
-        let (mut scratch, mut menu) = (Scratch::default(), Menu::default());
+        let block_price =
+            |scenario: usize| instance.scenarios[scenario].probability * multipliers.blocks[scenario][period];
+        let (mut scratch, mut candidates) = (Scratch::default(), Candidates::default());
         let [mut tilted, mut best] = <[Polyline; 2]>::default();
         for (scenario, node) in self.stage.nodes.iter_mut().enumerate() {
             let leaves = instance.scenarios[scenario].leaves.clone();
             node.set_water(
                 instance,
-                |leg| Water::priced(&terms[leaves.start + leg].water).part(cells.clone()),
-                &prices.bands[period][leaves.clone()],
+                |branch| WaterCost::priced(&terms[leaves.start + branch].water).part(cells.clone()),
+                &multipliers.bands[period][leaves.clone()],
             );
-            for (leg, leaf) in leaves.enumerate() {
-                Place { instance, scenario, leg, period }.covering(
+            for (branch, leaf) in leaves.enumerate() {
+                LeafPeriod { instance, scenario, branch, period }.for_bound(
                     node,
                     &terms[leaf].running[cells.clone()],
-                    &mut menu,
+                    &mut candidates,
                 );
-                node.set_menu(leg, &menu);
+                node.set_candidates(branch, &candidates);
             }
             node.refresh(&mut scratch);
             if let Some(table) = self.with_blocks.get_mut(scenario) {
@@ -102,7 +105,8 @@ impl PeriodProblem {
                 table.fill(&best);
             }
         }
-        let (levels, value) = self.with_values(instance, |values| self.stage.chain.search(values, &self.known, turn));
+        let (levels, value) =
+            self.with_values(instance, |values| self.stage.chain.search(values, &self.known, iteration));
         let commitments = self.stage.chain.commitments(&levels, &self.stage.base, instance.tick);
         self.remember(levels);
         self.value = value;
@@ -117,11 +121,11 @@ impl PeriodProblem {
                 }
             }
             self.blocks[scenario] = best[0] - sold;
-            self.runs.extend(node.answer(best[0], turn >= ROUGH_TURNS));
+            self.runs.extend(node.answer(best[0], iteration >= ROUGH_ITERATIONS));
         }
     }
 
-    /// The value of a good curve at the prices of the last solve, with the room that given blocks leave.
+    /// The value of a good curve at the multipliers of the last solve, with the room that given blocks leave.
     pub(super) fn value_beside(&self, instance: &Instance<'_>, base: &[f64], top: u32) -> f64 {
         let tables: Vec<&Table> = self.stage.nodes.iter().map(|node| node.table()).collect();
         self.stage.chain.search(&Values { tables: &tables, base, tick: instance.tick, top }, &self.known, 0).1
@@ -132,7 +136,7 @@ impl PeriodProblem {
         self.stage.nodes.iter().any(Node::has_estimates)
     }
 
-    /// A proven upper bound on the value at the prices of the last solve.
+    /// A proven upper bound on the value at the multipliers of the last solve.
     pub(super) fn certify(&mut self, instance: &Instance<'_>, tolerance: f64) -> f64 {
         let mut levels = self.known[self.known.len() - 1].clone();
         let bound =

@@ -3,18 +3,13 @@
 use super::super::curve::first_greatest;
 use super::super::instance::UnitSet;
 use super::super::supply::{Band, Operation};
-use super::ladder::Ladder;
-use super::leg::{Duty, Leg, Offer};
-use super::{Cell, Node, Scratch};
+use super::super::tuning::{BAND_NODES, NARROWEST_BAND_NODE, SHORTLIST};
+use super::balancing::BalancingCurve;
+use super::branch::{BandRule, Branch, Candidate};
+use super::{BandNode, Node, Scratch};
 
-/// The most cells of the band's range in one node.
-const MOST_CELLS: usize = 12;
-/// Leaves whose bands differ by less, in MW, do not split a cell.
-const NARROWEST_CELL: f64 = 0.2;
-/// The gap that keeps a set of units out of the cell beside its range.
+/// The gap that keeps a set of units out of the band_node beside its range.
 const OPEN_END: f64 = 1e-8;
-/// With many units, the sets of each leaf that are valued in full once the commitment is known.
-const SHORTLIST: usize = 10;
 const SLACK_MW: f64 = 1e-7;
 
 /// What one leaf does in one period.
@@ -46,7 +41,7 @@ pub(in super::super) struct Choice {
 #[derive(Clone, Debug, Default)]
 pub(in super::super) struct Decision {
     pub choice: Choice,
-    pub rewards: Vec<Vec<Offer>>,
+    pub rewards: Vec<Vec<Candidate>>,
 }
 
 /// How much of what a leaf does is worked out.
@@ -57,17 +52,17 @@ enum Detail {
     Units,
 }
 
-/// The best choice by the node's value, in which the leaves may disagree.
-struct Relaxed {
-    cell: usize,
-    /// By ladder, the volumes and their box.
+/// The best choice by the node's value, in which the leaves' bands may differ and balancing curves may fall.
+struct Relaxation {
+    band_node: usize,
+    /// By balancing curve, the volumes and their branch-and-bound node.
     volumes: Vec<(Vec<f64>, usize)>,
     runs: Vec<Run>,
-    /// By leaf, within the cell.
+    /// By leaf, within the band node's range.
     bands: Vec<f64>,
 }
 
-impl Relaxed {
+impl Relaxation {
     fn spread(&self) -> [f64; 2] {
         self.bands.iter().fold([f64::INFINITY, 0.0], |[low, high], &band| [low.min(band), high.max(band)])
     }
@@ -75,65 +70,66 @@ impl Relaxed {
 
 impl Node {
     fn trades<'a>(&self, volumes: impl Iterator<Item = &'a Vec<f64>>) -> Vec<f64> {
-        let mut trades = vec![0.0; self.legs.len()];
-        for (ladder, volumes) in self.ladders.iter().zip(volumes) {
-            for (rung, volume) in ladder.rungs.iter().zip(volumes) {
-                rung.legs.iter().for_each(|&leg| trades[leg] = ladder.sign * volume);
+        let mut trades = vec![0.0; self.branches.len()];
+        for (curve, volumes) in self.curves.iter().zip(volumes) {
+            for (step, volume) in curve.steps.iter().zip(volumes) {
+                step.branches.iter().for_each(|&branch| trades[branch] = curve.sign * volume);
             }
         }
         trades
     }
 
-    fn relaxed(&mut self, commitment: f64) -> Relaxed {
-        let cell = first_greatest(self.cells.iter().map(|cell| cell.total.at(commitment, 0.0))).1;
-        let (duty, values) = (self.cells[cell].duty, &self.cells[cell].ladders);
+    fn relaxed(&mut self, commitment: f64) -> Relaxation {
+        let band_node = first_greatest(self.band_nodes.iter().map(|band_node| band_node.total.at(commitment, 0.0))).1;
+        let (rule, values) = (self.band_nodes[band_node].rule, &self.band_nodes[band_node].curves);
         let volumes: Vec<_> =
-            self.ladders.iter().zip(values).map(|(l, value)| l.relaxed(&value.rungs, commitment)).collect();
+            self.curves.iter().zip(values).map(|(l, value)| l.relaxed(&value.steps, commitment)).collect();
         let trades = self.trades(volumes.iter().map(|(volumes, _)| volumes));
-        let runs = self.legs.iter().zip(trades).map(|(leg, trade)| {
+        let runs = self.branches.iter().zip(trades).map(|(branch, trade)| {
             let due = commitment + self.owed + trade;
-            let worths = leg.menu.offers.iter().map(|offer| {
-                let costs = leg.costs(offer.on, duty, None, &mut self.memory);
-                costs.map_or(f64::NEG_INFINITY, |costs| leg.meet(&costs, due).1 + offer.bonus)
+            let worths = branch.candidates.sets.iter().map(|set| {
+                let costs = branch.costs(set.on, rule, None, &mut self.cache);
+                costs.map_or(f64::NEG_INFINITY, |costs| branch.meet(&costs, due).1 + set.bonus)
             });
-            let on = leg.menu.offers.get(first_greatest(worths).1).map_or(0, |offer| offer.on);
-            let units =
-                leg.costs(on, duty, None, &mut self.memory).map(|costs| leg.share(on, &costs, leg.meet(&costs, due).0));
+            let on = branch.candidates.sets.get(first_greatest(worths).1).map_or(0, |set| set.on);
+            let units = branch
+                .costs(on, rule, None, &mut self.cache)
+                .map(|costs| branch.share(on, &costs, branch.meet(&costs, due).0));
             Run { on, trade, units: units.unwrap_or_default() }
         });
         let runs: Vec<Run> = runs.collect();
-        let [least, most] = if let Duty::Sell(band) = duty { band.range } else { [0.0, f64::INFINITY] };
-        Relaxed { cell, bands: runs.iter().map(|run| run.band().max(least).min(most)).collect(), runs, volumes }
+        let [least, most] = if let BandRule::Sell(band) = rule { band.range } else { [0.0, f64::INFINITY] };
+        Relaxation { band_node, bands: runs.iter().map(|run| run.band().max(least).min(most)).collect(), runs, volumes }
     }
 
-    /// Splits the cell and the boxes that let the leaves disagree. Returns whether the value needs a refresh.
-    fn tighten(&mut self, relaxed: &Relaxed) -> bool {
+    /// Branches wherever the relaxation breaks a rule. Returns whether the value needs a refresh.
+    fn tighten(&mut self, relaxed: &Relaxation) -> bool {
         let mut changed = false;
         for (index, (volumes, at)) in relaxed.volumes.iter().enumerate() {
-            if self.ladders[index].split(*at, volumes) {
-                self.cells.iter_mut().for_each(|cell| cell.ladders[index].fresh = false);
+            if self.curves[index].split(*at, volumes) {
+                self.band_nodes.iter_mut().for_each(|band_node| band_node.curves[index].fresh = false);
                 changed = true;
             }
         }
-        let Duty::Sell(band) = self.cells[relaxed.cell].duty else { return changed };
-        if self.cells.len() >= MOST_CELLS || self.legs[0].menu.loose != 0 {
+        let BandRule::Sell(band) = self.band_nodes[relaxed.band_node].rule else { return changed };
+        if self.band_nodes.len() >= BAND_NODES || self.branches[0].candidates.relaxed != 0 {
             return changed;
         }
         let [low, high] = relaxed.spread();
-        let ranges = relaxed.runs.iter().map(|run| self.legs[0].supply.band_range(run.on));
+        let ranges = relaxed.runs.iter().map(|run| self.branches[0].supply.band_range(run.on));
         let [least, most] = ranges.fold([0.0, f64::INFINITY], |a, b| [b[0].max(a[0]), b[1].min(a[1])]);
         let ends = if most < high - SLACK_MW {
             [most, most + OPEN_END]
         } else if least > low + SLACK_MW {
             [least - OPEN_END, least]
-        } else if high - low > NARROWEST_CELL && !self.legs[0].many {
+        } else if high - low > NARROWEST_BAND_NODE && !self.branches[0].many {
             [f64::midpoint(low, high); 2]
         } else {
             return changed;
         };
-        let cell = |range| Cell::new(Duty::Sell(Band { range, ..band }), self.ladders.len());
-        self.cells[relaxed.cell] = cell([band.range[0], ends[0]]);
-        self.cells.push(cell([ends[1], band.range[1]]));
+        let band_node = |range| BandNode::new(BandRule::Sell(Band { range, ..band }), self.curves.len());
+        self.band_nodes[relaxed.band_node] = band_node([band.range[0], ends[0]]);
+        self.band_nodes.push(band_node([ends[1], band.range[1]]));
         true
     }
 
@@ -151,54 +147,55 @@ impl Node {
     }
 
     pub(super) fn sells_band(&self) -> bool {
-        matches!(self.cells[0].duty, Duty::Sell(_))
+        matches!(self.band_nodes[0].rule, BandRule::Sell(_))
     }
 
-    fn duty(&self, sold: f64) -> Duty {
-        match self.cells[0].duty {
-            Duty::Sell(band) => Duty::Sell(Band { range: [sold; 2], ..band }),
+    fn rule(&self, sold: f64) -> BandRule {
+        match self.band_nodes[0].rule {
+            BandRule::Sell(band) => BandRule::Sell(Band { range: [sold; 2], ..band }),
             other => other,
         }
     }
 
-    /// Each leaf's offers; of many, those that look best under a duty, and the first and the last.
-    fn shortlists(&mut self, choice: &Choice, duty: Duty) -> Vec<Vec<Offer>> {
-        let shortlist = |leg: usize| {
-            let offers = self.legs[leg].menu.offers.clone();
-            if !self.legs[leg].many || offers.len() <= SHORTLIST + 2 {
-                return offers;
+    /// Each leaf's sets; of many, those that look best under a rule, and the first and the last.
+    fn shortlists(&mut self, choice: &Choice, rule: BandRule) -> Vec<Vec<Candidate>> {
+        let shortlist = |branch: usize| {
+            let sets = self.branches[branch].candidates.sets.clone();
+            if !self.branches[branch].many || sets.len() <= SHORTLIST + 2 {
+                return sets;
             }
-            let mut worth = |offer: &Offer| {
-                offer.bonus
+            let mut worth = |set: &Candidate| {
+                set.bonus
                     + self
-                        .follow(choice, duty, leg, offer.on, Detail::Estimate)
+                        .follow(choice, rule, branch, set.on, Detail::Estimate)
                         .map_or(f64::NEG_INFINITY, |found| found.0)
             };
             let mut ranked: Vec<(f64, usize)> =
-                (1..offers.len() - 1).map(|index| (-worth(&offers[index]), index)).collect();
+                (1..sets.len() - 1).map(|index| (-worth(&sets[index]), index)).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             ranked[..SHORTLIST]
                 .iter()
                 .map(|ranked| ranked.1)
-                .chain([0, offers.len() - 1])
-                .map(|index| offers[index])
+                .chain([0, sets.len() - 1])
+                .map(|index| sets[index])
                 .collect()
         };
         (0..choice.trades.len()).map(shortlist).collect()
     }
 
-    /// The expected EUR of a choice when each leaf takes its best offer, bonus included.
-    fn assess(&mut self, choice: Choice, offers: &[Vec<Offer>]) -> (f64, Decision) {
-        let (mut total, mut rewards) = (0.0, Vec::with_capacity(offers.len()));
-        for (leg, offers) in offers.iter().enumerate() {
-            let (mut best, mut earned) = (f64::NEG_INFINITY, Vec::with_capacity(offers.len()));
-            for offer in offers {
-                if let Some((reward, _)) = self.follow(&choice, self.duty(choice.band), leg, offer.on, Detail::Reward) {
-                    best = best.max(reward + offer.bonus);
-                    earned.push(Offer { on: offer.on, bonus: reward });
+    /// The expected EUR of a choice when each leaf takes its best set, bonus included.
+    fn assess(&mut self, choice: Choice, sets: &[Vec<Candidate>]) -> (f64, Decision) {
+        let (mut total, mut rewards) = (0.0, Vec::with_capacity(sets.len()));
+        for (branch, sets) in sets.iter().enumerate() {
+            let (mut best, mut earned) = (f64::NEG_INFINITY, Vec::with_capacity(sets.len()));
+            for set in sets {
+                if let Some((reward, _)) = self.follow(&choice, self.rule(choice.band), branch, set.on, Detail::Reward)
+                {
+                    best = best.max(reward + set.bonus);
+                    earned.push(Candidate { on: set.on, bonus: reward });
                 }
             }
-            total += self.legs[leg].probability * best;
+            total += self.branches[branch].probability * best;
             rewards.push(earned);
         }
         (total, Decision { choice, rewards })
@@ -206,16 +203,16 @@ impl Node {
 
     /// The balancing curves that are best with a band.
     fn best_trades(&mut self, commitment: f64, band: f64, scratch: &mut Scratch) -> Vec<f64> {
-        let duty = self.duty(band);
-        let mut rungs = Vec::new();
-        let volumes: Vec<Vec<f64>> = (0..self.ladders.len())
+        let rule = self.rule(band);
+        let mut steps = Vec::new();
+        let volumes: Vec<Vec<f64>> = (0..self.curves.len())
             .map(|index| {
-                let first = self.ladders[index].rungs[0].legs[0];
-                let Some(trade) = self.legs[first].quote.trade.filter(|trade| trade.step.is_some()) else {
+                let first = self.curves[index].steps[0].branches[0];
+                let Some(trade) = self.branches[first].quote.trade.filter(|trade| trade.step.is_some()) else {
                     return vec![0.0];
                 };
-                self.value_rungs(index, duty, &mut rungs, scratch);
-                self.ladders[index].exact(&rungs, commitment, self.room(trade.up, commitment))
+                self.value_steps(index, rule, &mut steps, scratch);
+                self.curves[index].exact(&steps, commitment, self.room(trade.up, commitment))
             })
             .collect();
         self.trades(volumes.iter())
@@ -232,66 +229,75 @@ impl Node {
         let relaxed = self.relaxed(commitment);
         let [low, high] = relaxed.spread();
         let choice = Choice { commitment, band: low, trades: relaxed.runs.iter().map(|run| run.trade).collect() };
-        let offers = self.shortlists(&choice, self.cells[relaxed.cell].duty);
+        let sets = self.shortlists(&choice, self.band_nodes[relaxed.band_node].rule);
         let sold = self.sells_band();
         let fits = |run: &Run| run.trade == 0.0 || run.trade.abs() <= self.room(run.trade > 0.0, commitment) + 1e-9;
-        let rising = relaxed.volumes.iter().all(|(volumes, _)| Ladder::first_fall(volumes).is_none());
+        let rising = relaxed.volumes.iter().all(|(volumes, _)| BalancingCurve::first_fall(volumes).is_none());
         if (!sold || high - low < 1e-9) && rising && relaxed.runs.iter().all(fits) {
-            return (self.assess(choice, &offers), false);
+            return (self.assess(choice, &sets), false);
         }
         let mut bands = vec![0.0];
         if sold {
             bands.extend(relaxed.bands.iter().copied().chain(known));
-            // Every leaf's menu ends with all the units that can run, so these can always hold their least band.
-            bands.extend(self.legs[0].menu.offers.last().map(|offer| self.legs[0].supply.band_range(offer.on)[0]));
+            // Every leaf's last candidate has all the units that can run, so these can always hold their least band.
+            bands.extend(
+                self.branches[0].candidates.sets.last().map(|set| self.branches[0].supply.band_range(set.on)[0]),
+            );
             bands.sort_by(f64::total_cmp);
             bands.dedup_by(|a, b| *a - *b < 1e-9);
         }
         let tried = bands.into_iter().map(|band| {
             let trades = self.best_trades(commitment, band, scratch);
-            self.assess(Choice { commitment, band, trades }, &offers)
+            self.assess(Choice { commitment, band, trades }, &sets)
         });
         let best = tried.reduce(|best, next| if next.0 > best.0 { next } else { best });
         (best.unwrap_or_default(), self.tighten(&relaxed))
     }
 
     /// The EUR that a leaf earns in the period under a choice with the units `on`; minus infinity if they cannot do it.
-    pub(in super::super) fn reward(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> f64 {
-        self.follow(choice, self.duty(choice.band), leg, on, Detail::Reward)
+    pub(in super::super) fn reward(&mut self, choice: &Choice, branch: usize, on: UnitSet) -> f64 {
+        self.follow(choice, self.rule(choice.band), branch, on, Detail::Reward)
             .map_or(f64::NEG_INFINITY, |(reward, _)| reward)
     }
 
     /// What a leaf does under a choice with the units `on`.
-    pub(in super::super) fn run(&mut self, choice: &Choice, leg: usize, on: UnitSet) -> Run {
-        self.follow(choice, self.duty(choice.band), leg, on, Detail::Units).map(|(_, run)| run).unwrap_or_default()
+    pub(in super::super) fn run(&mut self, choice: &Choice, branch: usize, on: UnitSet) -> Run {
+        self.follow(choice, self.rule(choice.band), branch, on, Detail::Units).map(|(_, run)| run).unwrap_or_default()
     }
 
-    fn follow(&mut self, choice: &Choice, duty: Duty, index: usize, on: UnitSet, detail: Detail) -> Option<(f64, Run)> {
-        let leg = &self.legs[index];
-        let room = leg.quote.trade.map_or(0.0, |trade| self.room(trade.up, choice.commitment).min(trade.limit));
+    fn follow(
+        &mut self,
+        choice: &Choice,
+        rule: BandRule,
+        index: usize,
+        on: UnitSet,
+        detail: Detail,
+    ) -> Option<(f64, Run)> {
+        let branch = &self.branches[index];
+        let room = branch.quote.trade.map_or(0.0, |trade| self.room(trade.up, choice.commitment).min(trade.limit));
         let due = choice.commitment + self.owed;
-        let focus = (leg.many && detail != Detail::Estimate).then(|| match leg.quote.trade {
+        let focus = (branch.many && detail != Detail::Estimate).then(|| match branch.quote.trade {
             Some(trade) if trade.step.is_none() => {
                 [0.0, self.min_trade, room].map(|volume| due + if trade.up { volume } else { -volume })
             }
             _ => [due + choice.trades[index]; 3],
         });
-        let costs = leg.costs(on, duty, focus, &mut self.memory)?;
+        let costs = branch.costs(on, rule, focus, &mut self.cache)?;
         let with = |trade: f64| {
-            let (power, worth) = leg.meet(&costs, due + trade);
-            (worth + leg.hours * trade * leg.quote.trade.map_or(0.0, |trade| trade.price), trade, power)
+            let (power, worth) = branch.meet(&costs, due + trade);
+            (worth + branch.hours * trade * branch.quote.trade.map_or(0.0, |trade| trade.price), trade, power)
         };
-        let (worth, trade, power) = match leg.quote.trade {
+        let (worth, trade, power) = match branch.quote.trade {
             Some(trade) if trade.step.is_some() => with(choice.trades[index]),
             Some(trade) if room >= self.min_trade - 1e-9 => {
                 let sign = if trade.up { 1.0 } else { -1.0 };
-                let wish = sign * (Leg::wish(&costs, trade.price) - due);
+                let wish = sign * (Branch::wish(&costs, trade.price) - due);
                 let (idle, trading) = (with(0.0), with(sign * wish.min(room).max(self.min_trade)));
                 if trading.0 > idle.0 { trading } else { idle }
             }
             _ => with(0.0),
         };
-        let units = if detail == Detail::Units { leg.share(on, &costs, power) } else { Vec::new() };
-        Some((worth + leg.hours * self.price * choice.commitment, Run { on, trade, units }))
+        let units = if detail == Detail::Units { branch.share(on, &costs, power) } else { Vec::new() };
+        Some((worth + branch.hours * self.price * choice.commitment, Run { on, trade, units }))
     }
 }

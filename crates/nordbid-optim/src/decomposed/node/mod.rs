@@ -1,48 +1,49 @@
 //! One scenario in one period: its value as a function of the day-ahead commitment, over all its later choices.
 //!
-//! The leaves share one FCR-N band. The value lets each leaf pick its own within a cell of the band's range, and a cell
-//! in which they disagree is split. So it is always an upper bound, and becomes exact where it is used.
+//! The leaves share one FCR-N band. That is enforced by branch and bound: each leaf picks its own band within the range
+//! of a [`BandNode`], which is split when they differ. So the value is always an upper bound, and becomes exact where
+//! it is used.
 
+mod balancing;
+mod branch;
 mod choice;
-mod ladder;
-mod leg;
 
 use std::sync::Arc;
 
+use self::balancing::{BalancingCurve, Step};
+use self::branch::{BandRule, Branch, CurveCache};
+pub(super) use self::branch::{Candidate, Candidates};
 pub(super) use self::choice::{Decision, Run};
-use self::ladder::{Ladder, Rung};
-use self::leg::{Duty, Leg, Memory};
-pub(super) use self::leg::{Menu, Offer};
 use super::instance::{Instance, Reserve};
 use super::polyline::{Polyline, Table};
-use super::pull::Water;
 use super::supply::Band;
+use super::water_cost::WaterCost;
 
 /// Working space for building values.
 #[derive(Debug, Default)]
 pub(super) struct Scratch([Polyline; 4]);
 
 #[derive(Clone, Debug, Default)]
-struct LadderValue {
-    rungs: Vec<Polyline>,
+struct CurveValue {
+    steps: Vec<Polyline>,
     total: Polyline,
     fresh: bool,
 }
 
 #[derive(Clone, Debug)]
-struct Cell {
-    duty: Duty,
-    ladders: Vec<LadderValue>,
+struct BandNode {
+    rule: BandRule,
+    curves: Vec<CurveValue>,
     total: Polyline,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     period: usize,
-    legs: Vec<Leg>,
-    ladders: Vec<Ladder>,
-    cells: Vec<Cell>,
-    memory: Memory,
+    branches: Vec<Branch>,
+    curves: Vec<BalancingCurve>,
+    band_nodes: Vec<BandNode>,
+    cache: CurveCache,
     fees: Vec<f64>,
     /// The price at which units sell their band when nothing limits it.
     band_price: Option<f64>,
@@ -57,66 +58,71 @@ pub(super) struct Node {
     table: Table,
 }
 
-fn ladders(legs: &[Leg], least: f64) -> Vec<Ladder> {
-    let rung = |members: Vec<usize>| {
-        let weight = |&leg: &usize| legs[leg].probability * legs[leg].hours;
-        let trade = |&leg: &usize| legs[leg].quote.trade.map_or((0.0, 0.0), |trade| (trade.price, trade.limit));
-        Rung {
-            income: members.iter().map(|leg| weight(leg) * trade(leg).0).sum(),
+fn curves(branches: &[Branch], least: f64) -> Vec<BalancingCurve> {
+    let step_of = |members: Vec<usize>| {
+        let weight = |&branch: &usize| branches[branch].probability * branches[branch].hours;
+        let trade =
+            |&branch: &usize| branches[branch].quote.trade.map_or((0.0, 0.0), |trade| (trade.price, trade.limit));
+        Step {
+            income: members.iter().map(|branch| weight(branch) * trade(branch).0).sum(),
             weight: members.iter().map(weight).sum(),
-            limit: members.iter().map(|leg| trade(leg).1).fold(f64::INFINITY, f64::min),
-            legs: members,
+            limit: members.iter().map(|branch| trade(branch).1).fold(f64::INFINITY, f64::min),
+            branches: members,
         }
     };
     let sign = |up| if up { 1.0 } else { -1.0 };
-    let mut ladders = Vec::new();
+    let mut curves = Vec::new();
     let mut stepped = Vec::new();
-    for (index, leg) in legs.iter().enumerate() {
-        match leg.quote.trade.map(|trade| (trade.up, trade.step)) {
+    for (index, branch) in branches.iter().enumerate() {
+        match branch.quote.trade.map(|trade| (trade.up, trade.step)) {
             Some((up, Some(step))) => stepped.push((up, step, index)),
-            other => ladders.push(Ladder::new(sign(other.is_some_and(|(up, _)| up)), vec![rung(vec![index])], least)),
+            other => curves.push(BalancingCurve::new(
+                sign(other.is_some_and(|(up, _)| up)),
+                vec![step_of(vec![index])],
+                least,
+            )),
         }
     }
     stepped.sort_unstable();
     for direction in stepped.chunk_by(|a, b| a.0 == b.0) {
         let steps = direction.chunk_by(|a, b| a.1 == b.1);
-        let rungs = steps.map(|step| rung(step.iter().map(|member| member.2).collect())).collect();
-        ladders.push(Ladder::new(sign(direction[0].0), rungs, least));
+        let steps = steps.map(|step| step_of(step.iter().map(|member| member.2).collect())).collect();
+        curves.push(BalancingCurve::new(sign(direction[0].0), steps, least));
     }
-    ladders
+    curves
 }
 
 impl Node {
     pub(super) fn new(instance: &Instance<'_>, scenario_index: usize, period: usize) -> Self {
         let (scenario, hours) = (&instance.scenarios[scenario_index], instance.hours);
-        let legs: Vec<Leg> = instance.leaves[scenario.leaves.clone()]
+        let branches: Vec<Branch> = instance.leaves[scenario.leaves.clone()]
             .iter()
-            .map(|leaf| Leg {
+            .map(|leaf| Branch {
                 probability: leaf.probability,
                 hours,
                 many: instance.periods[period].has_many_units(),
                 quote: leaf.quotes[period],
                 water: Vec::new(),
-                pulled: false,
+                has_targets: false,
                 twin: 0,
-                band_premium: 0.0,
+                band_multiplier: 0.0,
                 supply: Arc::default(),
-                menu: Menu::default(),
+                candidates: Candidates::default(),
             })
             .collect();
         let price = scenario.reserve[period];
-        let (duty, band_price) = match &instance.reserve {
-            Reserve::None => (Duty::None, None),
-            Reserve::Chosen => (Duty::Sell(Band { range: [0.0, f64::INFINITY], price }), Some(price)),
-            Reserve::Fixed(band) => (Duty::Keep(Band { range: [0.0, band[period]], price }), Some(0.0)),
+        let (rule, band_price) = match &instance.reserve {
+            Reserve::None => (BandRule::None, None),
+            Reserve::Chosen => (BandRule::Sell(Band { range: [0.0, f64::INFINITY], price }), Some(price)),
+            Reserve::Fixed(band) => (BandRule::Keep(Band { range: [0.0, band[period]], price }), Some(0.0)),
         };
         let (range, base) = (instance.periods[period].range, scenario.base[period]);
-        let ladders = ladders(&legs, instance.min_trade);
+        let curves = curves(&branches, instance.min_trade);
         Self {
             period,
-            cells: vec![Cell::new(duty, ladders.len())],
-            ladders,
-            memory: Memory::default(),
+            band_nodes: vec![BandNode::new(rule, curves.len())],
+            curves,
+            cache: CurveCache::default(),
             fees: (0..instance.units.len()).map(|unit| instance.fee(scenario_index, period, unit)).collect(),
             band_price,
             price: scenario.day_ahead[period],
@@ -124,123 +130,126 @@ impl Node {
             range,
             domain: [range[0].min(base), range[1].max(base).max(range[0] + instance.tick)],
             min_trade: instance.min_trade,
-            legs,
+            branches,
             value: Polyline::default(),
             table: Table::default(),
         }
     }
 
-    fn touch(&mut self, leg: usize) {
-        let holds = |ladder: &Ladder| ladder.rungs.iter().any(|rung| rung.legs.contains(&leg));
-        if let Some(ladder) = self.ladders.iter().position(holds) {
-            self.cells.iter_mut().for_each(|cell| cell.ladders[ladder].fresh = false);
+    fn touch(&mut self, branch: usize) {
+        let holds = |curve: &BalancingCurve| curve.steps.iter().any(|step| step.branches.contains(&branch));
+        if let Some(curve) = self.curves.iter().position(holds) {
+            self.band_nodes.iter_mut().for_each(|band_node| band_node.curves[curve].fresh = false);
         }
     }
 
-    /// Sets what the units pay for their discharge in each leaf, and any premium on their bands.
+    /// Sets what the units pay for their discharge in each leaf, and any multiplier on their bands.
     pub(super) fn set_water<'a>(
         &mut self,
         instance: &Instance<'_>,
-        water: impl Fn(usize) -> Water<'a>,
-        premiums: &[f64],
+        water: impl Fn(usize) -> WaterCost<'a>,
+        band_multipliers: &[f64],
     ) {
-        for index in 0..self.legs.len() {
-            let ((earlier, later), own) = (self.legs.split_at_mut(index), water(index));
-            let leg = &mut later[0];
-            leg.twin = (0..index).find(|&other| water(other) == own).unwrap_or(index);
-            let premium = premiums.get(index).copied().unwrap_or(0.0);
-            if std::mem::replace(&mut leg.band_premium, premium) != premium
-                || leg.pulled
+        for index in 0..self.branches.len() {
+            let ((earlier, later), own) = (self.branches.split_at_mut(index), water(index));
+            let branch = &mut later[0];
+            branch.twin = (0..index).find(|&other| water(other) == own).unwrap_or(index);
+            let multiplier = band_multipliers.get(index).copied().unwrap_or(0.0);
+            if std::mem::replace(&mut branch.band_multiplier, multiplier) != multiplier
+                || branch.has_targets
                 || !own.targets.is_empty()
-                || leg.water != own.prices
+                || branch.water != own.prices
             {
-                own.prices.clone_into(&mut leg.water);
-                leg.pulled = !own.targets.is_empty();
-                if let Some(twin) = earlier.get(leg.twin).filter(|twin| !twin.many && twin.band_premium == premium) {
-                    leg.supply = Arc::clone(&twin.supply);
+                own.prices.clone_into(&mut branch.water);
+                branch.has_targets = !own.targets.is_empty();
+                if let Some(twin) =
+                    earlier.get(branch.twin).filter(|twin| !twin.many && twin.band_multiplier == multiplier)
+                {
+                    branch.supply = Arc::clone(&twin.supply);
                 } else {
-                    let supply = Arc::make_mut(&mut leg.supply);
+                    let supply = Arc::make_mut(&mut branch.supply);
                     supply.price(
                         (&instance.units, &instance.periods[self.period]),
                         &self.fees,
                         own,
-                        self.band_price.map(|price| price + premium),
+                        self.band_price.map(|price| price + multiplier),
                     );
-                    supply.rank(leg.menu.loose, |unit| leg.menu.loose_bonus[unit] / leg.hours);
+                    supply.rank(branch.candidates.relaxed, |unit| branch.candidates.relaxed_bonus[unit] / branch.hours);
                 }
-                self.memory.forget();
+                self.cache.clear();
                 self.touch(index);
             }
         }
     }
 
-    pub(super) fn set_menu(&mut self, index: usize, menu: &Menu) {
-        let leg = &mut self.legs[index];
-        if leg.menu != *menu {
-            if leg.menu.loose | menu.loose != 0 {
-                Arc::make_mut(&mut leg.supply).rank(menu.loose, |unit| menu.loose_bonus[unit] / leg.hours);
+    pub(super) fn set_candidates(&mut self, index: usize, candidates: &Candidates) {
+        let branch = &mut self.branches[index];
+        if branch.candidates != *candidates {
+            if branch.candidates.relaxed | candidates.relaxed != 0 {
+                Arc::make_mut(&mut branch.supply)
+                    .rank(candidates.relaxed, |unit| candidates.relaxed_bonus[unit] / branch.hours);
             }
-            leg.menu.offers.clone_from(&menu.offers);
-            leg.menu.loose_bonus.clone_from(&menu.loose_bonus);
-            leg.menu.loose = menu.loose;
+            branch.candidates.sets.clone_from(&candidates.sets);
+            branch.candidates.relaxed_bonus.clone_from(&candidates.relaxed_bonus);
+            branch.candidates.relaxed = candidates.relaxed;
             self.touch(index);
         }
     }
 
     /// The price of power at which a unit breaks even in a leaf, given a bonus in EUR for running.
-    pub(super) fn break_even(&self, leg: usize, unit: usize, bonus: f64) -> f64 {
-        self.legs[leg].supply.break_even(unit, bonus / self.legs[leg].hours).0
+    pub(super) fn break_even(&self, branch: usize, unit: usize, bonus: f64) -> f64 {
+        self.branches[branch].supply.break_even(unit, bonus / self.branches[branch].hours).0
     }
 
-    /// Brings the value up to date with the menus and the prices of water.
+    /// Brings the value up to date with the candidates and the prices of water.
     pub(super) fn refresh(&mut self, scratch: &mut Scratch) {
-        if self.cells.iter().all(Cell::is_fresh) {
+        if self.band_nodes.iter().all(BandNode::is_fresh) {
             return;
         }
-        let mut cells = std::mem::take(&mut self.cells);
+        let mut band_nodes = std::mem::take(&mut self.band_nodes);
         self.value.clear();
-        for cell in &mut cells {
-            if !cell.is_fresh() {
-                self.refresh_cell(cell, scratch);
+        for band_node in &mut band_nodes {
+            if !band_node.is_fresh() {
+                self.refresh_band_node(band_node, scratch);
             }
-            self.value.raise(&cell.total, &mut scratch.0[0]);
+            self.value.raise(&band_node.total, &mut scratch.0[0]);
         }
-        self.cells = cells;
-        self.value.tilt(self.price * self.legs.iter().map(|leg| leg.probability * leg.hours).sum::<f64>());
+        self.band_nodes = band_nodes;
+        self.value.tilt(self.price * self.branches.iter().map(|branch| branch.probability * branch.hours).sum::<f64>());
         self.table.fill(&self.value);
     }
 
-    fn refresh_cell(&mut self, cell: &mut Cell, scratch: &mut Scratch) {
-        for (index, value) in cell.ladders.iter_mut().enumerate() {
+    fn refresh_band_node(&mut self, band_node: &mut BandNode, scratch: &mut Scratch) {
+        for (index, value) in band_node.curves.iter_mut().enumerate() {
             if !value.fresh {
-                self.value_rungs(index, cell.duty, &mut value.rungs, scratch);
-                self.ladders[index].value(&value.rungs, &mut value.total, &mut scratch.0);
+                self.value_steps(index, band_node.rule, &mut value.steps, scratch);
+                self.curves[index].value(&value.steps, &mut value.total, &mut scratch.0);
                 value.fresh = true;
             }
             if index == 0 {
-                cell.total.copy_from(&value.total)
+                band_node.total.copy_from(&value.total)
             } else {
-                cell.total.add(&value.total, &mut scratch.0[0])
+                band_node.total.add(&value.total, &mut scratch.0[0])
             }
         }
     }
 
-    fn value_rungs(&mut self, ladder: usize, duty: Duty, out: &mut Vec<Polyline>, scratch: &mut Scratch) {
+    fn value_steps(&mut self, curve: usize, rule: BandRule, out: &mut Vec<Polyline>, scratch: &mut Scratch) {
         let [own, line, spare, _] = &mut scratch.0;
-        let rungs = &self.ladders[ladder].rungs;
-        out.resize_with(rungs.len(), Polyline::default);
-        for (rung, sum) in rungs.iter().zip(out) {
-            for (count, &leg) in rung.legs.iter().enumerate() {
-                self.legs[leg].value(duty, self.owed, self.domain, &mut self.memory, [own, line, spare]);
+        let steps = &self.curves[curve].steps;
+        out.resize_with(steps.len(), Polyline::default);
+        for (step, sum) in steps.iter().zip(out) {
+            for (count, &branch) in step.branches.iter().enumerate() {
+                self.branches[branch].value(rule, self.owed, self.domain, &mut self.cache, [own, line, spare]);
                 if count == 0 { sum.copy_from(own) } else { sum.add(own, spare) }
             }
-            sum.tilt(rung.income);
+            sum.tilt(step.income);
         }
     }
 
-    /// Whether the value rests on [`Leg::estimates_band`].
+    /// Whether the value rests on [`Branch::estimates_band`].
     pub(super) fn has_estimates(&self) -> bool {
-        self.sells_band() && self.legs.iter().any(Leg::estimates_band)
+        self.sells_band() && self.branches.iter().any(Branch::estimates_band)
     }
 
     /// The value as of the last refresh.
@@ -254,12 +263,12 @@ impl Node {
     }
 }
 
-impl Cell {
-    fn new(duty: Duty, ladders: usize) -> Self {
-        Self { duty, ladders: vec![LadderValue::default(); ladders], total: Polyline::default() }
+impl BandNode {
+    fn new(rule: BandRule, curves: usize) -> Self {
+        Self { rule, curves: vec![CurveValue::default(); curves], total: Polyline::default() }
     }
 
     fn is_fresh(&self) -> bool {
-        self.ladders.iter().all(|ladder| ladder.fresh)
+        self.curves.iter().all(|curve| curve.fresh)
     }
 }

@@ -1,17 +1,12 @@
-//! Block bids to try: those that add most to the periods' values at the dual's prices, and those near the best so far.
+//! Block bids to try: those that add most to the Lagrangian's period subproblems, and those near the best so far.
 
 use rayon::prelude::*;
 
 use super::super::curve::first_greatest;
 use super::super::dual::Dual;
 use super::super::instance::Instance;
+use super::super::tuning::{BLOCK_BUDGET, BLOCK_ROUNDS, BLOCKS_PER_ROUND};
 use super::schedule::{Block, room};
-
-/// The scenarios times periods that one round may search curves for.
-const BUDGET: usize = 150_000;
-const ROUNDS: usize = 3;
-/// The most blocks that a round adds.
-const PER_ROUND: usize = 8;
 
 /// Each unit's least, best and greatest output, and the units' sums of each, in ticks.
 fn volumes(instance: &Instance<'_>) -> Vec<u32> {
@@ -81,12 +76,12 @@ pub(in super::super) fn promising_blocks(instance: &Instance<'_>, dual: &Dual<'_
     }
     let work: usize =
         candidates.iter().map(|block| instance.spans[block.span].periods.len() * instance.scenarios.len()).sum();
-    let share = BUDGET as f64 / work as f64;
+    let share = BLOCK_BUDGET as f64 / work as f64;
     let mut blocks: Vec<Block> = Vec::new();
     let value = |blocks: &[Block], period| {
         room(instance, blocks, period).map(|(base, top)| dual.value_beside(period, &base, top))
     };
-    for round in 0..ROUNDS {
+    for round in 0..BLOCK_ROUNDS {
         let mut values: Vec<f64> =
             (0..instance.periods.len()).into_par_iter().filter_map(|period| value(&blocks, period)).collect();
         let gain = |blocks: &[Block], values: &[f64], block: Block| -> Option<f64> {
@@ -102,8 +97,10 @@ pub(in super::super) fn promising_blocks(instance: &Instance<'_>, dual: &Dual<'_
         let mut gains: Vec<_> = tried.filter_map(|(_, &block)| Some((gain(&blocks, &values, block)?, block))).collect();
         gains.sort_by(|a, b| b.0.total_cmp(&a.0));
         let before = blocks.len();
-        for (_, block) in gains.into_iter().take(4 * PER_ROUND) {
-            if blocks.len() < instance.most_blocks.min(before + PER_ROUND) && gain(&blocks, &values, block).is_some() {
+        for (_, block) in gains.into_iter().take(4 * BLOCKS_PER_ROUND) {
+            if blocks.len() < instance.most_blocks.min(before + BLOCKS_PER_ROUND)
+                && gain(&blocks, &values, block).is_some()
+            {
                 blocks.push(block);
                 for period in instance.spans[block.span].periods.clone() {
                     values[period] = value(&blocks, period).unwrap_or(values[period]);

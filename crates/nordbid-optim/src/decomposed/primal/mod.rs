@@ -7,19 +7,19 @@ use rayon::prelude::*;
 
 pub(super) use self::blocks::{nearby_blocks, promising_blocks};
 pub(super) use self::schedule::{Block, Schedule};
-use self::schedule::{Slot, Worths, arriving, best_set, leaving, room};
+use self::schedule::{PeriodBids, Worths, arriving, best_set, leaving, room};
+use super::candidates::LeafPeriod;
 use super::curve::Values;
 use super::dual::Dual;
 use super::instance::{Instance, UnitSet, members};
-use super::menu::Place;
-use super::node::{Decision, Menu, Node, Offer, Run, Scratch};
-use super::pull::Water;
+use super::node::{Candidate, Candidates, Decision, Node, Run, Scratch};
 use super::stage::Stage;
+use super::water_cost::WaterCost;
 
 /// What the rest of a leaf's day is worth after each period.
 #[derive(Debug)]
 enum Future {
-    /// By [period × units + unit], under the dual's prices.
+    /// By [period × units + unit], under the multipliers.
     Priced(Vec<f64>),
     /// By period, under the bids so far.
     Known(Vec<Worths>),
@@ -27,12 +27,12 @@ enum Future {
 
 /// A leaf during a sweep.
 #[derive(Debug)]
-struct Walker {
+struct LeafPass {
     behind: Worths,
     future: Future,
 }
 
-impl Walker {
+impl LeafPass {
     /// The most that the other periods earn when the units `on` run in this one.
     fn around(&self, instance: &Instance<'_>, period: usize, on: UnitSet) -> f64 {
         arriving(instance, &self.behind, on).0
@@ -48,7 +48,8 @@ impl Walker {
     fn likely(&self, instance: &Instance<'_>, period: usize) -> Vec<UnitSet> {
         let mut sets = Vec::new();
         if let Future::Known(ahead) = &self.future {
-            let through = |at: &Offer| Offer { on: at.on, bonus: at.bonus + arriving(instance, &self.behind, at.on).0 };
+            let through =
+                |at: &Candidate| Candidate { on: at.on, bonus: at.bonus + arriving(instance, &self.behind, at.on).0 };
             sets.extend(best_set(&ahead[period].iter().map(through).collect::<Vec<_>>()));
             sets.extend(best_set(&ahead[period + 1]));
         }
@@ -70,22 +71,22 @@ struct Chosen {
 pub(super) struct Primal<'a> {
     instance: &'a Instance<'a>,
     stages: Vec<Stage>,
-    turn: usize,
+    iteration: usize,
 }
 
 impl<'a> Primal<'a> {
     pub(super) fn new(instance: &'a Instance<'a>) -> Self {
         let stages = (0..instance.periods.len()).into_par_iter().map(|period| Stage::new(instance, period)).collect();
-        Self { instance, stages, turn: 0 }
+        Self { instance, stages, iteration: 0 }
     }
 
-    pub(super) fn set_water<'w>(&mut self, water: impl Fn(usize) -> Water<'w> + Sync) {
+    pub(super) fn set_water<'w>(&mut self, water: impl Fn(usize) -> WaterCost<'w> + Sync) {
         let (instance, units) = (self.instance, self.instance.units.len());
         self.stages.par_iter_mut().enumerate().for_each(|(period, stage)| {
             for (node, scenario) in stage.nodes.iter_mut().zip(&instance.scenarios) {
                 node.set_water(
                     instance,
-                    |leg| water(scenario.leaves.start + leg).part(period * units..(period + 1) * units),
+                    |branch| water(scenario.leaves.start + branch).part(period * units..(period + 1) * units),
                     &[],
                 );
             }
@@ -94,29 +95,29 @@ impl<'a> Primal<'a> {
 
     /// Brings a schedule's rewards up to date with the prices of water.
     pub(super) fn reprice(&mut self, schedule: &mut Schedule) {
-        self.stages.par_iter_mut().zip(&mut schedule.slots).for_each(|(stage, slot)| {
-            for (node, Decision { choice, rewards }) in stage.nodes.iter_mut().zip(&mut slot.decisions) {
-                for (leg, rewards) in rewards.iter_mut().enumerate() {
-                    rewards.iter_mut().for_each(|at| at.bonus = node.reward(choice, leg, at.on));
+        self.stages.par_iter_mut().zip(&mut schedule.periods).for_each(|(stage, bids)| {
+            for (node, Decision { choice, rewards }) in stage.nodes.iter_mut().zip(&mut bids.decisions) {
+                for (branch, rewards) in rewards.iter_mut().enumerate() {
+                    rewards.iter_mut().for_each(|at| at.bonus = node.reward(choice, branch, at.on));
                 }
             }
         });
     }
 
-    /// New bids, from the first period to the last, with the dual's prices standing in for the periods still to come.
-    /// What they promise for keeping a unit running counts `trust` times, up to the cost of a start.
-    pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>, trust: f64) -> Schedule {
+    /// New bids, from the first period to the last, with the multipliers standing in for the periods still to come.
+    /// What they promise for keeping a unit running counts `weight` times, up to the cost of a start.
+    pub(super) fn build(&mut self, dual: &Dual<'_>, blocks: Vec<Block>, weight: f64) -> Schedule {
         let instance = self.instance;
         let futures = (0..instance.leaves.len()).map(|leaf| {
             let worths = dual.worth_of_running(leaf).into_iter().zip(instance.units.iter().cycle());
-            Future::Priced(worths.map(|(worth, unit)| (trust * worth).min(unit.start_cost)).collect())
+            Future::Priced(worths.map(|(worth, unit)| (weight * worth).min(unit.start_cost)).collect())
         });
         let mut schedule = Schedule { blocks, ..Schedule::default() };
         self.sweep(&mut schedule, futures.collect(), dual);
         schedule
     }
 
-    /// Improves each period in turn. The value cannot fall.
+    /// Improves each period in turn, which is block coordinate ascent. The value cannot fall.
     pub(super) fn improve(&mut self, schedule: &mut Schedule, dual: &Dual<'_>) {
         let leaves = (0..self.instance.leaves.len()).into_par_iter();
         let futures = leaves.map(|leaf| Future::Known(schedule.ahead(self.instance, leaf))).collect();
@@ -125,58 +126,58 @@ impl<'a> Primal<'a> {
 
     fn sweep(&mut self, schedule: &mut Schedule, futures: Vec<Future>, dual: &Dual<'_>) {
         let instance = self.instance;
-        let start = vec![Offer { on: instance.running(), bonus: 0.0 }];
-        let mut walkers = futures.into_iter().map(|future| Walker { behind: start.clone(), future });
-        let mut groups: Vec<Vec<Walker>> =
-            instance.scenarios.iter().map(|s| walkers.by_ref().take(s.leaves.len()).collect()).collect();
-        self.turn += 1;
+        let start = vec![Candidate { on: instance.running(), bonus: 0.0 }];
+        let mut passes = futures.into_iter().map(|future| LeafPass { behind: start.clone(), future });
+        let mut groups: Vec<Vec<LeafPass>> =
+            instance.scenarios.iter().map(|s| passes.by_ref().take(s.leaves.len()).collect()).collect();
+        self.iteration += 1;
         for period in 0..instance.periods.len() {
-            let slot = self.solve_period(period, schedule, &groups, dual.curves(period));
-            match schedule.slots.get_mut(period) {
-                Some(known) => slot.into_iter().for_each(|slot| *known = slot),
-                None => schedule.slots.extend(slot),
+            let bids = self.solve_period(period, schedule, &groups, dual.curves(period));
+            match schedule.periods.get_mut(period) {
+                Some(known) => bids.into_iter().for_each(|bids| *known = bids),
+                None => schedule.periods.extend(bids),
             }
-            groups.par_iter_mut().zip(&schedule.slots[period].decisions).with_min_len(8).for_each(
-                |(walkers, decision)| {
-                    for (walker, rewards) in walkers.iter_mut().zip(&decision.rewards) {
-                        let worth = |at: &Offer| Offer {
+            groups.par_iter_mut().zip(&schedule.periods[period].decisions).with_min_len(8).for_each(
+                |(passes, decision)| {
+                    for (pass, rewards) in passes.iter_mut().zip(&decision.rewards) {
+                        let worth = |at: &Candidate| Candidate {
                             on: at.on,
-                            bonus: at.bonus + arriving(instance, &walker.behind, at.on).0,
+                            bonus: at.bonus + arriving(instance, &pass.behind, at.on).0,
                         };
-                        walker.behind = rewards.iter().map(worth).collect();
+                        pass.behind = rewards.iter().map(worth).collect();
                     }
                 },
             );
         }
         let ends = groups.iter().flatten().zip(&instance.leaves);
-        schedule.value = ends.map(|(walker, leaf)| leaf.probability * arriving(instance, &walker.behind, 0).0).sum();
+        schedule.value = ends.map(|(pass, leaf)| leaf.probability * arriving(instance, &pass.behind, 0).0).sum();
     }
 
-    /// The best slot found for a period, or `None` if the schedule's own is as good.
+    /// The best bids found for a period, or `None` if the schedule's own is as good.
     fn solve_period(
         &mut self,
         period: usize,
         schedule: &Schedule,
-        groups: &[Vec<Walker>],
+        groups: &[Vec<LeafPass>],
         hints: &[Vec<u32>],
-    ) -> Option<Slot> {
-        let (instance, stage, known) = (self.instance, &mut self.stages[period], schedule.slots.get(period));
-        let prepare = |(scratch, menu): &mut (Scratch, Menu), (scenario, node): (usize, &mut Node)| {
+    ) -> Option<PeriodBids> {
+        let (instance, stage, known) = (self.instance, &mut self.stages[period], schedule.periods.get(period));
+        let prepare = |(scratch, candidates): &mut (Scratch, Candidates), (scenario, node): (usize, &mut Node)| {
             let (mut worth, mut shift) = (0.0, 0.0);
-            for (leg, walker) in groups[scenario].iter().enumerate() {
-                let around = |on| walker.around(instance, period, on);
-                Place { instance, scenario, leg, period }.promising(
+            for (branch, pass) in groups[scenario].iter().enumerate() {
+                let around = |on| pass.around(instance, period, on);
+                LeafPeriod { instance, scenario, branch, period }.for_bids(
                     node,
-                    &walker.likely(instance, period),
+                    &pass.likely(instance, period),
                     around,
-                    menu,
+                    candidates,
                 );
                 // Rounded differences stay the same from sweep to sweep when nothing nearby has changed.
-                let level = menu.offers[0].bonus;
-                menu.offers.iter_mut().for_each(|offer| offer.bonus = ((offer.bonus - level) * 1e6).round() * 1e-6);
-                node.set_menu(leg, menu);
-                let probability = instance.leaves[instance.scenarios[scenario].leaves.start + leg].probability;
-                let rewards = known.iter().flat_map(|slot| &slot.decisions[scenario].rewards[leg]);
+                let level = candidates.sets[0].bonus;
+                candidates.sets.iter_mut().for_each(|set| set.bonus = ((set.bonus - level) * 1e6).round() * 1e-6);
+                node.set_candidates(branch, candidates);
+                let probability = instance.leaves[instance.scenarios[scenario].leaves.start + branch].probability;
+                let rewards = known.iter().flat_map(|bids| &bids.decisions[scenario].rewards[branch]);
                 worth += probability * rewards.map(|at| at.bonus + around(at.on)).fold(f64::NEG_INFINITY, f64::max);
                 shift += probability * level;
             }
@@ -186,13 +187,13 @@ impl<'a> Primal<'a> {
         let worths: Vec<f64> = stage.nodes.par_iter_mut().enumerate().map_init(Default::default, prepare).collect();
         let (base, top) = room(instance, &schedule.blocks, period)?;
         let mut curves: Vec<Vec<u32>> =
-            hints.iter().rev().take(2).chain(known.map(|slot| &slot.levels)).cloned().collect();
+            hints.iter().rev().take(2).chain(known.map(|bids| &bids.levels)).cloned().collect();
         let mut best = (known.map_or(f64::NEG_INFINITY, |_| worths.iter().sum::<f64>() + 1e-5), None);
         let mut chosen = vec![Chosen::default(); stage.nodes.len()];
         for attempt in 0..3 {
             let tables: Vec<_> = stage.nodes.iter().map(Node::table).collect();
             let values = Values { tables: &tables, base: &base, tick: instance.tick, top };
-            let (levels, promised) = stage.chain.search(&values, &curves, self.turn + attempt);
+            let (levels, promised) = stage.chain.search(&values, &curves, self.iteration + attempt);
             if promised <= best.0 && known.is_some() {
                 break;
             }
@@ -200,7 +201,7 @@ impl<'a> Primal<'a> {
             let each = stage.nodes.par_iter_mut().zip(&mut chosen).enumerate();
             each.for_each_init(Scratch::default, |scratch, (scenario, (node, chosen))| {
                 if !chosen.is_fresh || chosen.decision.choice.commitment != commitments[scenario] {
-                    let band = known.map(|slot| slot.decisions[scenario].choice.band);
+                    let band = known.map(|bids| bids.decisions[scenario].choice.band);
                     let ((worth, decision), tightened) = node.decide(commitments[scenario], band, scratch);
                     node.refresh(scratch);
                     *chosen = Chosen { decision, worth, is_fresh: !tightened };
@@ -211,7 +212,7 @@ impl<'a> Primal<'a> {
             if worth > best.0 || (known.is_none() && best.1.is_none()) {
                 best = (
                     worth,
-                    Some(Slot { levels, decisions: chosen.iter().map(|node| node.decision.clone()).collect() }),
+                    Some(PeriodBids { levels, decisions: chosen.iter().map(|node| node.decision.clone()).collect() }),
                 );
             }
             if chosen.iter().all(|node| node.is_fresh) || promised - worth < 0.02 {
@@ -226,10 +227,10 @@ impl<'a> Primal<'a> {
         let instance = self.instance;
         let paths: Vec<_> =
             (0..instance.leaves.len()).into_par_iter().map(|leaf| schedule.path(instance, leaf)).collect();
-        let by_period = self.stages.par_iter_mut().zip(&schedule.slots).enumerate().map(|(period, (stage, slot))| {
+        let by_period = self.stages.par_iter_mut().zip(&schedule.periods).enumerate().map(|(period, (stage, bids))| {
             let run = |(index, leaf): (usize, &super::instance::Leaf)| {
-                let leg = index - instance.scenarios[leaf.scenario].leaves.start;
-                stage.nodes[leaf.scenario].run(&slot.decisions[leaf.scenario].choice, leg, paths[index][period])
+                let branch = index - instance.scenarios[leaf.scenario].leaves.start;
+                stage.nodes[leaf.scenario].run(&bids.decisions[leaf.scenario].choice, branch, paths[index][period])
             };
             instance.leaves.iter().enumerate().map(run).collect::<Vec<_>>()
         });
@@ -242,6 +243,6 @@ impl<'a> Primal<'a> {
 
     /// A period's whole curve, in ticks above its least volume.
     pub(super) fn curve(&self, schedule: &Schedule, period: usize) -> Vec<u32> {
-        self.stages[period].chain.spread(&schedule.slots[period].levels, self.instance.volumes)
+        self.stages[period].chain.spread(&schedule.periods[period].levels, self.instance.volumes)
     }
 }

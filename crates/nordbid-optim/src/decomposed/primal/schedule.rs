@@ -2,13 +2,13 @@
 
 use super::super::curve::first_greatest;
 use super::super::instance::{Instance, UnitSet};
-use super::super::node::{Decision, Offer};
+use super::super::node::{Candidate, Decision};
 
 /// Sets of running units, each with the EUR that go with it.
-pub(super) type Worths = Vec<Offer>;
+pub(super) type Worths = Vec<Candidate>;
 
 #[derive(Clone, Debug)]
-pub(in super::super) struct Slot {
+pub(in super::super) struct PeriodBids {
     pub levels: Vec<u32>,
     /// By scenario.
     pub decisions: Vec<Decision>,
@@ -25,22 +25,22 @@ pub(in super::super) struct Block {
 pub(in super::super) struct Schedule {
     pub blocks: Vec<Block>,
     /// By period.
-    pub slots: Vec<Slot>,
-    /// The expected profit of the bid periods with water at its tariff.
+    pub periods: Vec<PeriodBids>,
+    /// The expected profit of the bid periods with water at its multipliers.
     pub value: f64,
 }
 
 /// The best of the sets `before`, less the starts on the way to `on`.
-pub(super) fn arriving(instance: &Instance<'_>, before: &[Offer], on: UnitSet) -> (f64, usize) {
+pub(super) fn arriving(instance: &Instance<'_>, before: &[Candidate], on: UnitSet) -> (f64, usize) {
     first_greatest(before.iter().map(|from| from.bonus - instance.start_cost(from.on, on)))
 }
 
 /// The best of the sets `after`, less the starts on the way from `on`.
-pub(super) fn leaving(instance: &Instance<'_>, after: &[Offer], on: UnitSet) -> (f64, usize) {
+pub(super) fn leaving(instance: &Instance<'_>, after: &[Candidate], on: UnitSet) -> (f64, usize) {
     first_greatest(after.iter().map(|to| to.bonus - instance.start_cost(on, to.on)))
 }
 
-pub(super) fn best_set(worths: &[Offer]) -> Option<UnitSet> {
+pub(super) fn best_set(worths: &[Candidate]) -> Option<UnitSet> {
     worths.get(first_greatest(worths.iter().map(|worth| worth.bonus)).1).map(|worth| worth.on)
 }
 
@@ -48,12 +48,14 @@ impl Schedule {
     /// For each period and one more, the most that a leaf earns from then on with each set running in it.
     pub(super) fn ahead(&self, instance: &Instance<'_>, leaf: usize) -> Vec<Worths> {
         let scenario = instance.leaves[leaf].scenario;
-        let mut ahead = vec![vec![Offer { on: 0, bonus: 0.0 }]];
-        for slot in self.slots.iter().rev() {
-            let rewards = &slot.decisions[scenario].rewards[leaf - instance.scenarios[scenario].leaves.start];
+        let mut ahead = vec![vec![Candidate { on: 0, bonus: 0.0 }]];
+        for bids in self.periods.iter().rev() {
+            let rewards = &bids.decisions[scenario].rewards[leaf - instance.scenarios[scenario].leaves.start];
             let after = &ahead[ahead.len() - 1];
-            let worth =
-                |reward: &Offer| Offer { on: reward.on, bonus: reward.bonus + leaving(instance, after, reward.on).0 };
+            let worth = |reward: &Candidate| Candidate {
+                on: reward.on,
+                bonus: reward.bonus + leaving(instance, after, reward.on).0,
+            };
             ahead.push(rewards.iter().map(worth).collect());
         }
         ahead.reverse();
@@ -62,7 +64,7 @@ impl Schedule {
 
     /// A scenario's commitment in each period.
     pub(in super::super) fn commitments(&self, scenario: usize) -> Vec<f64> {
-        self.slots.iter().map(|slot| slot.decisions[scenario].choice.commitment).collect()
+        self.periods.iter().map(|bids| bids.decisions[scenario].choice.commitment).collect()
     }
 
     /// A leaf's best running units in each period.
@@ -72,7 +74,7 @@ impl Schedule {
             on = ahead.get(leaving(instance, ahead, on).1).map_or(0, |worth| worth.on);
             on
         };
-        self.ahead(instance, leaf)[..self.slots.len()].iter().map(next).collect()
+        self.ahead(instance, leaf)[..self.periods.len()].iter().map(next).collect()
     }
 }
 

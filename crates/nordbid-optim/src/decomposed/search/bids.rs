@@ -1,34 +1,15 @@
-//! The ways in which the search looks for bids, and when it uses each.
+//! The primal heuristics, and when the search uses each.
 
+use super::super::admm::Admm;
 use super::super::primal::{Block, Schedule, nearby_blocks, promising_blocks};
-use super::super::pull::{PROHIBITIVE, Water};
-use super::super::reconcile::Reconciliation;
 use super::super::solution::Solution;
-use super::super::water::Tariff;
+use super::super::tuning::{
+    CLOSING_RHOS, DISPATCH_INTERVAL, DIVING_ADMM_ROUNDS, DIVING_BIASES, DIVING_RHOS, DIVING_STEP_AGE,
+    EARLY_ADMM_ROUNDS, EARLY_RHO, LAST_RHO, OTHER_WEIGHTS, POLISHING_LEEWAYS, POLISHING_RHO, REPAIRS,
+};
+use super::super::water::WaterMultipliers;
+use super::super::water_cost::{PROHIBITIVE, WaterCost};
 use super::Search;
-
-/// The rounds of the reconciliation that gives the first bids which suit the ponds.
-const EARLY_ROUNDS: usize = 8;
-/// Stiffnesses, as multiples of the mean price: where the early and the last reconciliations start, and where all end.
-const EARLY_PULL: f64 = 1.0;
-const LAST_PULLS: [f64; 2] = [0.2, 0.8];
-const STRONGEST_PULL: f64 = 8.0;
-/// The rounds of the reconciliations before and after hardening, and where their stiffnesses start.
-const HARDENING_ROUNDS: [usize; 2] = [19, 40];
-const HARDENING_PULLS: [f64; 2] = [0.5, 1.5];
-/// The first and the last [leaning](super::super::dual::Dual::lean) of the hardening.
-const LEANINGS: [f64; 2] = [0.025, 0.2];
-/// While the periods lean, steps stay as long as after this many, so that the prices keep up.
-const HARDENING_AGE: usize = 22;
-/// A sweep cannot undo a start that several periods rely on, so small problems also try stopping units sooner and later.
-const OTHER_TRUSTS: [f64; 3] = [0.0, 0.5, 2.0];
-/// A reconciliation's bids are dispatched after every so many rounds of its second half.
-const DISPATCH_INTERVAL: usize = 10;
-/// The shares of the capacity by which polishing lets commitments move, and its stiffness.
-const LEEWAYS: [f64; 2] = [1.0, 0.02];
-const POLISHING_PULL: f64 = 300.0;
-/// How often units are stopped where they overdraw, before a reconciliation gives up.
-const REPAIRS: usize = 6;
 
 impl Search<'_> {
     fn keep(&mut self, solution: Solution, source: &str) {
@@ -47,26 +28,26 @@ impl Search<'_> {
         self.best.as_ref().map_or_else(Vec::new, |best| best.schedule.blocks.clone())
     }
 
-    fn dispatch(&mut self, schedule: Schedule, water: Option<&[Tariff]>) -> Solution {
+    fn dispatch(&mut self, schedule: Schedule, water: Option<&[WaterMultipliers]>) -> Solution {
         let plain = self.plain && water.is_none();
         Solution::new(
             self.instance,
             self.river,
             &mut self.primal,
             schedule,
-            water.unwrap_or(&self.dual.prices().water),
+            water.unwrap_or(&self.dual.multipliers().water),
             plain,
         )
     }
 
-    /// Whether the river's limits cost the latest bids too much for better prices alone to mend.
+    /// Whether the river's limits cost the latest bids too much for better multipliers alone to mend.
     fn is_tight(&self, bound: f64) -> bool {
         self.binding && self.loss >= (0.25 * self.open(bound)).max(4.0 * self.allowance(bound))
     }
 
-    pub(super) fn bid_on_the_way(&mut self, iteration: usize, estimate: f64) {
+    pub(super) fn find_bids(&mut self, iteration: usize, estimate: f64) {
         if iteration == 0 {
-            self.bid_at_prices(Vec::new(), 0);
+            self.sweep(Vec::new(), 0);
             if self.profit().is_none() {
                 self.stand_still();
             }
@@ -74,42 +55,42 @@ impl Search<'_> {
         }
         let is_early = iteration < 20;
         if is_early || !self.is_tight(estimate) {
-            self.bid_at_prices(Vec::new(), 3);
+            self.sweep(Vec::new(), 3);
         }
         if is_early && self.is_tight(estimate) {
-            self.reconcile(EARLY_ROUNDS, EARLY_PULL);
+            self.run_admm(EARLY_ADMM_ROUNDS, EARLY_RHO);
         }
     }
 
-    pub(super) fn bid_at_the_end(&mut self) {
+    pub(super) fn finish_bids(&mut self) {
         if self.ending().is_none() {
-            self.bid_at_prices(Vec::new(), 6);
+            self.sweep(Vec::new(), 6);
         }
         if self.ending().is_none() && !self.instance.spans.is_empty() {
             let blocks =
                 promising_blocks(self.instance, &self.dual, 0.01 * self.open(self.bound).min(self.bound.abs()));
             if !blocks.is_empty() {
-                self.bid_at_prices(blocks, 6);
+                self.sweep(blocks, 6);
             }
             self.vary_blocks();
         }
-        let ((attempts, rounds), is_small) = (self.effort.reconciliations(), self.effort.is_small());
-        for first_pull in LAST_PULLS.into_iter().take(attempts - usize::from(self.has_hardened)) {
+        let ((attempts, rounds), is_small) = (self.effort.admm_runs(), self.effort.is_small());
+        for first_rho in CLOSING_RHOS.into_iter().take(attempts - usize::from(self.has_dived)) {
             if self.ending().is_none() && self.binding && self.loss > 0.05 * self.open(self.bound).min(self.bound.abs())
             {
-                self.reconcile(rounds, first_pull);
+                self.run_admm(rounds, first_rho);
             }
         }
-        for trust in OTHER_TRUSTS.into_iter().filter(|_| is_small) {
+        for weight in OTHER_WEIGHTS.into_iter().filter(|_| is_small) {
             if self.ending().is_none() {
-                self.bid_with_trust(self.best_blocks(), 3, trust);
+                self.sweep_weighted(self.best_blocks(), 3, weight);
             }
         }
-        LEEWAYS.into_iter().for_each(|share| self.polish(share));
+        POLISHING_LEEWAYS.into_iter().for_each(|share| self.polish(share));
     }
 
     /// Moves the best bids to the outputs that the leaves prefer within a `share` of the capacity, with the same units
-    /// running. That ends what a reconciliation only comes near, wherever scenarios have price points to themselves.
+    /// running. That reaches what ADMM only comes near, wherever scenarios have price points to themselves.
     fn polish(&mut self, share: f64) {
         let leeway = share
             * self.instance.tick
@@ -117,24 +98,25 @@ impl Search<'_> {
         let Some(best) = self.best.as_ref().filter(|_| self.binding && leeway > 0.0 && self.ending().is_none()) else {
             return;
         };
-        let mut state = Reconciliation::near(best.schedule.clone(), &self.dual, &mut self.primal, self.river, leeway);
-        state.move_bids(&self.dual, &mut self.primal, POLISHING_PULL * self.instance.price_level);
+        let mut state = Admm::near(best.schedule.clone(), &self.dual, &mut self.primal, self.river, leeway);
+        state.move_bids(&self.dual, &mut self.primal, POLISHING_RHO * self.instance.price_level);
         let solution = self.dispatch(state.schedule, Some(&state.water));
         self.keep(solution, "polishing");
     }
 
-    /// Builds bids at the dual's prices and improves them.
-    fn bid_at_prices(&mut self, blocks: Vec<Block>, sweeps: usize) {
-        self.bid_with_trust(blocks, sweeps, 1.0);
+    /// Builds bids at the multipliers, and improves them by so many sweeps.
+    fn sweep(&mut self, blocks: Vec<Block>, sweeps: usize) {
+        self.sweep_weighted(blocks, sweeps, 1.0);
     }
 
-    /// See [`Primal::build`](super::super::primal::Primal::build) for the `trust`.
-    fn bid_with_trust(&mut self, blocks: Vec<Block>, sweeps: usize, trust: f64) {
-        let water = &self.dual.prices().water;
-        self.primal.set_water(|leaf| Water::priced(&water[leaf].prices));
-        let rents = self.instance.leaves.iter().zip(water).map(|(leaf, tariff)| leaf.probability * tariff.rent);
-        let rest = self.instance.constant + rents.sum::<f64>();
-        let mut schedule = self.primal.build(&self.dual, blocks, trust);
+    /// See [`Primal::build`](super::super::primal::Primal::build) for the `weight`.
+    fn sweep_weighted(&mut self, blocks: Vec<Block>, sweeps: usize, weight: f64) {
+        let water = &self.dual.multipliers().water;
+        self.primal.set_water(|leaf| WaterCost::priced(&water[leaf].discharge));
+        let values =
+            self.instance.leaves.iter().zip(water).map(|(leaf, multipliers)| leaf.probability * multipliers.value);
+        let rest = self.instance.constant + values.sum::<f64>();
+        let mut schedule = self.primal.build(&self.dual, blocks, weight);
         for _ in 0..sweeps {
             let before = schedule.value;
             self.primal.improve(&mut schedule, &self.dual);
@@ -144,7 +126,7 @@ impl Search<'_> {
                 break;
             }
         }
-        // No dispatch earns more than the schedule does at the tariffs.
+        // No dispatch earns more than the schedule does at the multipliers.
         let priced = schedule.value + rest;
         if self.open(priced) > 0.0 {
             let solution = self.dispatch(schedule, None);
@@ -165,7 +147,7 @@ impl Search<'_> {
                     return;
                 }
                 trials -= 1;
-                self.bid_at_prices(blocks, 2);
+                self.sweep(blocks, 2);
                 self.loss = self.loss.max(loss);
                 if self.profit() > before {
                     break;
@@ -182,46 +164,46 @@ impl Search<'_> {
         let instance = self.instance;
         let price = |cell: usize| instance.units[cell % instance.units.len()].station.map_or(0.0, |_| PROHIBITIVE);
         let prices: Vec<f64> = (0..instance.periods.len() * instance.units.len()).map(price).collect();
-        self.primal.set_water(|_| Water::priced(&prices));
+        self.primal.set_water(|_| WaterCost::priced(&prices));
         let schedule = self.primal.build(&self.dual, Vec::new(), 1.0);
         let solution = self.dispatch(schedule, None);
         self.keep(solution, "standstill");
     }
 
-    pub(super) fn needs_hardening(&self, bound: f64) -> bool {
-        !self.has_hardened && !self.river.ponds().is_empty() && self.is_tight(bound) && self.ending().is_none()
+    pub(super) fn needs_diving(&self, bound: f64) -> bool {
+        !self.has_dived && !self.river.ponds().is_empty() && self.is_tight(bound) && self.ending().is_none()
     }
 
-    /// The bound's periods run many units in some turns and not in others. Here they lean more and more on their habits
-    /// while the prices adapt, until each unit is either on or off. Bids and river then need little reconciling.
-    /// The prices go back to where they were.
-    pub(super) fn harden(&mut self, turns: usize) {
-        self.has_hardened = true;
-        self.reconcile(HARDENING_ROUNDS[0], HARDENING_PULLS[0]);
-        let (before, [first, last]) = (self.dual.walk.clone(), LEANINGS);
-        for turn in 0..turns {
+    /// Diving: the period subproblems run many units in some iterations and not in others. Here they get a growing bias
+    /// towards what they have mostly done, while the multipliers adapt, until each unit is either on or off. ADMM then
+    /// has little left to do. The multipliers go back to where they were.
+    pub(super) fn dive(&mut self, iterations: usize) {
+        self.has_dived = true;
+        self.run_admm(DIVING_ADMM_ROUNDS[0], DIVING_RHOS[0]);
+        let (before, [first, last]) = (self.dual.iterate.clone(), DIVING_BIASES);
+        for iteration in 0..iterations {
             if self.ending().is_some() {
                 break;
             }
-            self.dual.lean(first * (last / first).powf(turn as f64 / turns as f64));
-            self.step(HARDENING_AGE);
+            self.dual.evaluate_diving(first * (last / first).powf(iteration as f64 / iterations as f64));
+            self.step(DIVING_STEP_AGE);
         }
-        self.reconcile(HARDENING_ROUNDS[1], HARDENING_PULLS[1]);
-        self.dual.walk = before;
+        self.run_admm(DIVING_ADMM_ROUNDS[1], DIVING_RHOS[1]);
+        self.dual.iterate = before;
         self.dual.evaluate();
     }
 
-    /// The pull starts weak, so that units can start and stop, and ends strong enough to make bids and river agree.
-    fn reconcile(&mut self, rounds: usize, first_pull: f64) {
-        let (price, penalty) = (self.instance.price_level, self.instance.penalty());
-        let (weakest, strongest) = (first_pull * price, STRONGEST_PULL * price.max(0.5 * penalty));
-        let mut state = Reconciliation::new(&self.dual, self.best_blocks());
+    /// The penalty starts small, so that units can start and stop, and ends large enough to make bids and river agree.
+    fn run_admm(&mut self, rounds: usize, first_rho: f64) {
+        let (price, penalty) = (self.instance.price_level, self.instance.imbalance_penalty());
+        let (first, last) = (first_rho * price, LAST_RHO * price.max(0.5 * penalty));
+        let mut state = Admm::new(&self.dual, self.best_blocks());
         for round in 1..=rounds + REPAIRS {
             if self.ending().is_some() {
                 return;
             }
-            let stiffness = weakest * (strongest / weakest).powf((round as f64 / rounds as f64).min(1.0));
-            state.move_bids(&self.dual, &mut self.primal, stiffness);
+            let rho = first * (last / first).powf((round as f64 / rounds as f64).min(1.0));
+            state.move_bids(&self.dual, &mut self.primal, rho);
             if round >= rounds || (2 * round >= rounds && (rounds - round).is_multiple_of(DISPATCH_INTERVAL)) {
                 let solution = self.dispatch(state.schedule.clone(), Some(&state.water));
                 let is_done = round >= rounds && solution.is_feasible();
@@ -233,7 +215,7 @@ impl Search<'_> {
                     return;
                 }
             }
-            state.move_river(self.river, &mut self.primal, stiffness);
+            state.move_river(self.river, &mut self.primal, rho);
         }
     }
 }

@@ -1,12 +1,8 @@
 //! How much work a search does by default. It depends on the problem's size alone, never on the clock.
 
 use super::super::instance::Instance;
+use super::super::tuning::{BUDGET, POND_BUDGETS};
 use super::super::water::River;
-
-/// Operations, of about a nanosecond each, for lowering the bound, and as many for finding bids that suit the river.
-const BUDGET: u64 = 22_000_000_000;
-/// Ponds have far more prices to settle, and get this many times the budget.
-const POND_BUDGETS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
@@ -47,7 +43,7 @@ impl Effort {
         })
     }
 
-    /// The next iteration at which the prices go to their mean. The last iteration is one, and never follows closely.
+    /// The next iteration at which the multipliers go to their mean. The last iteration is one, and never follows closely.
     pub(super) fn next_stop(self, iteration: usize, binding: bool) -> usize {
         let (last, interval) = (self.iterations(binding).saturating_sub(1), 5 + iteration / 6);
         if iteration + interval + interval / 2 > last { last } else { iteration + interval }
@@ -63,8 +59,8 @@ impl Effort {
         affordable(self.sweep + self.river) > 2000
     }
 
-    /// How many reconciliations end the search, and the rounds of each.
-    pub(super) fn reconciliations(self) -> (usize, usize) {
+    /// How many runs of ADMM end the search, and the rounds of each.
+    pub(super) fn admm_runs(self) -> (usize, usize) {
         let affordable = affordable(self.sweep + self.river);
         let rounds = affordable.min(self.limit.unwrap_or(usize::MAX).saturating_mul(2)).clamp(12, 80);
         ((affordable / (2 * rounds)).max(1), rounds)

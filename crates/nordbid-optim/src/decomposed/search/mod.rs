@@ -8,21 +8,13 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use self::effort::Effort;
-use super::dual::{Dual, Walk};
+use super::dual::{Dual, Iterate};
 use super::instance::Instance;
 use super::primal::Primal;
 use super::solution::Solution;
+use super::tuning::{DIVING_START, LEAST_ROOM, MOST_DIVING_ITERATIONS, STALL};
 use super::water::River;
 use crate::{Error, Progress, SolveOptions, Status};
-
-/// The search ends when, from one round of bids to the next, the bound falls by less than this share of what it must.
-const STANDSTILL: f64 = 0.06;
-/// The share of the gap asked for by which an estimate must meet it, before a proof is tried.
-const LEAST_ROOM: f64 = 0.02;
-/// The iterations after which the prices are good enough to harden the periods' choices.
-const HARDENING: usize = 60;
-/// Past this many turns of hardening, a longer reconciliation gains more for its time.
-const MOST_HARDENING_TURNS: usize = 200;
 
 pub(super) struct Search<'a> {
     instance: &'a Instance<'a>,
@@ -37,8 +29,8 @@ pub(super) struct Search<'a> {
     /// Whether the river's limits have ever cost a schedule anything, and the EUR that they cost the latest one.
     binding: bool,
     loss: f64,
-    /// See [`Self::harden`].
-    has_hardened: bool,
+    /// See [`Self::dive`].
+    has_dived: bool,
     pub best: Option<Solution>,
     pub bound: f64,
 }
@@ -51,19 +43,19 @@ impl<'a> Search<'a> {
         started: Instant,
     ) -> Self {
         let plain = river.has_plain_values();
-        let tariff = |leaf| if plain { river.plain_tariff(leaf) } else { river.market_tariff(leaf) };
+        let multipliers = |leaf| if plain { river.closing_multipliers(leaf) } else { river.relaxed_multipliers(leaf) };
         Self {
             instance,
             options,
             started,
             effort: Effort::new(instance, river, options.iteration_limit()),
-            dual: Dual::new(instance, river, (0..instance.leaves.len()).into_par_iter().map(tariff).collect()),
+            dual: Dual::new(instance, river, (0..instance.leaves.len()).into_par_iter().map(multipliers).collect()),
             primal: Primal::new(instance),
             river,
             plain,
             binding: !river.ponds().is_empty(),
             loss: 0.0,
-            has_hardened: false,
+            has_dived: false,
             best: None,
             bound: f64::INFINITY,
         }
@@ -108,7 +100,7 @@ impl<'a> Search<'a> {
         Some(profit + self.allowance(profit) - estimate).filter(|&room| room >= LEAST_ROOM * self.allowance(profit))
     }
 
-    /// Proves a bound at the prices that gave the `estimate`, giving away at most about a share of the gap.
+    /// Proves a bound at the multipliers that gave the `estimate`, giving away at most about a share of the gap.
     /// Returns whether it is the lowest so far.
     fn certify(&mut self, estimate: f64, share_of_gap: f64) -> Result<bool, Error> {
         let (open, allowance) = (self.profit().map_or(0.0, |profit| estimate - profit), self.allowance(estimate));
@@ -130,9 +122,9 @@ impl<'a> Search<'a> {
         self.dual.step(self.binding.then_some(self.effort.river_interval), age);
     }
 
-    /// Moves the prices. They go to their mean at each stop, and every other stop has a round of bids and a proof.
+    /// Moves the multipliers. They go to their mean at each stop, and every other stop has a round of bids and a proof.
     /// Returns where the bound was lowest.
-    fn descend(&mut self) -> Result<Option<Walk>, Error> {
+    fn descend(&mut self) -> Result<Option<Iterate>, Error> {
         let (mut lowest, mut low, mut at_last_round) = (None, f64::INFINITY, f64::INFINITY);
         let (mut next_stop, mut has_round) = (0, true);
         for iteration in 0.. {
@@ -141,26 +133,26 @@ impl<'a> Search<'a> {
             let is_stop = iteration == next_stop || is_last;
             let is_round = is_stop && has_round;
             if is_stop {
-                self.dual.settle();
+                self.dual.move_to_average();
                 (next_stop, has_round) = (self.effort.next_stop(iteration, self.binding), !has_round);
             }
             let estimate = self.dual.evaluate();
             low = low.min(estimate);
             tracing::debug!(iteration, estimate, profit = self.profit(), "evaluated the Lagrangian");
             if is_round {
-                self.bid_on_the_way(iteration, low);
+                self.find_bids(iteration, low);
                 let missing = (self.open(low) - self.allowance(low)).min(0.03 * low.abs());
-                is_last |= iteration > iterations / 3 && at_last_round - low < STANDSTILL * missing;
+                is_last |= iteration > iterations / 3 && at_last_round - low < STALL * missing;
                 at_last_round = low;
             }
             if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.1)? {
-                lowest = Some(self.dual.walk.clone());
+                lowest = Some(self.dual.iterate.clone());
             }
             if is_round {
                 tracing::info!(iteration, profit = self.profit(), bound = self.bound);
             }
-            if is_round && iteration >= HARDENING.min(iterations / 2) && self.needs_hardening(low) {
-                self.harden(iterations.min(MOST_HARDENING_TURNS));
+            if is_round && iteration >= DIVING_START.min(iterations / 2) && self.needs_diving(low) {
+                self.dive(iterations.min(MOST_DIVING_ITERATIONS));
                 at_last_round = f64::INFINITY;
             }
             if is_last || self.ending().is_some() {
@@ -172,11 +164,11 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn run(&mut self) -> Result<Status, Error> {
-        if let Some(walk) = self.descend()?.filter(|_| !self.meets(self.bound)) {
-            self.dual.walk = walk;
+        if let Some(iterate) = self.descend()?.filter(|_| !self.meets(self.bound)) {
+            self.dual.iterate = iterate;
             let estimate = self.dual.evaluate();
             self.certify(estimate, 0.005)?;
-            self.bid_at_the_end();
+            self.finish_bids();
         }
         Ok(self.ending().unwrap_or(Status::WorkLimit))
     }

@@ -5,24 +5,21 @@ use std::ops::Range;
 
 use super::super::instance::{Curve, Period, Reserve, members, read};
 use super::super::node::Run;
+use super::super::tuning::{NEEDLESS_SPILL_COST, SEGMENT_ROUNDS};
 use super::interior::{Program, Variable};
-use super::program::Manner;
-use super::{River, Tariff};
+use super::program::Setup;
+use super::{River, WaterMultipliers};
 use crate::draft::LeafDecisions;
 
 /// EUR.
-const TOLERANCE: f64 = 1e-4;
-/// The cost of needless spill, as a share of the typical value of water.
-const TIDINESS: f64 = 1e-5;
+const DISPATCH_TOLERANCE: f64 = 1e-4;
 /// Output this far from the PQ curve, in MW, means that segments have filled out of order.
 const OFF_CURVE: f64 = 1e-5;
-/// How often units that leave their curves are tied to one segment, before all are.
-const TYING_ROUNDS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(in super::super) struct Dispatched {
     pub plan: LeafDecisions,
-    /// EUR, less a deterrent on any limit that is missed.
+    /// EUR, less a large penalty on any limit that is missed.
     pub profit: f64,
     pub feasible: bool,
 }
@@ -94,7 +91,7 @@ impl River<'_> {
         leaf: usize,
         commitments: &[f64],
         runs: &[Run],
-        tariff: &Tariff,
+        multipliers: &WaterMultipliers,
         plain: bool,
     ) -> Dispatched {
         if plain {
@@ -103,22 +100,27 @@ impl River<'_> {
                 return dispatched;
             }
         }
-        let manner = Manner {
-            tolerance: TOLERANCE,
-            tidiness: TIDINESS * self.typical,
-            guide: if plain { &[] } else { &tariff.duals },
+        let setup = Setup {
+            tolerance: DISPATCH_TOLERANCE,
+            spill_cost: NEEDLESS_SPILL_COST * self.typical,
+            guide: if plain { &[] } else { &multipliers.rows },
             running: &self.running(runs),
-            ..Manner::PRICING
+            ..Setup::PRICING
         };
-        let relaxed = self.optimise(leaf, commitments, runs, tariff, manner);
+        let relaxed = self.optimise(leaf, commitments, runs, multipliers, setup);
         let Some(natural) = self.with_natural_overflow(leaf, commitments, runs, &relaxed.plan) else { return relaxed };
-        if natural.rank() >= (relaxed.feasible, relaxed.profit - 10.0 * TOLERANCE) {
+        if natural.rank() >= (relaxed.feasible, relaxed.profit - 10.0 * DISPATCH_TOLERANCE) {
             return natural;
         }
         // The program spilled from a reservoir that was not full. It now spills when those flows would fill it.
         let overflowing: Vec<bool> = natural.plan.spill.iter().map(|&flow| flow > 1e-6).collect();
-        let held =
-            self.optimise(leaf, commitments, runs, tariff, Manner { overflowing: &overflowing, guide: &[], ..manner });
+        let held = self.optimise(
+            leaf,
+            commitments,
+            runs,
+            multipliers,
+            Setup { overflowing: &overflowing, guide: &[], ..setup },
+        );
         let held = self.with_natural_overflow(leaf, commitments, runs, &held.plan).unwrap_or(held);
         if held.rank() > natural.rank() { held } else { natural }
     }
@@ -129,11 +131,12 @@ impl River<'_> {
         leaf: usize,
         commitments: &[f64],
         runs: &[Run],
-        tariff: &Tariff,
+        multipliers: &WaterMultipliers,
         leeway: f64,
     ) -> Vec<f64> {
-        let manner = Manner { tolerance: TOLERANCE, running: &self.running(runs), leeway, ..Manner::PRICING };
-        let (plan, units) = (self.optimise(leaf, commitments, runs, tariff, manner).plan, self.instance.units.len());
+        let setup = Setup { tolerance: DISPATCH_TOLERANCE, running: &self.running(runs), leeway, ..Setup::PRICING };
+        let (plan, units) =
+            (self.optimise(leaf, commitments, runs, multipliers, setup).plan, self.instance.units.len());
         (0..self.day_cells()).map(|cell| self.flow(&plan, cell / units, cell % units)).collect()
     }
 
@@ -161,19 +164,19 @@ impl River<'_> {
         leaf: usize,
         commitments: &[f64],
         runs: &[Run],
-        tariff: &Tariff,
-        manner: Manner<'_>,
+        multipliers: &WaterMultipliers,
+        setup: Setup<'_>,
     ) -> Dispatched {
         let units = &self.instance.units;
         let mut curves: Vec<_> =
             self.instance.periods.iter().zip(runs).flat_map(|(period, run)| ranges(period, run)).collect();
-        let mut cuts = tariff.cuts.clone();
+        let mut cuts = multipliers.cuts.clone();
         let mut round = 0;
         loop {
-            let (solution, columns, day) = self.solve(leaf, &mut cuts, manner, |program| {
+            let (solution, columns, day) = self.solve(leaf, &mut cuts, setup, |program| {
                 let each = commitments.iter().zip(runs).enumerate();
                 each.map(|(period, (&sold, run))| {
-                    self.add_period(program, leaf, period, (sold, manner.leeway), run, &curves)
+                    self.add_period(program, leaf, period, (sold, setup.leeway), run, &curves)
                 })
                 .collect::<Vec<_>>()
             });
@@ -206,10 +209,10 @@ impl River<'_> {
                 }
             }
             round += 1;
-            if !strays.iter().any(|stray| stray.2) || round > TYING_ROUNDS + 1 {
+            if !strays.iter().any(|stray| stray.2) || round > SEGMENT_ROUNDS + 1 {
                 return self.account(leaf, commitments, runs, plan);
             }
-            for (cell, power, _) in strays.into_iter().filter(|stray| stray.2 || round > TYING_ROUNDS) {
+            for (cell, power, _) in strays.into_iter().filter(|stray| stray.2 || round > SEGMENT_ROUNDS) {
                 if let Some(pair) = curves[cell].windows(2).find(|pair| power <= pair[1][1] + 1e-9) {
                     curves[cell] = pair.to_vec();
                 }
@@ -237,8 +240,11 @@ impl River<'_> {
             let least = entries.iter().map(|&(row, by)| (row, by * curve[0][0])).chain(once((row, curve[0][1])));
             let first = program.add(Variable::linear(1.0, 1.0, 0.0), least) + 1;
             for pair in curve.windows(2) {
-                let flow =
-                    Variable::linear(0.0, pair[1][0] - pair[0][0], -fee * slope(pair) - 2.0 * TIDINESS * self.typical);
+                let flow = Variable::linear(
+                    0.0,
+                    pair[1][0] - pair[0][0],
+                    -fee * slope(pair) - 2.0 * NEEDLESS_SPILL_COST * self.typical,
+                );
                 program.add(flow, entries.iter().copied().chain(once((row, slope(pair)))));
             }
             units.push((unit, first..program.len()));
@@ -327,7 +333,7 @@ impl River<'_> {
             profit += hours * income - instance.start_cost(before, run.on);
             before = run.on;
         }
-        Dispatched { plan, profit: profit - self.deterrent * missed, feasible: missed == 0.0 && profit.is_finite() }
+        Dispatched { plan, profit: profit - self.big_m * missed, feasible: missed == 0.0 && profit.is_finite() }
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::cholesky::Pattern;
 
-const MOST_ITERATIONS: usize = 80;
+const INTERIOR_ITERATIONS: usize = 80;
 /// A variable with less room than this is fixed.
 const NO_ROOM: f64 = 1e-9;
 
@@ -169,7 +169,7 @@ impl<'a> Program<'a> {
         slack.iter_mut().zip(room).zip(&at.x).for_each(|((slack, room), x)| *slack = room - x);
         let (mut missing, mut work, mut factor) = (vec![0.0; m], vec![0.0; m], vec![0.0; self.pattern.entries()]);
         let mut residual = f64::INFINITY;
-        for iteration in 0..=MOST_ITERATIONS {
+        for iteration in 0..=INTERIOR_ITERATIONS {
             let (x, z, w, slack) = (&mut at.x[..n], &mut at.z[..n], &mut at.w[..n], &mut slack[..n]);
             let (near, far, lower, upper) = (&mut near[..n], &mut far[..n], &mut lower[..n], &mut upper[..n]);
             let (gain, curvature, theta) = (&self.gain[..n], &self.curvature[..n], &mut theta[..n]);
@@ -183,7 +183,7 @@ impl<'a> Program<'a> {
             let unbalanced: f64 = (0..n).map(|j| (reduced[j] + z[j] - w[j]).abs() * room[j]).sum();
             if (residual < 1e-3 * tolerance && gap + unbalanced < tolerance)
                 || gap < 1e-6 * tolerance
-                || iteration == MOST_ITERATIONS
+                || iteration == INTERIOR_ITERATIONS
             {
                 break;
             }

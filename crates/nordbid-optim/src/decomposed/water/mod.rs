@@ -1,7 +1,7 @@
 //! The water of one leaf: what it is worth, and how to pass it within every limit.
 //!
-//! The periods pay a price for each unit's discharge. The river is paid that price for whatever discharge it likes,
-//! and keeps the look-ahead and the closing volumes. The sum of both bounds the profit at any prices.
+//! The periods pay a multiplier for each unit's discharge. The river subproblem is paid it for whatever discharge it
+//! likes, and keeps the look-ahead and the closing volumes. The sum of both bounds the profit at any multipliers.
 
 mod cholesky;
 mod dispatch;
@@ -17,27 +17,28 @@ pub(super) use self::dispatch::Dispatched;
 use self::interior::Variable;
 use self::network::{Network, source};
 pub(super) use self::ponds::Pond;
-use self::program::Manner;
+use self::program::Setup;
 use super::instance::{Instance, UnitSet};
 use super::node::Run;
 
-/// What one leaf's units pay for water in the bid periods.
+/// The multipliers on one leaf's discharge in the bid periods, and the duals of the river's rows that they follow from.
 #[derive(Clone, Debug)]
-pub(super) struct Tariff {
+pub(super) struct WaterMultipliers {
     /// [period × units + unit] in EUR per hour and m³/s.
-    pub prices: Vec<f64>,
-    /// The most that the river earns at these prices, in EUR.
-    pub rent: f64,
+    pub discharge: Vec<f64>,
+    /// The river subproblem's value at these multipliers, in EUR.
+    pub value: f64,
     /// By set, the cuts that the leaf's programs hold.
     cuts: Vec<Vec<usize>>,
-    duals: Vec<f64>,
+    rows: Vec<f64>,
 }
 
-impl Tariff {
-    /// Moves a share of the way to another tariff. The rent is convex in the prices, so the mixed one is not too low.
+impl WaterMultipliers {
+    /// Moves a share of the way to others. The value is convex in the multipliers, so the mixed one is not too low.
     pub(super) fn approach(&mut self, other: &Self, share: f64) {
-        let own = self.prices.iter_mut().chain(&mut self.duals).chain([&mut self.rent]);
-        own.zip(other.prices.iter().chain(&other.duals).chain([&other.rent])).for_each(|(a, b)| *a += share * (b - *a));
+        let own = self.discharge.iter_mut().chain(&mut self.rows).chain([&mut self.value]);
+        own.zip(other.discharge.iter().chain(&other.rows).chain([&other.value]))
+            .for_each(|(a, b)| *a += share * (b - *a));
         self.cuts.clone_from(&other.cuts);
     }
 }
@@ -50,7 +51,7 @@ pub(super) struct River<'a> {
     /// A typical value of 1 m³/s for a period, in EUR.
     typical: f64,
     /// The price of missing a limit by that much. No use of water earns as much.
-    deterrent: f64,
+    big_m: f64,
     /// [period × units + unit]: the range of discharge in the bid periods.
     flow_ranges: Vec<[f64; 2]>,
     /// [period × reservoirs + reservoir]: whether discharge and bypass alone can break the lower limit.
@@ -98,7 +99,7 @@ impl<'a> River<'a> {
             instance,
             ponds: ponds::ponds(instance, &network),
             typical: (instance.price_level * energy / instance.units.len().max(1) as f64).max(stored).max(0.1),
-            deterrent: 4.0 * (dearest * energy + stored).max(1.0) + shortfalls,
+            big_m: 4.0 * (dearest * energy + stored).max(1.0) + shortfalls,
             flow_ranges: ranges.collect(),
             can_run_dry: can_run_dry(instance, &network),
             network,
@@ -121,16 +122,21 @@ impl<'a> River<'a> {
         self.network.discharge[cell].iter().map(|&(row, by)| by * duals[row]).sum::<f64>() / self.instance.hours
     }
 
-    fn rent(&self, leaf: usize, duals: &[f64], cuts: &[Vec<usize>]) -> f64 {
+    fn value(&self, leaf: usize, duals: &[f64], cuts: &[Vec<usize>]) -> f64 {
         let mut program = self.empty_program().for_bound();
-        self.add_river(&mut program, leaf, cuts, Manner::PRICING);
+        self.add_river(&mut program, leaf, cuts, Setup::PRICING);
         program.bound(duals)
     }
 
-    /// Without a `leaf` the rent is left infinite.
-    fn tariff(&self, leaf: Option<usize>, duals: Vec<f64>, cuts: Vec<Vec<usize>>) -> Tariff {
-        let prices = (0..self.day_cells()).map(|cell| self.price(cell, &duals)).collect();
-        Tariff { prices, rent: leaf.map_or(f64::INFINITY, |leaf| self.rent(leaf, &duals, &cuts)), cuts, duals }
+    /// Without a `leaf` the value is left infinite.
+    fn multipliers(&self, leaf: Option<usize>, duals: Vec<f64>, cuts: Vec<Vec<usize>>) -> WaterMultipliers {
+        let discharge = (0..self.day_cells()).map(|cell| self.price(cell, &duals)).collect();
+        WaterMultipliers {
+            discharge,
+            value: leaf.map_or(f64::INFINITY, |leaf| self.value(leaf, &duals, &cuts)),
+            cuts,
+            rows: duals,
+        }
     }
 
     /// The duals when every reservoir's water has its closing value throughout.
@@ -142,7 +148,7 @@ impl<'a> River<'a> {
         duals
     }
 
-    /// Whether the closing values are the right prices as long as no reservoir meets a limit.
+    /// Whether the closing values are the best multipliers as long as no reservoir meets a limit.
     pub(super) fn has_plain_values(&self) -> bool {
         let (network, duals) = (&self.network, self.plain_duals());
         let cannot_gain = |column: &Column| {
@@ -156,34 +162,47 @@ impl<'a> River<'a> {
     }
 
     /// Prices water at its closing value.
-    pub(super) fn plain_tariff(&self, leaf: usize) -> Tariff {
-        self.tariff(Some(leaf), self.plain_duals(), self.first_cuts())
+    pub(super) fn closing_multipliers(&self, leaf: usize) -> WaterMultipliers {
+        self.multipliers(Some(leaf), self.plain_duals(), self.first_cuts())
     }
 
-    /// Prices water as a producer would who knew the leaf's prices and could run any unit in part.
-    pub(super) fn market_tariff(&self, leaf: usize) -> Tariff {
+    /// The duals of the leaf's linear relaxation, in which its prices are known and any unit may run in part.
+    pub(super) fn relaxed_multipliers(&self, leaf: usize) -> WaterMultipliers {
         let mut cuts = self.first_cuts();
-        let (solution, ..) = self.solve(leaf, &mut cuts, Manner::PRICING, |program| {
+        let (solution, ..) = self.solve(leaf, &mut cuts, Setup::PRICING, |program| {
             (0..self.day_cells()).for_each(|cell| self.add_relaxed_unit(program, leaf, cell, 1.0, &[]));
         });
-        self.tariff(Some(leaf), solution.duals, cuts)
+        self.multipliers(Some(leaf), solution.duals, cuts)
     }
 
-    /// A proximal step: each price rises by its unit's `stiffness` times the discharge `wanted` less what the river
+    /// A proximal step: each multiplier rises by its unit's `rho` times the discharge `wanted` less what the river
     /// passes. The river spills at least what is `spilt`, by period and reservoir.
-    pub(super) fn step(&self, leaf: usize, tariff: &mut Tariff, wanted: &[f64], spilt: &[f64], stiffness: &[f64]) {
-        let (_, duals, cuts) = self.pass(leaf, tariff, wanted, Manner { spilt, ..Manner::PRICING }, stiffness);
-        *tariff = self.tariff(Some(leaf), duals, cuts);
+    pub(super) fn step(
+        &self,
+        leaf: usize,
+        multipliers: &mut WaterMultipliers,
+        wanted: &[f64],
+        spilt: &[f64],
+        rho: &[f64],
+    ) {
+        let (_, duals, cuts) = self.pass(leaf, multipliers, wanted, Setup { spilt, ..Setup::PRICING }, rho);
+        *multipliers = self.multipliers(Some(leaf), duals, cuts);
     }
 
-    /// The same with one stiffness, in EUR/MWh, and any spill. Returns what the river passes, and leaves the
-    /// tariff's rent infinite.
-    pub(super) fn follow_bids(&self, leaf: usize, tariff: &mut Tariff, runs: &[Run], stiffness: f64) -> Vec<f64> {
+    /// The same as a step of ADMM towards the discharge of `runs`, with one `rho` in EUR/MWh and any spill. Returns
+    /// what the river passes, and leaves the subproblem's value infinite.
+    pub(super) fn follow_bids(
+        &self,
+        leaf: usize,
+        multipliers: &mut WaterMultipliers,
+        runs: &[Run],
+        rho: f64,
+    ) -> Vec<f64> {
         let wanted: Vec<f64> = runs.iter().flat_map(|run| &run.units).map(|unit| unit.flow).collect();
-        let manner = Manner { running: &self.running(runs), ..Manner::PRICING };
-        let stiffness: Vec<f64> = self.instance.units.iter().map(|unit| unit.stiffness(stiffness)).collect();
-        let (passed, duals, cuts) = self.pass(leaf, tariff, &wanted, manner, &stiffness);
-        *tariff = self.tariff(None, duals, cuts);
+        let setup = Setup { running: &self.running(runs), ..Setup::PRICING };
+        let rho: Vec<f64> = self.instance.units.iter().map(|unit| unit.rho(rho)).collect();
+        let (passed, duals, cuts) = self.pass(leaf, multipliers, &wanted, setup, &rho);
+        *multipliers = self.multipliers(None, duals, cuts);
         passed
     }
 
@@ -199,28 +218,24 @@ impl<'a> River<'a> {
         runs.iter().map(|run| self.instance.units_of(run.on)).collect()
     }
 
-    /// The flows that earn most at a tariff, less a square penalty on missing the `wanted`; with the duals and cuts.
+    /// The flows that earn most at the multipliers, less a square penalty on missing the `wanted`; with the duals and
+    /// cuts.
     fn pass(
         &self,
         leaf: usize,
-        tariff: &Tariff,
+        multipliers: &WaterMultipliers,
         wanted: &[f64],
-        manner: Manner<'_>,
-        stiffness: &[f64],
+        setup: Setup<'_>,
+        rho: &[f64],
     ) -> (Vec<f64>, Vec<f64>, Vec<Vec<usize>>) {
         let hours = self.instance.hours;
-        let mut cuts = tariff.cuts.clone();
-        let manner = Manner { guide: &tariff.duals, ..manner };
-        let (solution, columns, ()) = self.solve(leaf, &mut cuts, manner, |program| {
-            for (cell, (&price, &wanted)) in tariff.prices.iter().zip(wanted).enumerate() {
-                let ([low, high], stiffness) = (self.flow_ranges[cell], stiffness[cell % stiffness.len()]);
-                let flow = Variable {
-                    low,
-                    high,
-                    gain: hours * (price + stiffness * wanted),
-                    curvature: hours * stiffness,
-                    guess: wanted,
-                };
+        let mut cuts = multipliers.cuts.clone();
+        let setup = Setup { guide: &multipliers.rows, ..setup };
+        let (solution, columns, ()) = self.solve(leaf, &mut cuts, setup, |program| {
+            for (cell, (&price, &wanted)) in multipliers.discharge.iter().zip(wanted).enumerate() {
+                let ([low, high], rho) = (self.flow_ranges[cell], rho[cell % rho.len()]);
+                let flow =
+                    Variable { low, high, gain: hours * (price + rho * wanted), curvature: hours * rho, guess: wanted };
                 program.add(flow, self.network.discharge[cell].iter().copied());
             }
         });

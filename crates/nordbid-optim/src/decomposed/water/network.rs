@@ -7,10 +7,8 @@ use std::ops::Range;
 use nordbid_hydro::program::{Column, Cut, Quantity, RiverProgram, Rule};
 
 use super::super::instance::Instance;
+use super::super::tuning::CUT_ROWS;
 use super::cholesky::Pattern;
-
-/// The most cuts of one set that a program holds at a time.
-const CUT_ROWS: usize = 24;
 
 pub(super) type Entries = Vec<(usize, f64)>;
 

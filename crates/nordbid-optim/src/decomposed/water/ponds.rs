@@ -1,7 +1,7 @@
 //! The small reservoirs whose level the bound follows together with the starts and stops of their unit.
 //!
-//! With prices alone, a mix of schedules can pass a pond's inflow through a unit that is partly on, and pay only part
-//! of a start. So each schedule in the mix must keep the pond within its limits by itself.
+//! With multipliers alone, a mix of schedules can pass a pond's inflow through a unit that is partly on, and pay only
+//! part of a start. So each schedule in the mix must keep the pond within its limits by itself.
 //!
 //! Water is in m³/s times periods, and vectors have a value for each bid period.
 
@@ -10,7 +10,7 @@ use nordbid_hydro::program::Column;
 
 use super::super::instance::Instance;
 use super::network::{Network, arrivals, source};
-use super::{River, Tariff};
+use super::{River, WaterMultipliers};
 
 #[derive(Clone, Debug)]
 pub(in super::super) struct Pond {
@@ -30,7 +30,7 @@ pub(in super::super) struct Pond {
     /// The most that they bring.
     pub most_fed: Vec<f64>,
     /// The spills and the bypasses that can bring more: each one's place in the network, and the period of arrival.
-    pub floods: [Vec<(usize, usize)>; 2],
+    pub diversions: [Vec<(usize, usize)>; 2],
     /// The pond that its spill runs into, if any, and each period's spill with when and what share of it arrives.
     pub below: Option<usize>,
     pub spills: Vec<(usize, usize, f64)>,
@@ -104,7 +104,7 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
             most_fed,
             below: None,
             spills: spills.unwrap_or_default(),
-            floods: [&network.spill, &network.bypass].map(|columns| {
+            diversions: [&network.spill, &network.bypass].map(|columns| {
                 let open = |&(cell, ..): &(usize, usize, f64)| columns[cell].bounds[1] > columns[cell].bounds[0];
                 reaching(instance, entries(columns), reservoir).filter(open).map(|(cell, at, _)| (cell, at)).collect()
             }),
@@ -119,33 +119,39 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
 }
 
 impl River<'_> {
-    /// By pond and period, the EUR that its schedule pays for a flood (spill and bypass from above) and for its own spill.
+    /// By pond and period, the EUR that its schedule pays for water diverted to it (spill and bypass from above) and
+    /// for its own spill.
     ///
-    /// The tolls are not negative, and leave the tariff's rent as it is: they share out what the river would lose by the
-    /// same flows. That on a flood is as near as it can be to the one `asked` for.
-    pub(in super::super) fn tolls(&self, tariff: &Tariff, asked: impl Fn(usize, usize) -> f64) -> Vec<Vec<[f64; 2]>> {
+    /// These multipliers are not negative, and leave the river subproblem's value as it is: they share out the reduced
+    /// costs of the same flows. That on diverted water is as near as it can be to the one `asked` for.
+    pub(in super::super) fn spill_multipliers(
+        &self,
+        multipliers: &WaterMultipliers,
+        asked: impl Fn(usize, usize) -> f64,
+    ) -> Vec<Vec<[f64; 2]>> {
         let (network, periods) = (&self.network, self.instance.periods.len());
         let loss = |column: &Column| {
-            let cost: f64 = column.entries.iter().map(|&(row, by)| by * tariff.duals[row]).sum();
-            if column.bounds[1] > column.bounds[0] { (cost - column.gain_eur).max(0.0) } else { self.deterrent }
+            let cost: f64 = column.entries.iter().map(|&(row, by)| by * multipliers.rows[row]).sum();
+            if column.bounds[1] > column.bounds[0] { (cost - column.gain_eur).max(0.0) } else { self.big_m }
         };
-        let tolls = self.ponds.iter().enumerate().map(|(index, pond)| {
-            let mut flood = vec![self.deterrent; periods];
-            for (columns, floods) in [&network.spill, &network.bypass].into_iter().zip(&pond.floods) {
-                for &(cell, at) in floods {
-                    flood[at] = flood[at].min(loss(&columns[cell])).min(asked(index, at)).max(0.0);
+        let spill_multipliers = self.ponds.iter().enumerate().map(|(index, pond)| {
+            let mut diverted = vec![self.big_m; periods];
+            for (columns, diversions) in [&network.spill, &network.bypass].into_iter().zip(&pond.diversions) {
+                for &(cell, at) in diversions {
+                    diverted[at] = diverted[at].min(loss(&columns[cell])).min(asked(index, at)).max(0.0);
                 }
             }
             let spill = network.spill.iter().skip(pond.reservoir).step_by(network.closing.len());
-            flood.into_iter().zip(spill).map(|(flood, spill)| [flood, loss(spill)]).collect()
+            diverted.into_iter().zip(spill).map(|(diverted, spill)| [diverted, loss(spill)]).collect()
         });
-        let mut tolls: Vec<Vec<[f64; 2]>> = tolls.collect();
+        let mut spill_multipliers: Vec<Vec<[f64; 2]>> = spill_multipliers.collect();
         for (index, pond) in self.ponds.iter().enumerate() {
             let Some(below) = pond.below else { continue };
             for &(period, at, share) in &pond.spills {
-                tolls[index][period][1] = (tolls[index][period][1] - share * tolls[below][at][0]).max(0.0);
+                spill_multipliers[index][period][1] =
+                    (spill_multipliers[index][period][1] - share * spill_multipliers[below][at][0]).max(0.0);
             }
         }
-        tolls
+        spill_multipliers
     }
 }

@@ -5,22 +5,18 @@ use std::iter::once;
 use nordbid_hydro::program::{Column, Cut, Quantity};
 
 use super::super::instance::UnitSet;
+use super::super::tuning::{CLOSE_CALL, CUT_ROUNDS};
 use super::River;
 use super::interior::{Program, Solution, Variable};
 use super::network::source;
 
-/// A choice in the look-ahead is a close call if it gains or loses less than this share of the typical value of water.
-const CLOSE_CALL: f64 = 0.02;
-/// How often a program is solved again with a cut that its closing volumes break.
-const CUT_ROUNDS: usize = 12;
-
 /// How a program is built and solved.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Manner<'a> {
+pub(super) struct Setup<'a> {
     /// EUR.
     pub tolerance: f64,
     /// A cost on spill and bypass that keeps water from moving for no gain.
-    pub tidiness: f64,
+    pub spill_cost: f64,
     /// The duals of a similar program, if any. What is no close call in the look-ahead under them is taken as settled.
     pub guide: &'a [f64],
     /// [period × reservoirs + reservoir]: the least spill, if any.
@@ -34,10 +30,10 @@ pub(super) struct Manner<'a> {
     pub leeway: f64,
 }
 
-impl Manner<'_> {
-    /// For finding prices. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
+impl Setup<'_> {
+    /// For finding multipliers. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
     pub(super) const PRICING: Self =
-        Self { tolerance: 0.1, tidiness: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], leeway: 0.0 };
+        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], leeway: 0.0 };
 }
 
 /// Where the kinds of variable start.
@@ -119,51 +115,52 @@ impl River<'_> {
         program: &mut Program<'_>,
         leaf: usize,
         cuts: &[Vec<usize>],
-        manner: Manner<'_>,
+        setup: Setup<'_>,
     ) -> Columns {
-        let Manner { tidiness, guide, spilt, .. } = manner;
-        // Spill and relief stay open just after the bid periods, to make up for whatever those do.
+        let Setup { spill_cost, guide, spilt, .. } = setup;
+        // Spill and the elastic variables stay open just after the bid periods, to make up for whatever those do.
         let guide_at = |period: usize| if period > self.instance.periods.len() { guide } else { &[] };
         let (network, count) = (&self.network, self.network.closing.len());
         let overflowing = |cell: usize| {
-            manner.overflowing.get(cell).copied().filter(|_| self.instance.problem.water().overflows(cell % count))
+            setup.overflowing.get(cell).copied().filter(|_| self.instance.problem.water().overflows(cell % count))
         };
         for (cell, column) in network.spill.iter().enumerate() {
             let most = if overflowing(cell) == Some(false) { 0.0 } else { column.bounds[1] };
             let spill = Variable::linear(
                 spilt.get(cell).map_or(0.0, |least| least.min(most)),
                 most,
-                column.gain_eur - tidiness,
+                column.gain_eur - spill_cost,
             );
             self.add_guided(program, spill, &column.entries, guide_at(cell / count));
         }
         let bypass = program.len();
         for column in &network.bypass {
-            program.add(Variable { gain: -0.5 * tidiness, ..variable(column) }, column.entries.iter().copied());
+            program.add(Variable { gain: -0.5 * spill_cost, ..variable(column) }, column.entries.iter().copied());
         }
         let closing = program.len();
         self.add_closing(program, cuts);
-        // Water from nowhere, at a deterrent price, keeps the program feasible and its duals finite.
-        let relief = Variable { guess: 0.0, ..Variable::linear(0.0, network.all_water, -self.deterrent) };
+        // Elastic variables bring water from nowhere at a high price. They keep the program feasible and its duals
+        // finite.
+        let elastic = Variable { guess: 0.0, ..Variable::linear(0.0, network.all_water, -self.big_m) };
         for (cell, (column, &can_run_dry)) in network.volumes.iter().zip(&self.can_run_dry).enumerate() {
             let is_full = overflowing(cell) == Some(true);
             let storage = Variable { guess: 0.0, low: column.bounds[usize::from(is_full)], ..variable(column) };
             program.add(storage, column.entries.iter().copied());
             if can_run_dry || is_full {
-                self.add_guided(program, relief, &[(source(column), -1.0)], guide_at(cell / count));
+                self.add_guided(program, elastic, &[(source(column), -1.0)], guide_at(cell / count));
             }
         }
         for column in network.closing.iter().filter(|column| column.bounds[0] == column.bounds[1]) {
-            program.add(relief, once((source(column), -1.0)));
+            program.add(elastic, once((source(column), -1.0)));
         }
         for column in &network.slacks {
-            let high = if self.rules_out(column.quantity, manner.running) { 0.0 } else { column.bounds[1] };
+            let high = if self.rules_out(column.quantity, setup.running) { 0.0 } else { column.bounds[1] };
             program.add(Variable { high, guess: 0.0, ..variable(column) }, column.entries.iter().copied());
         }
         for limit in &network.limits {
             program.add(Variable::linear(limit.range[0], limit.range[1], 0.0), once((limit.row, -1.0)));
-            program.add(relief, once((limit.row, 1.0)));
-            program.add(relief, once((limit.row, -1.0)));
+            program.add(elastic, once((limit.row, 1.0)));
+            program.add(elastic, once((limit.row, -1.0)));
         }
         let look_ahead = program.len();
         for cell in self.day_cells()..network.discharge.len() {
@@ -210,17 +207,17 @@ impl River<'_> {
         &self,
         leaf: usize,
         held: &mut [Vec<usize>],
-        mut manner: Manner<'_>,
+        mut setup: Setup<'_>,
         add_day: impl Fn(&mut Program<'_>) -> T,
     ) -> (Solution, Columns, T) {
         let mut round = 0;
         loop {
             let mut program = self.empty_program();
-            let columns = self.add_river(&mut program, leaf, held, manner);
+            let columns = self.add_river(&mut program, leaf, held, setup);
             let day = add_day(&mut program);
-            let solution = program.solve(manner.tolerance, self.typical);
-            if !solution.feasible && !manner.guide.is_empty() {
-                manner.guide = &[];
+            let solution = program.solve(setup.tolerance, self.typical);
+            if !solution.feasible && !setup.guide.is_empty() {
+                setup.guide = &[];
                 continue;
             }
             let closing = &solution.values[columns.closing..][..self.network.closing.len()];

@@ -1,32 +1,33 @@
-//! Bids that the river can deliver, by alternating directions.
+//! Bids that the river can deliver, by the alternating direction method of multipliers (ADMM; Boyd et al. 2011).
 //!
-//! At fixed prices of water the best bids may empty or flood a pond. So the bids are pulled towards the discharge that
-//! the river last passed, the river is pulled towards the bids', and the prices move with what is left between them.
+//! At fixed multipliers the best bids may empty or flood a pond. So the bids pay a square penalty, with parameter ρ, on
+//! leaving the discharge that the river last passed. The river pays the same on leaving that of the bids, and the
+//! multipliers move with the residual. With on/off decisions this is a heuristic, and gives no bound.
 
 use rayon::prelude::*;
 
 use super::dual::Dual;
 use super::primal::{Block, Primal, Schedule};
-use super::pull::{PROHIBITIVE, Water};
 use super::solution::Solution;
-use super::water::{River, Tariff};
+use super::water::{River, WaterMultipliers};
+use super::water_cost::{PROHIBITIVE, WaterCost};
 
 #[derive(Debug)]
-pub(super) struct Reconciliation {
+pub(super) struct Admm {
     pub schedule: Schedule,
     /// By leaf.
-    pub water: Vec<Tariff>,
+    pub water: Vec<WaterMultipliers>,
     passed: Vec<Vec<f64>>,
     /// By leaf, where units must not run, as period × units + unit.
     stopped: Vec<Vec<usize>>,
 }
 
-impl Reconciliation {
-    /// Starts from the dual's prices and its usual discharge.
+impl Admm {
+    /// Starts from the Lagrangian's multipliers and its mean discharge.
     pub(super) fn new(dual: &Dual<'_>, blocks: Vec<Block>) -> Self {
-        let water = dual.prices().water.clone();
+        let water = dual.multipliers().water.clone();
         let schedule = Schedule { blocks, ..Schedule::default() };
-        Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed: dual.usual_flows() }
+        Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed: dual.mean_flows() }
     }
 
     /// Starts from a schedule, and the discharge that each leaf prefers with the same units running if its commitments
@@ -38,7 +39,7 @@ impl Reconciliation {
         river: &River<'_>,
         leeway: f64,
     ) -> Self {
-        let water = dual.prices().water.clone();
+        let water = dual.multipliers().water.clone();
         let preferred = |(leaf, runs): (usize, Vec<_>)| {
             let commitments = schedule.commitments(river.scenario_of(leaf));
             river.preferred_flows(leaf, &commitments, &runs, &water[leaf], leeway)
@@ -47,13 +48,13 @@ impl Reconciliation {
         Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed }
     }
 
-    pub(super) fn move_bids(&mut self, dual: &Dual<'_>, primal: &mut Primal<'_>, stiffness: f64) {
-        let mut prices: Vec<Vec<f64>> = self.water.iter().map(|tariff| tariff.prices.clone()).collect();
+    pub(super) fn move_bids(&mut self, dual: &Dual<'_>, primal: &mut Primal<'_>, rho: f64) {
+        let mut prices: Vec<Vec<f64>> = self.water.iter().map(|multipliers| multipliers.discharge.clone()).collect();
         for (prices, stopped) in prices.iter_mut().zip(&self.stopped) {
             stopped.iter().for_each(|&cell| prices[cell] = PROHIBITIVE);
         }
-        primal.set_water(|leaf| Water { prices: &prices[leaf], targets: &self.passed[leaf], stiffness });
-        if self.schedule.slots.is_empty() {
+        primal.set_water(|leaf| WaterCost { prices: &prices[leaf], targets: &self.passed[leaf], rho });
+        if self.schedule.periods.is_empty() {
             self.schedule = primal.build(dual, std::mem::take(&mut self.schedule.blocks), 1.0);
         } else {
             primal.reprice(&mut self.schedule);
@@ -61,10 +62,10 @@ impl Reconciliation {
         primal.improve(&mut self.schedule, dual);
     }
 
-    pub(super) fn move_river(&mut self, river: &River<'_>, primal: &mut Primal<'_>, stiffness: f64) {
+    pub(super) fn move_river(&mut self, river: &River<'_>, primal: &mut Primal<'_>, rho: f64) {
         let leaves = self.water.par_iter_mut().zip(&mut self.passed).zip(primal.runs(&self.schedule));
-        leaves.enumerate().for_each(|(leaf, ((tariff, passed), runs))| {
-            *passed = river.follow_bids(leaf, tariff, &runs, stiffness);
+        leaves.enumerate().for_each(|(leaf, ((multipliers, passed), runs))| {
+            *passed = river.follow_bids(leaf, multipliers, &runs, rho);
         });
     }
 

@@ -1,4 +1,4 @@
-//! The best schedule of a pond and its unit at given prices, by dynamic programming over the level.
+//! The pond subproblem: the best schedule of a pond and its unit, by dynamic programming over the level.
 //!
 //! The worth of the rest of the day is a piecewise-linear function of the level, held exactly by its corners. Water is
 //! in m³/s times periods.
@@ -14,7 +14,7 @@ pub(super) struct Flows {
     /// From the units above.
     pub fed: f64,
     /// Spill and bypass from above. Its price, like that of spill, must not be negative.
-    pub flood: f64,
+    pub diverted: f64,
     pub spill: f64,
 }
 
@@ -23,7 +23,7 @@ impl Flows {
         self.on * other.on
             + self.discharge * other.discharge
             + self.fed * other.fed
-            + self.flood * other.flood
+            + self.diverted * other.diverted
             + self.spill * other.spill
     }
 }
@@ -31,10 +31,10 @@ impl Flows {
 /// The cheapest ways to change the level in one period, with the unit on or off.
 #[derive(Clone, Copy, Debug)]
 struct Moves {
-    /// The flows with neither flood nor spill that raise the level least, among those that can be cheapest.
+    /// The flows with neither diverted water nor spill that raise the level least, among those that can be cheapest.
     base: Flows,
-    /// The ways to raise it from there that beat a flood, the cheaper first: whether by discharging less or being fed
-    /// more, how far, and at what price.
+    /// The ways to raise it from there that beat diverted water, the cheaper first: whether by discharging less or
+    /// being fed more, how far, and at what price.
     steps: [(bool, f64, f64); 2],
 }
 
@@ -53,7 +53,7 @@ impl Moves {
             if *price <= -prices.spill {
                 Self::take(&mut base, *is_discharge, *width);
             }
-            if *price <= -prices.spill || *price >= prices.flood {
+            if *price <= -prices.spill || *price >= prices.diverted {
                 *width = 0.0;
             }
         }
@@ -75,19 +75,19 @@ impl Moves {
             Self::take(&mut flows, is_discharge, left.clamp(0.0, width));
             left -= width;
         }
-        Flows { flood: left.max(0.0), ..flows }
+        Flows { diverted: left.max(0.0), ..flows }
     }
 }
 
 /// Working space.
 #[derive(Debug, Default)]
-pub(super) struct Levels {
+pub(super) struct PondRecursion {
     /// By period and whether the unit ran in it, the worth of the later periods against the level at its end.
     ahead: Vec<[Polyline; 2]>,
     lines: [Polyline; 8],
 }
 
-impl Levels {
+impl PondRecursion {
     /// The flows by period that pay least at `prices`, and their value with the starts.
     pub(super) fn best(&mut self, pond: &Pond, prices: &[Flows]) -> (f64, Vec<Flows>) {
         let periods = prices.len();
@@ -106,7 +106,7 @@ impl Levels {
                 out.clear();
                 let Some(moves) = moves(period, on) else { continue };
                 let (price, shift) = (&prices[period], pond.inflow[period] + moves.least_rise());
-                let slopes = [price.flood, -price.spill];
+                let slopes = [price.diverted, -price.spill];
                 line.copy_from(&after[usize::from(on)]);
                 line.limit_slopes(slopes, &mut spare[0]);
                 for (_, width, price) in moves.steps.into_iter().filter(|step| step.1 > 1e-9) {
@@ -175,7 +175,7 @@ mod tests {
             inflow: (0..PERIODS).map(|_| whole(0, 3)).collect(),
             feeders: Vec::new(),
             most_fed: (0..PERIODS).map(|_| whole(0, 3)).collect(),
-            floods: Default::default(),
+            diversions: Default::default(),
             below: None,
             spills: Vec::new(),
         }
@@ -191,9 +191,9 @@ mod tests {
                     let fixed = if on { price.on + if ran { 0.0 } else { pond.start_cost } } else { 0.0 };
                     for discharge in wholes(if on { pond.range[period] } else { [0.0; 2] }) {
                         for fed in wholes([0.0, pond.most_fed[period]]) {
-                            let extra = level + pond.inflow[period] + fed - discharge - end;
-                            let toll = if extra > 0.0 { extra * price.spill } else { -extra * price.flood };
-                            best = best.max(value - fixed - discharge * price.discharge - fed * price.fed - toll);
+                            let diverted = level + pond.inflow[period] + fed - discharge - end;
+                            let cost = if diverted > 0.0 { diverted * price.spill } else { -diverted * price.diverted };
+                            best = best.max(value - fixed - discharge * price.discharge - fed * price.fed - cost);
                         }
                     }
                 }
@@ -207,7 +207,7 @@ mod tests {
 
     #[test]
     fn the_schedule_keeps_the_limits_and_is_the_best_of_all() {
-        let (mut rng, mut levels) = (ChaCha8Rng::seed_from_u64(3), Levels::default());
+        let (mut rng, mut levels) = (ChaCha8Rng::seed_from_u64(3), PondRecursion::default());
         for _ in 0..200 {
             let pond = random_pond(&mut rng);
             // Rounded prices give ties, and so stretches that do not bend.
@@ -217,7 +217,7 @@ mod tests {
                 on: draw(-5.0, 15.0),
                 discharge: draw(-4.0, 4.0),
                 fed: draw(-4.0, 4.0),
-                flood: draw(-2.0, 12.0).max(0.0),
+                diverted: draw(-2.0, 12.0).max(0.0),
                 spill: draw(-2.0, 12.0).max(0.0),
             };
             let prices: Vec<Flows> = (0..PERIODS).map(price).collect();
@@ -226,7 +226,7 @@ mod tests {
 
             let (mut level, mut ran, mut paid) = (0.0, f64::from(u8::from(pond.running)), 0.0);
             for (period, flows) in schedule.iter().enumerate() {
-                level += pond.inflow[period] + flows.fed + flows.flood - flows.discharge - flows.spill;
+                level += pond.inflow[period] + flows.fed + flows.diverted - flows.discharge - flows.spill;
                 assert!((pond.levels[period][0] - 1e-6..pond.levels[period][1] + 1e-6).contains(&level));
                 paid += flows.dot(&prices[period]) + pond.start_cost * (flows.on - ran).max(0.0);
                 ran = flows.on;

@@ -5,30 +5,29 @@ use std::sync::Arc;
 use super::super::instance::{Quote, UnitSet};
 use super::super::polyline::Polyline;
 use super::super::supply::{Band, Operation, Supply, Vertex, best_at, cost_at};
+use super::super::tuning::CACHED_CURVES;
 
-/// The most cost curves that a node remembers.
-const MOST_REMEMBERED: usize = 96;
 const SLACK_MW: f64 = 1e-9;
 
 /// A set of units that a leaf may run, and the EUR that it gets for doing so.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in super::super) struct Offer {
+pub(in super::super) struct Candidate {
     pub on: UnitSet,
     pub bonus: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(in super::super) struct Menu {
-    pub offers: Vec<Offer>,
-    /// Units that may run in part beside those of any offer.
-    pub loose: UnitSet,
-    /// By unit, the EUR that a loose one gets for running in full.
-    pub loose_bonus: Vec<f64>,
+pub(in super::super) struct Candidates {
+    pub sets: Vec<Candidate>,
+    /// Units that may run in part beside those of any set.
+    pub relaxed: UnitSet,
+    /// By unit, the EUR that a relaxed one gets for running in full.
+    pub relaxed_bonus: Vec<f64>,
 }
 
 /// What the units' bands must add up to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Duty {
+pub(super) enum BandRule {
     None,
     Sell(Band),
     /// Holds up to the end of the range, and pays the price for each MW short of it.
@@ -36,7 +35,7 @@ pub(super) enum Duty {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Leg {
+pub(super) struct Branch {
     pub probability: f64,
     pub hours: f64,
     /// Whether there are too many units to list every set.
@@ -44,31 +43,31 @@ pub(super) struct Leg {
     pub quote: Quote,
     /// The prices of water that the supply was built for, and whether it had targets too.
     pub water: Vec<f64>,
-    pub pulled: bool,
-    /// The first leg of the node with the same prices of water.
+    pub has_targets: bool,
+    /// The first branch of the node with the same prices of water.
     pub twin: usize,
     /// Shared with the twin where nothing else tells them apart.
     pub supply: Arc<Supply>,
-    pub menu: Menu,
-    /// Added to the price of the band while units are loose. It averages zero over the node's leaves.
-    pub band_premium: f64,
+    pub candidates: Candidates,
+    /// Added to the price of the band while units are relaxed. It averages zero over the node's leaves.
+    pub band_multiplier: f64,
 }
 
 /// Cost curves under a limited band are dear to find and are asked for again and again.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Memory {
+pub(super) struct CurveCache {
     keys: Vec<(UnitSet, usize, [f64; 2])>,
     curves: Vec<Vec<Vertex>>,
     plain: Vec<Vertex>,
 }
 
-impl Memory {
-    pub(super) fn forget(&mut self) {
+impl CurveCache {
+    pub(super) fn clear(&mut self) {
         self.keys.clear();
     }
 }
 
-/// The cost curve of a set of units under a duty.
+/// The cost curve of a set of units under a rule.
 pub(super) struct Costs<'a> {
     curve: &'a [Vertex],
     band: Option<Band>,
@@ -76,10 +75,10 @@ pub(super) struct Costs<'a> {
     extra: f64,
 }
 
-impl Leg {
+impl Branch {
     /// Whether the cost of a band that is sold is only estimated in the value. That serves to rank bids, but is no bound.
     pub(super) fn estimates_band(&self) -> bool {
-        self.many && self.menu.loose == 0
+        self.many && self.candidates.relaxed == 0
     }
 
     /// `None` if the units cannot hold the band. With a `focus`, the curve need only be exact at those outputs and
@@ -87,12 +86,12 @@ impl Leg {
     pub(super) fn costs<'a>(
         &self,
         on: UnitSet,
-        duty: Duty,
+        rule: BandRule,
         focus: Option<[f64; 3]>,
-        memory: &'a mut Memory,
+        cache: &'a mut CurveCache,
     ) -> Option<Costs<'a>> {
-        let (band, extra) = match duty {
-            Duty::Sell(band) if self.menu.loose == 0 => {
+        let (band, extra) = match rule {
+            BandRule::Sell(band) if self.candidates.relaxed == 0 => {
                 let [least, most] = self.supply.band_range(on);
                 let range = [band.range[0].max(least), band.range[1].min(most)];
                 if range[0] > range[1] + SLACK_MW {
@@ -104,33 +103,33 @@ impl Leg {
                     ((range[0] > least + SLACK_MW || range[1] < most - SLACK_MW).then_some(Band { range, ..band }), 0.0)
                 }
             }
-            Duty::Keep(band) if self.menu.loose == 0 => (Some(band), band.price * band.range[1]),
+            BandRule::Keep(band) if self.candidates.relaxed == 0 => (Some(band), band.price * band.range[1]),
             _ => (None, 0.0),
         };
         let Some(limited) = band else {
-            self.supply.curve(on, &mut memory.plain);
-            return Some(Costs { curve: &memory.plain, band, extra });
+            self.supply.curve(on, &mut cache.plain);
+            return Some(Costs { curve: &cache.plain, band, extra });
         };
         if let Some(focus) = focus {
             let matters = |left: &Vertex, right: &Vertex| {
                 focus.iter().any(|power| (left.power..right.power).contains(power))
                     || self.quote.trade.is_some_and(|trade| (left.price..right.price).contains(&trade.price))
             };
-            self.supply.banded_curve(on, limited, matters, &mut memory.plain);
-            return Some(Costs { curve: &memory.plain, band, extra });
+            self.supply.banded_curve(on, limited, matters, &mut cache.plain);
+            return Some(Costs { curve: &cache.plain, band, extra });
         }
         let key = (on, self.twin, limited.range);
-        let index = memory.keys.iter().position(|known| *known == key).unwrap_or_else(|| {
-            if memory.keys.len() == MOST_REMEMBERED {
-                memory.forget();
+        let index = cache.keys.iter().position(|known| *known == key).unwrap_or_else(|| {
+            if cache.keys.len() == CACHED_CURVES {
+                cache.clear();
             }
-            let index = memory.keys.len();
-            memory.keys.push(key);
-            memory.curves.resize_with(memory.curves.len().max(index + 1), Vec::new);
-            self.supply.banded_curve(on, limited, |_, _| true, &mut memory.curves[index]);
+            let index = cache.keys.len();
+            cache.keys.push(key);
+            cache.curves.resize_with(cache.curves.len().max(index + 1), Vec::new);
+            self.supply.banded_curve(on, limited, |_, _| true, &mut cache.curves[index]);
             index
         });
-        Some(Costs { curve: &memory.curves[index], band, extra })
+        Some(Costs { curve: &cache.curves[index], band, extra })
     }
 
     /// The corners between which producing beats imbalance.
@@ -140,22 +139,22 @@ impl Leg {
         &rest[..=best_at(rest, self.quote.shortfall)]
     }
 
-    /// The expected value of the best offer against the power due less `owed`, on `domain`.
+    /// The expected value of the best set against the power due less `owed`, on `domain`.
     pub(super) fn value(
         &self,
-        duty: Duty,
+        rule: BandRule,
         owed: f64,
         domain: [f64; 2],
-        memory: &mut Memory,
+        cache: &mut CurveCache,
         lines: [&mut Polyline; 3],
     ) {
         let [out, line, spare] = lines;
         let weight = self.probability * self.hours;
         let slopes = [-weight * self.quote.surplus, -weight * self.quote.shortfall];
         out.clear();
-        for offer in &self.menu.offers {
-            let Some(costs) = self.costs(offer.on, duty, None, memory) else { continue };
-            let level = self.probability * offer.bonus - weight * costs.extra;
+        for set in &self.candidates.sets {
+            let Some(costs) = self.costs(set.on, rule, None, cache) else { continue };
+            let level = self.probability * set.bonus - weight * costs.extra;
             line.trace(
                 self.worthwhile(&costs).iter().map(|at| [at.power - owed, level - weight * at.cost]),
                 slopes,
