@@ -10,7 +10,7 @@ use nordbid_optim::{Outcome, Problem, SolveOptions};
 use std::time::{Duration, Instant};
 
 /// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
-const VALUING_ITERATIONS: usize = 40;
+const VALUING_ITERATIONS: usize = 20;
 
 /// A bidding problem, and how its solution becomes bids. [`Bidding::review`] makes them.
 ///
@@ -173,14 +173,28 @@ impl Bidding {
     }
 
     fn curves(&self, planner: &Planner, budget: &Budget<'_>) -> Result<Choice, Error> {
+        let mut choice = self.better_curves(budget)?;
+        let chosen = choice.bids.clone();
+        choice.bids = self.repaired(planner, choice.bids)?;
+        if let Some((comparison, tree)) =
+            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|_| choice.bids != chosen)
+        {
+            let values = Values::of(&self.on(tree)?, &choice.bids, &budget.for_finishing())?;
+            comparison.set(choice.form, values.map(|values| values.mean()));
+        }
+        Ok(choice)
+    }
+
+    /// The optimised curves, or those at marginal cost if the fresh scenarios show no gain over them.
+    fn better_curves(&self, budget: &Budget<'_>) -> Result<Choice, Error> {
         let search = self.problem.solve(budget.options)?;
-        let bids = self.repaired(planner, search.require_solution()?.bids().clone())?;
+        let bids = search.require_solution()?.bids().clone();
         let hurried = was_cut_short(&search);
         let mut choice =
             Choice { bids, form: BidForm::Optimised, search: Some(search), comparison: None, notes: vec![] };
         let Some(tree) = &self.fresh else { return Ok(choice) };
 
-        let (fresh, baseline) = (self.on(tree)?, self.marginal_cost(planner)?);
+        let (fresh, baseline) = (self.on(tree)?, marginal_cost::bids(&self.problem)?.into());
         // A search that was cut short may have poor bids, so the comparison is then worth the time that it overruns.
         let options = || if hurried { budget.for_finishing() } else { budget.for_valuing() };
         let values = [Values::of(&fresh, &choice.bids, &options())?, Values::of(&fresh, &baseline, &options())?];
@@ -193,7 +207,12 @@ impl Bidding {
         if comparison.shows_no_gain() {
             (choice.bids, choice.form) = (baseline, BidForm::MarginalCost);
             let why = "the optimised curves show no clear gain on fresh scenarios";
-            choice.notes.push(format!("the bids follow marginal cost, since {why}"));
+            let gap = choice
+                .search
+                .as_ref()
+                .and_then(Outcome::gap)
+                .map(|gap| format!(", though their gap is {:.3} %", 100.0 * gap));
+            choice.notes.push(format!("the bids follow marginal cost, since {why}{}", gap.unwrap_or_default()));
         }
         Ok(choice)
     }

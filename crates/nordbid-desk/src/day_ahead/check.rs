@@ -13,6 +13,8 @@ use serde::Serialize;
 const TOLERANCE: f64 = 0.01;
 /// In EUR/MWh. Water without a value could be spilled at no cost, so the check gives it this one.
 const LEAST_WATER_VALUE: EurPerMwh = EurPerMwh(1.0);
+/// Less spill than this is rounding.
+const NOTICEABLE: Mwh = Mwh(0.05);
 /// In EUR/MWh: the forecast for bids that name no price between zero and the cap.
 const ORDINARY_PRICE: f64 = 50.0;
 
@@ -41,8 +43,8 @@ pub struct StressResult {
     pub sold_mwh: Mwh,
     /// Shortfalls plus surpluses against the sale, when the river follows it as closely as it can.
     pub undeliverable_mwh: Mwh,
-    /// The energy of the water that overflows, beyond what overflows in the best plan for these prices. It is zero on
-    /// a day with a price of zero or less, when spilling can be right.
+    /// The energy of the water that overflows, beyond what overflows in the best plan that sells at least as
+    /// much. It is zero on a day with a price of zero or less, when spilling can be right.
     pub avoidable_spill_mwh: Mwh,
 }
 
@@ -61,7 +63,17 @@ impl StressCheck {
         if system.water_values(horizon.start()).iter().all(|value| value.0 <= 0.0) {
             planner = planner.of(system.with_energy_value(LEAST_WATER_VALUE)?)?;
         }
-        let days = planner.each(&CHECK.days(&planner, bids), |day| result(&planner, bids, day))?;
+        let days = CHECK.days(&planner, bids);
+        let mut sales = days.iter().map(|day| day.sales(bids)).collect::<Result<Vec<_>, _>>()?;
+        sales.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        sales.dedup();
+        // Days that sell the same share one dispatch.
+        let plans = planner.each(&sales, |sales| planner.deliver(sales))?;
+        let plan_for = |own: &[Mw]| &plans[sales.iter().position(|other| other == own).unwrap_or_default()];
+        let days = planner.each(&days, |day| {
+            let sales = day.sales(bids)?;
+            result(&planner, day, &sales, plan_for(&sales))
+        })?;
         let worst = |figure: fn(&StressResult) -> Mwh| days.iter().map(figure).fold(Mwh::ZERO, Mwh::max);
         Ok(Self {
             undeliverable_mwh: worst(|day| day.undeliverable_mwh),
@@ -113,16 +125,16 @@ impl StressCheck {
     }
 }
 
-fn result(planner: &Planner, bids: &DayAheadBids, day: &StressDay) -> Result<StressResult, Error> {
-    let (sales, hours) = (day.sales(bids)?, bids.horizon().period_hours());
-    let plan = planner.dispatch(&day.prices, &sales)?;
+fn result(planner: &Planner, day: &StressDay, sales: &[Mw], plan: &LeafPlan) -> Result<StressResult, Error> {
+    let hours = planner.problem().bid_horizon().period_hours();
     let mut avoidable = Mwh::ZERO;
-    if day.prices.iter().all(|&price| price > 0.0) {
-        avoidable = overflow(planner, &plan)?;
-    }
-    if avoidable > Mwh::ZERO {
-        let best = planner.plan(&day.prices, &planner.standstill(), &planner.throughout(UNLIMITED))?;
-        avoidable -= overflow(planner, &best.leaf)?;
+    if day.prices.iter().all(|&price| price > 0.0) && overflow(planner, plan)? > NOTICEABLE {
+        let fuller = planner.plan(&day.prices, sales, &planner.throughout(UNLIMITED))?;
+        // Only the cheapest dispatch shows what must spill, and it matters only if selling more would pay.
+        if planner.energy_between(sales, &fuller.sales) > NOTICEABLE.0 {
+            let spill = overflow(planner, &planner.dispatch(&day.prices, sales)?)?.min(overflow(planner, plan)?);
+            avoidable = spill - overflow(planner, &fuller.leaf)?;
+        }
     }
     let rounded = |energy: Mwh| Mwh((energy.0 * 1e3).round() / 1e3 + 0.0);
     Ok(StressResult {

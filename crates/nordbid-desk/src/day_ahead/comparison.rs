@@ -73,6 +73,14 @@ impl Comparison {
         forms.into_iter().filter_map(|form| Some((form, self.profit(form)?)))
     }
 
+    pub(super) fn set(&mut self, form: BidForm, profit: Option<Eur>) {
+        *match form {
+            BidForm::Optimised => &mut self.optimised_eur,
+            BidForm::MarginalCost => &mut self.marginal_cost_eur,
+            BidForm::ExclusiveGroup => &mut self.exclusive_group_eur,
+        } = profit;
+    }
+
     pub(super) fn set_curves(&mut self, optimised: Option<&Values>, marginal_cost: Option<&Values>) {
         (self.optimised_eur, self.marginal_cost_eur) = (optimised.map(Values::mean), marginal_cost.map(Values::mean));
         self.standard_error_eur = optimised.zip(marginal_cost).map(|(a, b)| a.standard_error_against(b));

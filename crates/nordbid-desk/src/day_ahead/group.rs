@@ -1,7 +1,7 @@
 //! An exclusive group of whole-day schedules, of which the auction takes the best (Hübner and Hug 2025).
 
 use super::check;
-use super::planner::{Planner, cost};
+use super::planner::{DayPlan, Planner, UNLIMITED};
 use super::stress::DESIGN;
 use crate::Error;
 use nordbid_core::{EurPerMwh, Mw, Mwh};
@@ -10,7 +10,7 @@ use nordbid_optim::Problem;
 
 const GROUP: &str = "schedules";
 /// The most scenarios that each get a schedule as a candidate. Each takes a solve.
-const CANDIDATES: usize = 48;
+const CANDIDATES: usize = 32;
 /// The probability that the stress days have together when members are chosen.
 const STRESS_PROBABILITY: f64 = 0.025;
 
@@ -41,7 +41,7 @@ pub(crate) fn bids(problem: &Problem, planner: &Planner) -> Result<Group, Error>
         return Err(Error::invalid("exclusive group", "the rules allow none; bid curves, or choose later rules"));
     }
     let (floor, standstill) = (vec![rules.min_price().0; horizon.len()], planner.standstill());
-    let forced = planner.plan(&floor, &standstill, &planner.throughout(super::planner::UNLIMITED))?.sales;
+    let DayPlan { sales: forced, leaf: rest } = planner.plan(&floor, &standstill, &planner.throughout(UNLIMITED))?;
     let most: Vec<Mw> = forced.iter().map(|&sale| sale + rules.max_block_volume()).collect();
 
     let scenarios = problem.tree().scenarios().iter();
@@ -53,20 +53,19 @@ pub(crate) fn bids(problem: &Problem, planner: &Planner) -> Result<Group, Error>
     paths.extend(stress.iter().map(|day| day.prices.clone()));
     days.extend(stress.iter().map(|day| (STRESS_PROBABILITY / stress.len() as f64, day.prices.clone())));
 
-    let mut schedules = planner.each(&paths, |prices| Ok(planner.plan(prices, &forced, &most)?.sales))?;
-    schedules.retain(|sales| sales != &forced && sales.iter().zip(&forced).all(|(sale, least)| sale >= least));
-    schedules.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    schedules.dedup();
+    let mut schedules = planner.each(&paths, |prices| planner.plan(prices, &forced, &most))?;
+    schedules.retain(|plan| plan.sales != forced && plan.sales.iter().zip(&forced).all(|(sale, least)| sale >= least));
+    schedules.sort_by(|a, b| a.sales.partial_cmp(&b.sales).unwrap_or(std::cmp::Ordering::Equal));
+    schedules.dedup_by(|a, b| a.sales == b.sales);
     // Fees that follow the price are taken at the expected one.
-    let rest = planner.dispatch(planner.expected(), &forced)?;
-    let candidates = planner.each(&schedules, |sales| {
-        let plan = planner.dispatch(planner.expected(), sales)?;
-        let price = EurPerMwh((cost(&plan) - cost(&rest)) / planner.energy_between(&forced, sales));
-        let volumes = sales.iter().zip(&forced).map(|(&sale, &least)| least - sale);
-        let block = BlockDraft::profile("S", horizon, price, volumes).round(rules)?;
-        Ok(plan.imbalance_mw().iter().all(|miss| miss.abs() <= rules.volume_lot().0).then_some(block))
-    })?;
-    let candidates: Vec<BlockBid> = candidates.into_iter().flatten().collect();
+    let cost_of_rest = planner.cost(&rest, planner.expected())?;
+    let candidate = |plan: &DayPlan| -> Result<BlockBid, Error> {
+        let cost = planner.cost(&plan.leaf, planner.expected())? - cost_of_rest;
+        let price = EurPerMwh(cost / planner.energy_between(&forced, &plan.sales));
+        let volumes = plan.sales.iter().zip(&forced).map(|(&sale, &least)| least - sale);
+        Ok(BlockDraft::profile("S", horizon, price, volumes).round(rules)?)
+    };
+    let candidates = schedules.iter().map(candidate).collect::<Result<Vec<_>, _>>()?;
 
     let surplus = |block: &BlockBid| -> Vec<f64> {
         let on = |(probability, prices): &(f64, Vec<f64>)| {

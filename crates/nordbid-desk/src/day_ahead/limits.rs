@@ -10,11 +10,11 @@
 //! | turbines | All the water that the day has, with none spilled past a station | From above |
 //! | most | Also what spilling past one station gives at another | From above, from the price that pays for it |
 
-use super::planner::{Planner, UNLIMITED, cost};
+use super::planner::{DayPlan, Planner, UNLIMITED};
 use super::ramps;
 use crate::Error;
 use nordbid_core::{EurPerMwh, Mm3, Mw};
-use nordbid_hydro::HydroSystem;
+use nordbid_hydro::{HydroSystem, SampledUnit};
 use nordbid_optim::{DayAhead, Problem, SaleLimit, SolveOptions, marginal_cost_offer, price_points};
 
 /// A price in EUR/MWh that pays for starts even where water is worth nothing.
@@ -62,38 +62,52 @@ fn limits(problem: &Problem, real: &Planner) -> Result<Vec<SaleLimit>, Error> {
 
     let offer = marginal_cost_offer(problem.system(), problem.bid_horizon(), rules, problem.reserve())?;
     let costs = Costs::of(&offer, problem);
+    let is_full = |sales: &[Mw]| {
+        let capacities = offer.iter().map(|steps| steps.iter().map(|step| step.1).sum::<Mw>());
+        capacities
+            .zip(sales)
+            .zip(&standstill)
+            .all(|((capacity, &sale), &none)| sale - none > capacity - rules.volume_lot())
+    };
     let high = high_prices(problem, &costs);
-    let turbines = planner.of(with_dear_spill(system, greatest(&high))?)?.plan(&high, &standstill, &unlimited)?.sales;
-    let near_cap: Vec<f64> = high.iter().map(|price| price / greatest(&high) * rules.max_price().0).collect();
-    let most = planner.plan(&near_cap, &turbines, &unlimited)?.sales;
+    let turbines = planner.of(with_dear_spill(system, greatest(&high))?)?.plan(&high, &standstill, &unlimited)?;
+    let most = if is_full(&turbines.sales) || system.reservoirs().len() == 1 {
+        turbines.clone()
+    } else {
+        let near_cap: Vec<f64> = high.iter().map(|price| price / greatest(&high) * rules.max_price().0).collect();
+        planner.plan(&near_cap, &turbines.sales, &unlimited)?
+    };
 
     let low = low_prices(planner.expected(), &costs);
     let stored_water = EurPerMwh((2.0 * greatest(&low)).min(rules.max_price().0));
-    let no_spill = planner.of(system.with_energy_value(stored_water)?)?.plan(&low, &standstill, &turbines)?.sales;
+    let no_spill = planner.of(system.with_energy_value(stored_water)?)?.plan(&low, &standstill, &turbines.sales)?;
     let floor = vec![rules.min_price().0; low.len()];
-    let forced = planner.plan(&floor, &standstill, &no_spill)?.sales;
+    let forced = if no_spill.sales == standstill {
+        no_spill.clone()
+    } else {
+        planner.plan(&floor, &standstill, &no_spill.sales)?
+    };
     let least = match system.pumps() {
-        [] => forced.clone(),
-        _ => planner.plan(&floor, &planner.throughout(-UNLIMITED), &forced)?.sales,
+        [] => forced.sales.clone(),
+        _ => planner.plan(&floor, &planner.throughout(-UNLIMITED), &forced.sales)?.sales,
     };
 
     // The prices from which the step from one plan to the next pays. The rest of a fee rises with the price.
     let free = vec![0.0; low.len()];
-    let step = |less: &[Mw], more: &[Mw]| -> Result<Option<EurPerMwh>, Error> {
-        let energy = planner.energy_between(less, more);
+    // A part of the step can pay with one start of each unit, where the whole of it needs more.
+    let cost = |plan: &DayPlan| Ok::<_, Error>(real.cost(&plan.leaf, &free)? - later_starts(real, plan));
+    let step = |less: &DayPlan, more: &DayPlan| -> Result<Option<EurPerMwh>, Error> {
+        let energy = planner.energy_between(&less.sales, &more.sales);
         if energy <= 1e-6 {
             return Ok(None);
         }
-        let extra = cost(&real.dispatch(&free, more)?) - cost(&real.dispatch(&free, less)?);
+        let extra = cost(more)? - cost(less)?;
         Ok(Some(rules.round_price(EurPerMwh(extra / energy) + rules.price_tick() * 0.5)))
     };
     let (spill_price, most_price) = (step(&forced, &no_spill)?, step(&turbines, &most)?);
+    let [forced, no_spill, turbines, most] = [forced, no_spill, turbines, most].map(|plan| plan.sales);
 
-    let sells_all =
-        offer.iter().zip(&turbines).zip(&standstill).all(|((steps, &sale), &none)| {
-            sale - none > steps.iter().map(|step| step.1).sum::<Mw>() - rules.volume_lot()
-        });
-    let is_free = least == standstill && no_spill == standstill && most == turbines && sells_all;
+    let is_free = least == standstill && no_spill == standstill && is_full(&turbines);
     if is_free && system.pumps().is_empty() {
         return Ok(Vec::new());
     }
@@ -110,6 +124,17 @@ fn limits(problem: &Problem, real: &Planner) -> Result<Vec<SaleLimit>, Error> {
         SaleLimit::new(price, (0..low.len()).map(range))
     };
     Ok(edges.map(limit).collect())
+}
+
+/// What a plan pays in the bid periods for starting units that it has run before.
+fn later_starts(planner: &Planner, plan: &DayPlan) -> f64 {
+    let units = planner.problem().system().sample(planner.problem().bid_horizon()).units;
+    let cost = |(index, unit): (usize, &SampledUnit)| {
+        let running: Vec<bool> = (0..plan.sales.len()).map(|t| plan.leaf.running()[[t, index]] > 0.5).collect();
+        let runs = running.chunk_by(|a, b| a == b).filter(|run| run[0]).count();
+        unit.start_cost_eur * runs.saturating_sub(1) as f64
+    };
+    units.iter().enumerate().map(cost).sum()
 }
 
 /// The marginal costs of the river, in EUR/MWh.

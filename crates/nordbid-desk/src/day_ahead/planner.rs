@@ -2,14 +2,16 @@
 
 use crate::Error;
 use nordbid_core::{EurPerMwh, Mw, Scenario, ScenarioTree};
-use nordbid_hydro::HydroSystem;
-use nordbid_optim::{DayAhead, LeafPlan, Position, Problem, ProblemBuilder, SaleLimit, SolveOptions};
+use nordbid_hydro::{HydroSystem, SampledReservoir, SampledStation, SampledSystem};
+use nordbid_optim::{DayAhead, LeafPlan, Method, Position, Problem, ProblemBuilder, SaleLimit, SolveOptions};
 use rayon::prelude::*;
 
 /// These solves are many, and their plans need to be deliverable rather than proven best, so they stop early.
-const GAP: f64 = 0.002;
+const GAP: f64 = 0.005;
 const ITERATIONS: usize = 30;
-const NODES: u32 = 100;
+const NODES: u32 = 1;
+/// Where water is tight, the extensive form plans one path better and sooner, up to this many units times periods.
+const MOST_UNIT_PERIODS: usize = 400;
 
 /// So far above any gain from missing a sale that a plan misses one only when it must.
 const IMBALANCE_PENALTY: EurPerMwh = EurPerMwh(5_000.0);
@@ -37,11 +39,11 @@ pub(crate) struct DayPlan {
 impl Planner {
     /// Of `options` only the back end and the threads count: these solves must finish even after a stop.
     pub(crate) fn new(problem: &Problem, options: &SolveOptions) -> Self {
-        let own = SolveOptions::new()
-            .with_backend(options.backend())
-            .with_gap(GAP)
-            .with_iteration_limit(ITERATIONS)
-            .with_node_limit(NODES);
+        let (system, horizon) = (problem.system(), problem.tree().horizon());
+        let is_small = system.units().len() * horizon.len() <= MOST_UNIT_PERIODS;
+        let method = if is_small && !has_room(&system.sample(horizon)) { Method::Extensive } else { Method::Auto };
+        let own = SolveOptions::new().with_method(method).with_backend(options.backend()).with_gap(GAP);
+        let own = own.with_iteration_limit(ITERATIONS).with_node_limit(NODES);
         Self {
             problem: problem.sequential(),
             expected: problem.tree().mean_day_ahead_eur_mwh(),
@@ -99,6 +101,27 @@ impl Planner {
         Ok(self.builder(prices)?.build()?.dispatch(&position, &self.options)?)
     }
 
+    /// A way to deliver `sales` as closely as the river can, at any cost. It is found sooner than the cheapest: at the
+    /// price cap, the gap leaves room for a poor use of water, but not for imbalance.
+    pub(crate) fn deliver(&self, sales: &[Mw]) -> Result<LeafPlan, Error> {
+        self.dispatch(&vec![self.problem.rules().max_price().0; sales.len()], sales)
+    }
+
+    /// What a plan's bid periods cost on this planner's river, in water, starts, spill, shortfalls and fees.
+    pub(crate) fn cost(&self, plan: &LeafPlan, prices: &[f64]) -> Result<f64, Error> {
+        let (system, horizon) = (self.problem.system(), self.problem.bid_horizon());
+        let (day, river) = (system.simulate(&plan.schedule().truncated(horizon.len()))?, system.sample(horizon));
+        let fees = river.units.iter().enumerate().flat_map(|(index, unit)| {
+            let station = &river.stations[unit.station];
+            day.planned_power(index)
+                .iter()
+                .enumerate()
+                .map(move |(t, power)| power.0 * station.fee_eur_mwh(t, prices[t]))
+        });
+        let rest = day.start_cost() + day.spill_penalty() + day.shortfall_cost() - day.water_value_change();
+        Ok(rest.0 + fees.sum::<f64>() * horizon.period_hours().0)
+    }
+
     /// `work` on each item, in parallel unless the number of threads is limited.
     pub(crate) fn each<T: Sync, U: Send>(
         &self,
@@ -130,8 +153,22 @@ impl Planner {
     }
 }
 
-/// What a day costs in water, starts, spill and fees: its profit without the auction's and the imbalance's money.
-pub(crate) fn cost(leaf: &LeafPlan) -> f64 {
-    let profit = leaf.profit();
-    (profit.day_ahead + profit.imbalance - profit.total()).0
+/// Whether no use of the units can fill or empty a reservoir within the horizon, and no ramp ties periods together.
+fn has_room(river: &SampledSystem) -> bool {
+    let periods = river.horizon.len() as f64;
+    let full_flow = |station: &SampledStation| -> f64 {
+        station.units.clone().map(|unit| river.units[unit].pq.max().discharge.0).sum()
+    };
+    let lake_has_room = |(index, lake): (usize, &SampledReservoir)| {
+        let near = river.stations.iter().filter(|station| station.from == index || station.to == Some(index));
+        let natural: f64 = lake.inflow_m3s.iter().chain(&lake.arriving_m3s).map(|flow| flow.abs()).sum();
+        let reach = (natural + periods * near.map(full_flow).sum::<f64>()) * river.mm3_per_m3s;
+        lake.end_volume_mm3.is_none()
+            && lake.min_volume_mm3.iter().all(|&least| lake.volume_mm3 - reach >= least)
+            && lake.max_volume_mm3.iter().all(|&most| lake.volume_mm3 + reach <= most)
+    };
+    let is_free = |station: &SampledStation| {
+        station.water_use_mm3.is_none() && station.max_change_m3s.iter().all(|&change| change >= full_flow(station))
+    };
+    river.reservoirs.iter().enumerate().all(lake_has_room) && river.stations.iter().all(is_free)
 }

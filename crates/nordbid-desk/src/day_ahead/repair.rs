@@ -23,7 +23,7 @@ pub(crate) fn repaired(planner: &Planner, mut bids: DayAheadBids) -> Result<DayA
                 open.push((day, sales));
             }
         }
-        let plans = planner.each(&open, |(day, sales)| planner.dispatch(&day.prices, sales))?;
+        let plans = planner.each(&open, |(_, sales)| planner.deliver(sales))?;
         let matrix = bids.matrix();
         let mut rows: Vec<Vec<Mw>> = matrix.rows().map(<[Mw]>::to_vec).collect();
         for ((day, sales), plan) in open.into_iter().zip(plans) {

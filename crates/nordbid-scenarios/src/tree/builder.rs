@@ -42,6 +42,7 @@ pub struct TreeBuilder {
     reserve: bool,
     limits: (EurPerMwh, EurPerMwh),
     seed: u64,
+    smoothing_hours: u8,
 }
 
 impl Default for TreeBuilder {
@@ -55,6 +56,7 @@ impl Default for TreeBuilder {
             reserve: false,
             limits: (EurPerMwh(-600.0), EurPerMwh(4000.0)),
             seed: 0,
+            smoothing_hours: 0,
         }
     }
 }
@@ -128,6 +130,14 @@ impl TreeBuilder {
         self
     }
 
+    /// Makes [`CopulaScenarios`] average each scenario's day-ahead ranks with those less than this many hours away, so
+    /// that its paths swing less. Each period keeps its prices. The default of 0 leaves the ranks as they are.
+    #[must_use]
+    pub fn smoothing_hours(mut self, hours: u8) -> Self {
+        self.smoothing_hours = hours;
+        self
+    }
+
     /// The tree for the day-ahead bids, as seen at gate closure.
     ///
     /// # Errors
@@ -192,6 +202,7 @@ impl TreeBuilder {
             scenarios,
             reserve: self.reserve,
             seed,
+            smoothing_hours: self.smoothing_hours,
         };
         request.check()?;
         require_count("branches", self.branches)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1, ArrayViewMut2, Axis};
 use nordbid_core::{Column, DeliveryDay, History, ScenarioTree};
 
 use super::look_ahead::extend;
@@ -11,7 +11,8 @@ use super::{PathRequest, PriceModel, require_pull};
 use crate::dependence::{CopulaHeuristic, Dependence, RankRequest, TargetCopula, check_ranks};
 use crate::error::{Error, require_days};
 use crate::forecast::{Ensemble, Forecast, ForecastRequest, Forecaster};
-use crate::panel::{Panel, clock_slots, mended};
+use crate::panel::{Panel, clock_slots, mended, smoothed};
+use crate::stats;
 
 const CHANGE_DAYS: i64 = 366;
 const LEAST_DAYS: usize = 7;
@@ -106,9 +107,12 @@ impl PriceModel for CopulaScenarios {
         let observed = Array2::from_shape_fn((shared.len(), periods * forecasts.len()), |(row, margin)| {
             shared[row][margin / periods][slots[margin % periods]]
         });
-        let ranks =
+        let mut ranks =
             self.dependence.ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(scenarios, request.seed))?;
         check_ranks(ranks.view(), scenarios, observed.ncols())?;
+        if request.smoothing_hours > 0 {
+            smooth(ranks.slice_axis_mut(Axis(1), (..periods).into()), request.smoothing_hours);
+        }
 
         let mut markets = Vec::new();
         for (market, (forecast, column)) in forecasts.iter().zip(request.columns()).enumerate() {
@@ -122,6 +126,16 @@ impl PriceModel for CopulaScenarios {
             markets.push(paths);
         }
         request.tree(markets)
+    }
+}
+
+/// Ranks the scenarios, which are the rows, anew in each period by their mean rank round it.
+fn smooth(mut ranks: ArrayViewMut2<'_, usize>, hours: u8) {
+    let path = |row: ArrayView1<'_, usize>| smoothed(&row.map(|&rank| rank as f64).to_vec(), hours.into());
+    let paths: Vec<Vec<f64>> = ranks.rows().into_iter().map(path).collect();
+    for (period, mut column) in ranks.columns_mut().into_iter().enumerate() {
+        let new = stats::ranks(&paths.iter().map(|path| path[period]).collect::<Vec<_>>());
+        column.iter_mut().zip(new).for_each(|(rank, new)| *rank = new);
     }
 }
 

@@ -29,10 +29,10 @@ fn marginal_cost_sells_its_last_water_in_the_dearest_hours() {
 
 #[test]
 fn marginal_cost_sells_water_that_would_spill_under_its_value() {
-    // The day brings 0.864 Mm³, of which 0.464 do not fit.
+    // The day brings 0.864 Mm³, of which 0.464 do not fit. They give 257.8 MWh, and the dear hours can take it all.
     let system = river("max_volume_mm3 = 300\nvolume_mm3 = 299.6\ninflow_m3s = 10", "", "");
     let ledger = one_day(system, dear_mornings(10.0, 20.0), small(), BuiltIn::MarginalCost).ledger;
-    assert_near(ledger.income.day_ahead_eur.0, 4.0 * 80.0 * 20.0);
+    assert_near(ledger.income.day_ahead_eur.0, 257.8 * 20.0);
 }
 
 #[test]

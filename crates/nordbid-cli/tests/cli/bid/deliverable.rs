@@ -131,8 +131,8 @@ fn without_stress_the_check_fails_and_the_audit_agrees() {
         run(&made.folder, ["audit", "--bids", ".", "--system", system.to_str().unwrap()]).succeeded()
     };
     assert!(audit("empty").contains("the bids sell 1920 MWh, and the river's output misses"));
-    // They sell nothing at 10 EUR/MWh, where a lake in flood could sell 80 MW.
-    assert!(audit("flood").contains("let water for 2016 MWh spill") || audit("flood").contains("1920.0 MWh of avoid"));
+    // They sell nothing at 10 EUR/MWh, where a lake in flood could run 40 m³/s, at 2.1 MW each at best point.
+    assert!(audit("flood").contains("let water for 2016 MWh spill"), "{}", audit("flood"));
 }
 
 #[test]
@@ -186,8 +186,10 @@ fn a_month_of_negative_prices_does_not_empty_the_lake() {
     run(fixture("faults/bids/negative-prices"), line.split_whitespace().chain(out.path().to_str())).succeeded();
     let day: Value = serde_json::from_str(&read(&out, "saved/2025-01-31.json")).unwrap();
     let record = &day["strategies"][0];
+    // Water that is worth nothing is still kept while prices are negative.
+    assert!(day["day_ahead_eur_mwh"].as_array().unwrap().iter().all(|price| price.as_f64() < Some(0.0)));
+    assert_eq!(record["ledger"]["output_mwh"].as_f64(), Some(0.0));
     assert_eq!(record["ledger"]["water"]["day_ahead_eur"].as_f64(), Some(0.0));
-    assert!(record["end_state"].to_string().contains("50.0") || record["ledger"]["output_mwh"].as_f64() > Some(0.0));
 }
 
 #[test]
