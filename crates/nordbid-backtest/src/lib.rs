@@ -57,7 +57,7 @@ pub use nordbid_core as core;
 pub use nordbid_desk as desk;
 pub use nordbid_desk::{
     BalancingBidding, BalancingForecast, BuiltIn, ByMarket, DayRecord, Error, Gate, LaterOffer, Ledger, Market, Offer,
-    PriceForecast, PricePoints, Settings, Strategy, StrategyRecord, WaterValueSource, trailing_price,
+    Paper, PriceForecast, PricePoints, Settings, Strategy, StrategyRecord, WaterValueSource, trailing_price,
 };
 pub use nordbid_hydro as hydro;
 pub use nordbid_market as market;

@@ -2,7 +2,7 @@
 
 use crate::forecasting::only_in_a_backtest;
 use crate::realised::Realised;
-use crate::{BidForm, Bidding, BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later};
+use crate::{BidForm, Bidding, BuiltIn, Error, Gate, LaterOffer, Offer, Strategy, later, points};
 use nordbid_core::{Branch, Mw, Scenario, ScenarioTree};
 use nordbid_optim::{Problem, SolveOptions};
 
@@ -38,7 +38,7 @@ impl BuiltIn {
     }
 
     fn is_stochastic(self) -> bool {
-        matches!(self, Self::Sequential | Self::Coordinated)
+        matches!(self, Self::Sequential | Self::Coordinated | Self::CoordinatedCurves)
     }
 
     fn without_fresh_scenarios(self, gate: &Gate, options: &SolveOptions) -> Result<Bidding, Error> {
@@ -47,6 +47,7 @@ impl BuiltIn {
             Self::MarginalCost | Self::Sequential => gate.problem()?.sequential(),
             Self::Deterministic => deterministic(gate)?,
             Self::Coordinated => gate.problem()?,
+            Self::CoordinatedCurves => with_balancing_curves(gate)?,
             Self::Perfect => return Ok(Bidding::new(with_hindsight(gate)?)),
         });
         if self == Self::MarginalCost {
@@ -69,6 +70,14 @@ fn deterministic(gate: &Gate) -> Result<Problem, Error> {
     // Water values do not price water whose use is fixed, so the planned volume is then bid at any price.
     let day_ahead = problem.day_ahead().clone().with_marginal_cost_tails(!fixed);
     Ok(problem.to_builder().day_ahead(day_ahead).build()?)
+}
+
+fn with_balancing_curves(gate: &Gate) -> Result<Problem, Error> {
+    let problem = gate.problem()?;
+    if problem.balancing().is_none() {
+        return Ok(problem);
+    }
+    Ok(problem.to_builder().balancing(gate.market(points::balancing_curves(gate, problem.tree())?)).build()?)
 }
 
 fn with_hindsight(gate: &Gate) -> Result<Problem, Error> {

@@ -72,6 +72,22 @@ choice! {
         Coordinated = "coordinated",
         /// Knows all of the day's prices and the demand for regulation. It exists only in a backtest, as the ceiling.
         Perfect = "perfect",
+        /// As `coordinated`, but it plans regulation as step curves, bid before their prices are known: model 1 of
+        /// Bringedal et al. (2021).
+        CoordinatedCurves = "coordinated-curves",
+    }
+}
+
+choice! {
+    /// A paper whose experiment [`Settings::for_paper`](crate::Settings::for_paper) sets up.
+    Paper, "paper" {
+        /// Kongelf et al. (2019): day-ahead, FCR-N and balancing volumes.
+        #[default]
+        Kongelf = "kongelf",
+        /// Bringedal et al. (2021): day-ahead and balancing curves.
+        Bringedal = "bringedal",
+        /// Grøndahl and Alnæs (2012): day-ahead curves and blocks, on a shrinking horizon.
+        GrondahlAlnaes = "grondahl-alnaes",
     }
 }
 
@@ -131,6 +147,8 @@ choice! {
         Network = "network",
         /// The realised demand and premium. It exists only in a backtest.
         Perfect = "perfect",
+        /// The same network as `network`, with only the inputs that pass tests of correlation and sensitivity.
+        NetworkSelected = "network-selected",
     }
 }
 
@@ -153,6 +171,9 @@ choice! {
         Steps = "steps",
         /// (scenarios − 2) / 2 interpolated points with equal probability between them (Kongelf et al. 2019).
         EqualProbability = "equal-probability",
+        /// Eight interpolated points at quantiles of the last calendar month's prices (Bringedal et al. 2021).
+        /// Balancing curves then have their steps at quantiles of that month too.
+        MonthlyQuantiles = "monthly-quantiles",
     }
 }
 

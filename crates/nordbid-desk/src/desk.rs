@@ -179,7 +179,11 @@ impl Desk {
         let noon = Arc::new(Briefing::at_noon(system, history, day, settings, &self.models, true)?);
         let (reserve, balancing) = (noon.reserve.is_some(), noon.balancing.is_some());
         let realised = Arc::new(Realised::read(history, day, noon.horizon, noon.rules, reserve, balancing)?);
-        let evening = Arc::new(noon.after_auction(history)?);
+        let mut evening = noon.after_auction(history)?;
+        if self.settings.known_reserve_price {
+            evening.tree = crate::papers::with_reserve_prices(&evening.tree, &realised.reserve)?;
+        }
+        let evening = Arc::new(evening);
 
         let play = |index: usize, strategy: &dyn Strategy| -> Result<StrategyRecord, Error> {
             let system = match before.and_then(|before| before.strategies.get(index)) {

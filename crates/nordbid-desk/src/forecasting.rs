@@ -38,6 +38,7 @@ impl Models {
             BalancingForecast::Zero => Arc::new(ZeroForecast::new()),
             BalancingForecast::Markov => Arc::new(MarkovArma::new()),
             BalancingForecast::Network => Arc::new(NetworkForecast::new()),
+            BalancingForecast::NetworkSelected => Arc::new(NetworkForecast::new().with_input_selection(true)),
             BalancingForecast::Perfect => {
                 let realised = realised.ok_or_else(|| only_in_a_backtest("balancing forecast"))?;
                 Arc::new(PerfectForecast::new(Arc::clone(realised)))

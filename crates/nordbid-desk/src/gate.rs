@@ -2,7 +2,7 @@
 
 use crate::forecasting::{Models, is_open, trailing_price, trailing_price_across_gaps, with_weighted_premiums};
 use crate::realised::Realised;
-use crate::{Error, Market, PricePoints, Settings, WaterValueSource, given, points};
+use crate::{Error, Market, PricePoints, Settings, WaterValueSource, given, papers, points};
 use nordbid_core::{Column, DeliveryDay, History, Horizon, Scenario, ScenarioTree};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::{BalancingRules, Rules};
@@ -254,10 +254,15 @@ impl Gate {
             PricePoints::EqualProbability => {
                 DayAhead::new(price_points::equal_probability(&self.tree().over(self.horizon())?, self.rules(), None))
             }
+            PricePoints::MonthlyQuantiles => DayAhead::new(points::monthly_quantiles(self)?),
         };
         let blocks = if self.settings().blocks { points::block_spans(self) } else { Vec::new() };
         let tree = with_weighted_premiums(self.tree(), self.settings().premium_weight())?;
-        self.problem_with(tree, day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))
+        let problem = self.problem_with(tree, day_ahead.with_blocks(blocks).with_marginal_cost_tails(true))?;
+        if !self.settings().sub_periods {
+            return Ok(problem);
+        }
+        Ok(problem.to_builder().sub_periods(papers::sub_periods(self.horizon())).build()?)
     }
 
     /// Scenarios like those of [`problem`](Self::problem), from another seed; `None` if the settings ask for none.

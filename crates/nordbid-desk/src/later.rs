@@ -1,13 +1,10 @@
 //! The FCR-N and balancing bids that the built-in strategies share.
 
-use crate::{BalancingBidding, Error, Gate, LaterOffer, RestOfDay};
-use nordbid_core::{EurPerMwh, Mw};
+use crate::{BalancingBidding, Error, Gate, LaterOffer, RestOfDay, points};
+use nordbid_core::Mw;
 use nordbid_market::{BalancingCurve, Direction};
-use nordbid_optim::{Balancing, Position, Problem};
+use nordbid_optim::{Position, Problem};
 use std::sync::Arc;
-
-/// The steps of an optimised curve, as in Bringedal et al. (2021), before one at the price limit.
-const CURVE_STEPS: usize = 8;
 
 pub(crate) fn offer(gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
     let day = RestOfDay::at_gate(gate);
@@ -47,7 +44,7 @@ pub(crate) fn offer_as_planned(gate: &Gate, problem: &Problem, sales: &[Mw]) -> 
 
 fn add_curves(mut offer: LaterOffer, gate: &Gate, sales: &[Mw]) -> Result<LaterOffer, Error> {
     let Some(rules) = gate.balancing() else { return Ok(offer) };
-    let model = Balancing::curves(step_prices(gate, Direction::Up), step_prices(gate, Direction::Down));
+    let model = points::balancing_curves(gate, gate.tree())?;
     let problem = gate.problem_on(gate.tree().clone())?.to_builder().balancing(gate.market(model)).build()?;
     let commitments = Position::new(sales.iter().copied());
     let commitments =
@@ -57,18 +54,4 @@ fn add_curves(mut offer: LaterOffer, gate: &Gate, sales: &[Mw]) -> Result<LaterO
         offer = offer.with_balancing(period, bids.up, []).with_balancing(period, bids.down, []);
     }
     Ok(offer)
-}
-
-/// Equally likely prices among the branches that are regulated in `direction`, nearest the day-ahead price first.
-fn step_prices(gate: &Gate, direction: Direction) -> Vec<EurPerMwh> {
-    let paths = gate.tree().leaves().filter_map(|leaf| leaf.branch.balancing_eur_mwh().zip(leaf.branch.balancing_mw()));
-    let outcomes = paths.flat_map(|(prices, demand)| prices.iter().zip(demand));
-    let sign = direction.sign();
-    let mut prices: Vec<f64> = outcomes.filter(|(_, mw)| **mw * sign > 0.0).map(|(price, _)| price * sign).collect();
-    prices.sort_by(f64::total_cmp);
-    let quantiles = (0..CURVE_STEPS).filter_map(|step| prices.get(step * prices.len() / CURVE_STEPS));
-    let mut steps: Vec<EurPerMwh> = quantiles.map(|price| EurPerMwh((price * 100.0).floor() / 100.0 * sign)).collect();
-    steps.push(if sign > 0.0 { gate.rules().max_price() } else { gate.rules().min_price() });
-    steps.dedup();
-    steps
 }

@@ -18,6 +18,7 @@ mod gate;
 mod given;
 mod later;
 mod ledger;
+mod papers;
 mod points;
 mod realised;
 mod record;
@@ -25,7 +26,8 @@ mod settings;
 mod strategy;
 
 pub use choices::{
-    BalancingBidding, BalancingForecast, BuiltIn, CapacityBidding, Market, PriceForecast, PricePoints, WaterValueSource,
+    BalancingBidding, BalancingForecast, BuiltIn, CapacityBidding, Market, Paper, PriceForecast, PricePoints,
+    WaterValueSource,
 };
 pub use day_ahead::{
     BidForm, Bidding, Comparison, Review, SafetyCost, StressCheck, StressResult, deliverable, plant_audit, station_fees,

@@ -54,6 +54,8 @@ pub struct Settings {
     pub(crate) stress: bool,
     fresh_scenarios: Option<usize>,
     pub(crate) exclusive_group: bool,
+    pub(crate) sub_periods: bool,
+    pub(crate) known_reserve_price: bool,
     pub(crate) rebid: bool,
     pub(crate) hourly_reserve: bool,
     bids_allow_for_trading_fee: bool,
@@ -90,6 +92,8 @@ impl Default for Settings {
             stress: true,
             fresh_scenarios: None,
             exclusive_group: false,
+            sub_periods: false,
+            known_reserve_price: false,
             rebid: true,
             hourly_reserve: true,
             bids_allow_for_trading_fee: true,
@@ -195,6 +199,12 @@ impl Settings {
         with_fresh_scenarios(count: usize) => fresh_scenarios = Some(count);
         /// Lets `sequential` and `coordinated` offer whole-day schedules as an exclusive group, in place of curves.
         with_exclusive_group(group: bool) => exclusive_group = group;
+        /// Plans the day-ahead bids with each unit on or off throughout 00–07, 07–19 and 19–24, as Kongelf et al. (2019)
+        /// do. Only the extensive form can, so keep the scenarios few. Off by default.
+        with_sub_periods(sub_periods: bool) => sub_periods = sub_periods;
+        /// Lets a backtest choose the FCR-N band at its real price, as Kongelf et al. (2019) do. That price is published
+        /// only after the bids are due, so the income is overstated. Off by default.
+        with_known_reserve_price(known: bool) => known_reserve_price = known;
         /// Whether the ladder is bid anew every hour from the river's state, as it is by default. Without it, the bids
         /// are made once, and offer only what the river can deliver if all of them are taken.
         with_rebid(rebid: bool) => rebid = rebid;

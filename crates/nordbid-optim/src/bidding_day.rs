@@ -9,7 +9,7 @@ use crate::{DayAhead, Error, Model, Problem, SolveOptions, price_points};
 
 const KEY: &str = "bidding_day.output_mw";
 
-/// The system as it will stand once a known schedule has been run: Bringedal et al. (22).
+/// The system as it will stand once a known schedule has been run: Bringedal (22).
 ///
 /// Bids are made at noon, and the rest of that day's output is settled. `output` has a row for each unit, with its
 /// power in each period of `horizon`. Pumps stand still, and spill and bypass are those that keep most value.

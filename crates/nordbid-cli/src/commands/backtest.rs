@@ -5,7 +5,7 @@ use super::reserve_args::CAPACITY;
 use super::solve::warn_of_defects;
 use crate::failure::{Failure, print};
 use indicatif::{ProgressBar, ProgressStyle};
-use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Results, Settings};
+use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Paper, Results, Settings};
 use nordbid::core::{DeliveryDay, EurPerMwh, Resolution};
 use nordbid::desk::CapacityBidding;
 use nordbid::replay::{Error, Replay};
@@ -31,16 +31,19 @@ pub(crate) struct Args {
     /// The folder for days.csv, summary.json and report.html; a run saved there is resumed
     #[arg(long, value_name = "DIR", display_order = 3)]
     out: PathBuf,
-    /// Any of marginal-cost, deterministic, sequential, coordinated and perfect; the first is the baseline
-    /// [default: marginal-cost,coordinated]
+    /// Any of marginal-cost, deterministic, sequential, coordinated, coordinated-curves and perfect; the first is the
+    /// baseline [default: marginal-cost,coordinated, or the paper's]
     #[arg(long, value_name = "A,B", value_delimiter = ',', display_order = 4)]
     strategy: Vec<BuiltIn>,
     /// Begin at the first day, and replace the run saved in the folder
     #[arg(long, help_heading = REPLAY)]
     restart: bool,
-    /// Bid regulation as a marginal-cost ladder, or as optimised curves
-    #[arg(long, value_name = "KIND", default_value_t, help_heading = REPLAY)]
-    balancing_bids: BalancingBidding,
+    /// Bid regulation as a marginal-cost ladder, or as optimised curves [default: ladder]
+    #[arg(long, value_name = "KIND", help_heading = REPLAY)]
+    balancing_bids: Option<BalancingBidding>,
+    /// Choose the FCR-N band at its real price, which no bidder knows in time
+    #[arg(long, help_heading = REPLAY)]
+    known_reserve_price: bool,
     /// Offer capacity at its expected cost, or only the free-room that the expected schedule leaves
     #[arg(long, value_name = "KIND", default_value_t, help_heading = CAPACITY)]
     capacity_bids: CapacityBidding,
@@ -69,13 +72,15 @@ pub(crate) struct Args {
 
 impl Args {
     fn settings(&self) -> Settings {
-        let settings = (self.inputs.settings())
-            .with_balancing_bids(self.balancing_bids)
-            .with_capacity_bids(self.capacity_bids)
-            .with_rebid(!self.no_rebid)
-            .with_nearest_feasible(self.nearest_feasible)
-            .with_shrinking_horizon(self.shrinking_horizon)
-            .with_trading_fee(EurPerMwh(self.trading_fee));
+        // A flag that is not given leaves a paper's setting as it is.
+        let mut settings =
+            self.inputs.settings().with_capacity_bids(self.capacity_bids).with_trading_fee(EurPerMwh(self.trading_fee));
+        settings = self.balancing_bids.into_iter().fold(settings, Settings::with_balancing_bids);
+        settings = self.no_rebid.then_some(false).into_iter().fold(settings, Settings::with_rebid);
+        settings =
+            self.known_reserve_price.then_some(true).into_iter().fold(settings, Settings::with_known_reserve_price);
+        settings = self.nearest_feasible.then_some(true).into_iter().fold(settings, Settings::with_nearest_feasible);
+        settings = self.shrinking_horizon.then_some(true).into_iter().fold(settings, Settings::with_shrinking_horizon);
         let settings = self.gap.into_iter().fold(settings, Settings::with_gap);
         self.iterations.into_iter().fold(settings, Settings::with_iteration_limit)
     }
@@ -98,7 +103,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
     warn_of_defects(backtest.system());
     warn_of_stale_series(backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
-    let backtest = args.strategy.iter().copied().fold(backtest, Backtest::with_strategy);
+    let of_paper = args.inputs.paper.filter(|_| args.strategy.is_empty()).into_iter().flat_map(Paper::strategies);
+    let backtest = args.strategy.iter().copied().chain(of_paper).fold(backtest, Backtest::with_strategy);
     let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };
     let results = replay.and_then(|replay| with_progress(replay, args.days)).map_err(|error| args.failure(error))?;
     let gains: String = results.gains().iter().map(gain_line).collect();

@@ -8,7 +8,7 @@ use super::solve::SolveArgs;
 use super::solve::summary::write_and_print;
 use crate::failure::Failure;
 use crate::progress;
-use nordbid::backtest::{BalancingForecast, BuiltIn, Error, Gate, Market, PriceForecast, PricePoints, Settings};
+use nordbid::backtest::{BalancingForecast, BuiltIn, Error, Gate, Market, Paper, PriceForecast, PricePoints, Settings};
 use nordbid::bid::DayBids;
 use nordbid::case::{Case, check_replaceable};
 use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
@@ -36,9 +36,9 @@ pub(crate) struct Args {
     /// The folder for bids.csv, summary.json, report.html and the case
     #[arg(long, value_name = "DIR", display_order = 3)]
     out: PathBuf,
-    /// coordinated, sequential, deterministic or marginal-cost
-    #[arg(long, default_value_t, display_order = 4)]
-    strategy: BuiltIn,
+    /// coordinated, coordinated-curves, sequential, deterministic or marginal-cost [default: coordinated]
+    #[arg(long, display_order = 4)]
+    strategy: Option<BuiltIn>,
     /// Your own forecast of the day's prices: one price, quantiles or an ensemble for each period
     #[arg(long, value_name = "FILE", conflicts_with = "price_forecast", help_heading = MODELS)]
     forecast: Option<PathBuf>,
@@ -67,6 +67,9 @@ pub(super) struct Inputs {
     history: HistoryArgs,
     #[command(flatten)]
     reserves: ReserveArgs,
+    /// Take the defaults and strategies from a paper's experiment: kongelf, bringedal or grondahl-alnaes
+    #[arg(long, value_name = "NAME", help_heading = MODELS)]
+    pub(super) paper: Option<Paper>,
     /// The number of day-ahead scenarios [default: 100]
     #[arg(long, value_name = "COUNT", help_heading = MODELS)]
     scenarios: Option<usize>,
@@ -86,12 +89,12 @@ pub(super) struct Inputs {
     /// history and the units allow]
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = MODELS)]
     markets: Vec<Market>,
-    /// ensemble, kongelf or normal-fan
-    #[arg(long, value_name = "MODEL", default_value_t, help_heading = MODELS)]
-    price_forecast: PriceForecast,
-    /// markov, zero or network; in a backtest also perfect
-    #[arg(long, value_name = "MODEL", default_value_t, help_heading = MODELS)]
-    balancing_forecast: BalancingForecast,
+    /// ensemble, kongelf or normal-fan [default: ensemble]
+    #[arg(long, value_name = "MODEL", help_heading = MODELS)]
+    price_forecast: Option<PriceForecast>,
+    /// markov, zero, network or network-selected; in a backtest also perfect [default: markov]
+    #[arg(long, value_name = "MODEL", help_heading = MODELS)]
+    balancing_forecast: Option<BalancingForecast>,
     /// The share of forecast balancing premiums that day-ahead bids count on [default: 0.5; 1 if perfect]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = MODELS)]
     premium_weight: Option<f64>,
@@ -101,9 +104,9 @@ pub(super) struct Inputs {
     /// The least regulation that is bid or activated [default: 10]
     #[arg(long, value_name = "MW", allow_negative_numbers = true, help_heading = MODELS)]
     min_balancing: Option<f64>,
-    /// steps or equal-probability
-    #[arg(long, value_name = "KIND", default_value_t, help_heading = MODELS)]
-    price_points: PricePoints,
+    /// steps, equal-probability or monthly-quantiles [default: steps]
+    #[arg(long, value_name = "KIND", help_heading = MODELS)]
+    price_points: Option<PricePoints>,
     /// Also offer block bids
     #[arg(long, help_heading = MODELS)]
     blocks: bool,
@@ -116,9 +119,15 @@ pub(super) struct Inputs {
     /// The fresh scenarios on which bids must beat marginal cost; 0 for none [default: as --scenarios, at least 30]
     #[arg(long, value_name = "COUNT", help_heading = MODELS)]
     fresh_scenarios: Option<usize>,
-    /// Plan this many days beyond the delivery day
-    #[arg(long, value_name = "DAYS", default_value_t, help_heading = MODELS)]
-    look_ahead: usize,
+    /// Plan with each unit on or off throughout 00-07, 07-19 and 19-24
+    #[arg(long, help_heading = MODELS)]
+    sub_periods: bool,
+    /// Plan each period on its own, where --paper has sub-periods
+    #[arg(long, conflicts_with = "sub_periods", help_heading = MODELS)]
+    no_sub_periods: bool,
+    /// Plan this many days beyond the delivery day [default: 0]
+    #[arg(long, value_name = "DAYS", help_heading = MODELS)]
+    look_ahead: Option<usize>,
 }
 
 fn parse_minutes(text: &str) -> Result<Resolution, String> {
@@ -131,15 +140,23 @@ impl Inputs {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        let mut settings = (self.reserves.apply(self.river.apply(Settings::new())))
+        let defaults = self.paper.map_or_else(Settings::new, Settings::for_paper);
+        let mut settings = self
+            .reserves
+            .apply(self.river.apply(defaults))
             .with_seed(self.seed)
-            .with_price_forecast(self.price_forecast)
-            .with_balancing_forecast(self.balancing_forecast)
-            .with_price_points(self.price_points)
-            .with_blocks(self.blocks)
-            .with_exclusive_group(self.exclusive_group)
-            .with_stress(!self.no_stress)
-            .with_look_ahead_days(self.look_ahead);
+            .with_exclusive_group(self.exclusive_group);
+        settings = self.price_forecast.into_iter().fold(settings, Settings::with_price_forecast);
+        settings = self.balancing_forecast.into_iter().fold(settings, Settings::with_balancing_forecast);
+        settings = self.price_points.into_iter().fold(settings, Settings::with_price_points);
+        settings = self.blocks.then_some(true).into_iter().fold(settings, Settings::with_blocks);
+        settings = self.no_stress.then_some(false).into_iter().fold(settings, Settings::with_stress);
+        if self.sub_periods || self.no_sub_periods {
+            settings = settings.with_sub_periods(self.sub_periods);
+        }
+        if let Some(days) = self.look_ahead {
+            settings = settings.with_look_ahead_days(days).with_shrinking_horizon(false);
+        }
         if !self.markets.is_empty() {
             settings = settings.with_markets(self.markets.iter().copied());
         }
@@ -236,7 +253,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let case = Case::new(gate.problem().map_err(failure)?, settings.solve_options());
     check_replaceable(&args.out, &case.to_files()?)?;
     let options = args.solve.apply(settings.solve_options());
-    let made = progress::watch(options, |options| DayBids::at_gate(&gate, args.strategy, options)).map_err(failure)?;
+    let strategy = args.strategy.or(inputs.paper.map(|paper| paper.strategies()[1])).unwrap_or_default();
+    let made = progress::watch(options, |options| DayBids::at_gate(&gate, strategy, options)).map_err(failure)?;
     check_replaceable(&args.out, &made.case().to_files()?)?;
     write_and_print(made.case(), made.review(), made.elapsed(), &made.to_files()?, &args.out)
 }

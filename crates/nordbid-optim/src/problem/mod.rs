@@ -88,7 +88,10 @@ impl Problem {
         self.given.clone()
     }
 
-    /// The problem of a producer who bids day-ahead without regard to the later markets: Kongelf et al. (17)–(28).
+    /// The problem of a producer who bids day-ahead without regard to the later markets.
+    ///
+    /// Equations: Kongelf (17), Kongelf (18), Kongelf (19), Kongelf (20), Kongelf (21), Kongelf (22), Kongelf (23),
+    /// Kongelf (24), Kongelf (25), Kongelf (26), Kongelf (27), Kongelf (28).
     ///
     /// If this problem has a reserve market, the bids still leave room for the compulsory band, which earns nothing.
     #[must_use]

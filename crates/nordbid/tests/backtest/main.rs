@@ -4,6 +4,7 @@
 
 mod days;
 mod made_up;
+mod papers;
 mod saving;
 mod secrecy;
 mod settlement;

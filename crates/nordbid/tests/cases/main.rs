@@ -5,6 +5,7 @@
 
 mod files;
 mod formats;
+mod limits;
 mod optima;
 mod shop;
 mod threads;

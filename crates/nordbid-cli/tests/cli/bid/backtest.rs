@@ -46,3 +46,19 @@ fn days_outside_the_history_leave_no_output() {
         assert!(!folder.path().join("out").exists());
     }
 }
+
+#[test]
+fn a_paper_gives_the_strategies_and_the_defaults_and_an_option_wins_over_it() {
+    let folder = folder();
+    let folder = folder.path();
+    let line = "backtest --system system.toml --history history.csv --water-value trailing --scenarios 4 \
+                --iterations 3 --from 2024-03-01 --days 2 --out out";
+    let printed = succeed(folder, &format!("{line} --paper grondahl-alnaes"));
+    assert!(printed.contains("sequential over deterministic"), "{printed}");
+    // A saved run resumes only under the same settings.
+    let spelt_out = "--strategy deterministic,sequential --minutes 60 --no-stress --no-rebid --markets day-ahead \
+                     --price-forecast normal-fan --blocks --shrinking-horizon";
+    succeed(folder, &format!("{line} {spelt_out}"));
+    refuse(folder, &format!("{line} --paper grondahl-alnaes --look-ahead 0"), &["the settings"]);
+    refuse(folder, &format!("{line} --paper fleten"), &["kongelf", "bringedal", "grondahl-alnaes"]);
+}
