@@ -62,6 +62,7 @@ pub(crate) fn price_trees(models: &Models, settings: &Settings, day: DeliveryDay
         .branches(settings.branches)
         .look_ahead_days(settings.look_ahead_days)
         .price_limits(rules.min_price(), rules.max_price())
+        .smoothing_hours(settings.smoothing_hours())
         .seed(settings.seed)
 }
 

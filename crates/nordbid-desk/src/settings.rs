@@ -53,6 +53,7 @@ pub struct Settings {
     iteration_limit: Option<usize>,
     pub(crate) stress: bool,
     fresh_scenarios: Option<usize>,
+    smoothing_hours: Option<u8>,
     pub(crate) exclusive_group: bool,
     pub(crate) sub_periods: bool,
     pub(crate) known_reserve_price: bool,
@@ -91,6 +92,7 @@ impl Default for Settings {
             iteration_limit: None,
             stress: true,
             fresh_scenarios: None,
+            smoothing_hours: None,
             exclusive_group: false,
             sub_periods: false,
             known_reserve_price: false,
@@ -127,6 +129,7 @@ impl Settings {
     #[doc(hidden)]
     pub fn of_release_1() -> Self {
         Self {
+            smoothing_hours: Some(0),
             stress: false,
             rebid: false,
             hourly_reserve: false,
@@ -197,6 +200,9 @@ impl Settings {
         /// The number of fresh scenarios on which the optimised curves must beat those at marginal cost; 0 leaves that
         /// test out. By default they are as many as the scenarios and at least 30, or none without stress.
         with_fresh_scenarios(count: usize) => fresh_scenarios = Some(count);
+        /// The hours over which the scenarios' ranks are [smoothed](nordbid_scenarios::TreeBuilder::smoothing_hours). The
+        /// default is 2 with the ensemble, whose scenarios then swing about as real days do, and otherwise 0.
+        with_smoothing_hours(hours: u8) => smoothing_hours = Some(hours);
         /// Lets `sequential` and `coordinated` offer whole-day schedules as an exclusive group, in place of curves.
         with_exclusive_group(group: bool) => exclusive_group = group;
         /// Plans the day-ahead bids with each unit on or off throughout 00–07, 07–19 and 19–24, as Kongelf et al. (2019)
@@ -226,6 +232,10 @@ impl Settings {
     pub fn solve_options(&self) -> SolveOptions {
         let options = self.gap.into_iter().fold(SolveOptions::new(), SolveOptions::with_gap);
         self.iteration_limit.into_iter().fold(options, SolveOptions::with_iteration_limit)
+    }
+
+    pub(crate) fn smoothing_hours(&self) -> u8 {
+        self.smoothing_hours.unwrap_or(if self.price_forecast == PriceForecast::Ensemble { 2 } else { 0 })
     }
 
     pub(crate) fn fresh_scenarios(&self) -> usize {
