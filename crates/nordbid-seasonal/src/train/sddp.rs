@@ -1,7 +1,7 @@
 //! Stochastic dual dynamic programming with cuts for each price level (Gjelsvik, Mo and Haugstad 2010).
 //!
 //! A forward pass samples trial states, and a backward pass makes a cut at each for every level. Paths from the
-//! opening state close the gap, but say little about volumes that they never reach. So half of the paths jump to
+//! opening state close the gap, but say little about volumes that they never reach. So other paths jump to
 //! random volumes now and then, and two passes run over a table of fillings.
 
 use rand::RngExt;
@@ -19,8 +19,12 @@ use crate::{Error, Options, Outlook, Progress, Status};
 const FIRST_FILLINGS: [u8; 3] = [5, 50, 95];
 /// The chance in each week that an exploring path jumps. Between jumps it shows where such volumes lead.
 const JUMP_PROBABILITY: f64 = 0.15;
+/// The same in the first weeks, whose cuts bids use.
+const EARLY_JUMP_PROBABILITY: f64 = 0.5;
+/// A small season gets more exploring paths, up to this many plans in each iteration.
+const EXPLORING_PLANS: usize = 300;
 /// The plans to make before the gap is first measured, since a small gap comes long before accurate slopes.
-const LEAST_PLANS: usize = 400_000;
+const LEAST_PLANS: usize = 200_000;
 /// The first turns of the week, which bids use, also get cuts with each reservoir moved by these shares of its room.
 const NEAR_TURNS: usize = 3;
 const NEAR: [f64; 4] = [-1.0, -0.1, 0.1, 1.0];
@@ -38,7 +42,7 @@ struct Sddp<'a> {
 
 pub(super) fn train<'a>(problem: &'a Problem<'a>, options: &Options) -> Result<Trained<LinearPlanner<'a>>, Error> {
     let mut sddp = Sddp::new(problem, options.seed);
-    let first_check = (LEAST_PLANS / (2 * problem.plans_per_pass())).clamp(20, 300).min(options.iteration_limit);
+    let first_check = (LEAST_PLANS / (2 * problem.plans_per_pass())).clamp(20, 100).min(options.iteration_limit);
     let (mut next_check, mut progress) = (first_check, Vec::new());
     sddp.backward(sddp.table(&FIRST_FILLINGS), || false)?;
     let mut iteration = 0;
@@ -117,13 +121,17 @@ impl<'a> Sddp<'a> {
         states
     }
 
-    /// For each turn, the states of one path from the opening state and of one that explores.
+    /// For each turn, the states of one path from the opening state and of those that explore.
     fn forward(&mut self) -> Result<Vec<Vec<State>>, Error> {
-        let mut paths = self.sampler.paths(self.problem, 2);
+        let explorers = (EXPLORING_PLANS / self.problem.plans_per_pass()).clamp(1, 5);
+        let mut paths = self.sampler.paths(self.problem, 1 + explorers);
         let mut trials = Vec::new();
         for turn in 0..self.wetness.len() {
-            if turn == 0 || paths[1].random.random_bool(JUMP_PROBABILITY) {
-                self.jump(&mut paths[1], turn);
+            let probability = if turn < NEAR_TURNS { EARLY_JUMP_PROBABILITY } else { JUMP_PROBABILITY };
+            for path in &mut paths[1..] {
+                if turn == 0 || path.random.random_bool(probability) {
+                    self.jump(path, turn);
+                }
             }
             trials.push(paths.iter().map(|path| path.state.clone()).collect());
             if turn < self.policy.len() {
@@ -133,12 +141,13 @@ impl<'a> Sddp<'a> {
         Ok(trials)
     }
 
-    /// Moves a path to a random level, and to fillings that scatter round a random common one.
+    /// Moves a path to a random level, and to fillings anywhere between a common one and independent ones.
     fn jump(&self, path: &mut Path, turn: usize) {
         let Path { state, level, random } = path;
-        let (common, scatter) = (random.random_range(-0.1..1.1), random.random::<f64>());
+        let (common, scatter) = (random.random::<f64>(), random.random_range(0.0..2.0_f64).min(1.0));
         *level = random.random_range(0..self.policy[turn.saturating_sub(1)].len());
-        let share = || f64::clamp(common + scatter * random.random_range(-0.5..0.5), 0.0, 1.0);
+        // The range is stretched a little, so that empty and full reservoirs are met too.
+        let share = || (1.1 * (common + scatter * (random.random::<f64>() - common)) - 0.05).clamp(0.0, 1.0);
         *state = self.problem.filled(turn, share, state[self.problem.reservoirs()]);
     }
 

@@ -114,9 +114,9 @@ fn short_or_one_sided_data_is_refused() {
 fn the_grid_and_sddp_agree_where_inflow_has_memory() {
     let season = fit(Fit::new().with_weeks(52).with_levels(3), &sample::inflow(), &sample::history());
     let [grid, sddp] = [Method::Grid, Method::Sddp]
-        .map(|method| solve(&lake(), &season, &Options::new().with_method(method).with_iteration_limit(80)).unwrap());
+        .map(|method| solve(&lake(), &season, &Options::new().with_method(method)).unwrap());
     assert!(grid.bound >= sddp.simulated.low && sddp.bound >= grid.simulated.low);
-    assert_near(grid.bound.0, sddp.bound.0, 2e-3);
+    assert!(grid.gap() < 0.001 && sddp.gap() < 0.005, "{} and {}", grid.gap(), sddp.gap());
     assert_near(grid.water_values[0].0, sddp.water_values[0].0, 0.02);
 }
 

@@ -59,7 +59,7 @@ fn a_flood_spills_and_leaves_water_worthless() {
 #[test]
 fn a_pump_runs_in_the_cheap_block() {
     let below = "[[reservoir]]\nname = 'Tarn'\nmax_volume_mm3 = 50\nvolume_mm3 = 50\n\
-        [[pump]]\nname = 'P'\nfrom = 'Tarn'\nto = 'Lake'\nmax_flow_m3s = 10\nmax_power_mw = 25";
+        [[pump]]\nname = 'P'\nfrom = 'Tarn'\nto = 'Lake'\nmax_flow_m3s = 10\nmax_mw = 25";
     let system = river(&lake("volume_mm3 = 0", "to = 'Tarn'", below));
     let solution = solve(&system, &week([50.0, 10.0], &[0.0, 0.0]), &Options::new()).unwrap();
     assert_near(solution.bound.0, 84.0 * (18.0 * 50.0 - 25.0 * 10.0), 1e-9);
