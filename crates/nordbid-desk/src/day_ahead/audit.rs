@@ -67,7 +67,7 @@ pub(super) fn warnings(problem: &Problem, bids: &DayAheadBids, deliverable: bool
     let at_floor = bids.clear(&vec![rules.min_price(); horizon.len()])?.sales();
     let forced = at_floor.iter().map(|sale| sale.max(Mw::ZERO)).sum::<Mw>() * horizon.period_hours();
     if !limits.is_empty() && forced.0 > 0.0 {
-        let why = "a least flow, a ramp or a fixed volume needs it";
+        let why = "a least flow or output, sold reserve, a ramp or a fixed volume needs it";
         warnings.push(format!("the bids sell {forced:.0} even at {}, since {why}", rules.min_price()));
     }
     let is_at_an_end = |warning: &&Warning| {

@@ -61,7 +61,11 @@ fn the_plan_for_fornebu_gives_the_energy_that_it_expects() {
     let tree = basic_model().1;
     let start = system.reservoirs().iter().find_map(|lake| lake.inflow().instants().first().copied()).unwrap();
     let day = Horizon::new(start, Resolution::Hour, 24).unwrap();
-    let prices = tree.scenarios()[0].day_ahead_eur_mwh()[..24].to_vec();
-    let (_, ratio) = planned(&system, &ScenarioTree::new(day, vec![Scenario::new(1.0, prices)]).unwrap());
-    assert!((ratio - 1.0).abs() < 0.002, "{ratio}");
+    // The other case's first day, scaled so that its mean is the river's middle marginal cost.
+    let (steps, shape) =
+        (system.supply_steps(&system.water_values(start), start), &tree.scenarios()[0].day_ahead_eur_mwh()[..24]);
+    let scale = steps[steps.len() / 2].price.0 * 24.0 / shape.iter().sum::<f64>();
+    let prices = shape.iter().map(|price| scale * price).collect();
+    let (run, ratio) = planned(&system, &ScenarioTree::new(day, vec![Scenario::new(1.0, prices)]).unwrap());
+    assert!((ratio - 1.0).abs() < 0.002 && run.energy().0 > 2_000.0, "{ratio}, {}", run.energy());
 }

@@ -1,5 +1,6 @@
 //! `nordbid import-shop`, and bids for real rivers.
 
+mod capacity;
 mod real_rivers;
 mod skelleftealven;
 

@@ -75,7 +75,8 @@ fn faulty_awards_and_products_are_refused_with_their_line() {
     refused("mfrr-up,2025-02-27T03:15Z,5", &["awards.csv:2", "whole periods of 60 minutes"]);
     refused("mfrr-up,2025-02-27T03:00Z,-5", &["awards.csv:2", "0 or more"]);
 
-    let folder = folder_with("own.toml", &read(fixture("capacity"), "products.toml").replace("min_mw = 5", "min_mw = 7"));
+    let folder =
+        folder_with("own.toml", &read(fixture("capacity"), "products.toml").replace("min_mw = 5", "min_mw = 7"));
     let line = "offer capacity --day 2025-02-27 --products own.toml --out offers";
     nordbid(folder.path(), line).refused(&["own.toml:4", "whole lots"]);
 }
@@ -83,11 +84,13 @@ fn faulty_awards_and_products_are_refused_with_their_line() {
 #[test]
 fn a_backtest_reports_the_income_by_product() {
     let folder = tempfile::tempdir().unwrap();
-    let line = "backtest --from 2025-02-27 --days 1 --scenarios 8 --strategy marginal-cost --markets mfrr-capacity --out run";
+    let line =
+        "backtest --from 2025-02-27 --days 1 --scenarios 8 --strategy marginal-cost --markets mfrr-capacity --out run";
     nordbid(folder.path(), line).succeeded();
     let summary: serde_json::Value = serde_json::from_str(&read(folder.path(), "run/summary.json")).unwrap();
     let own = &summary["strategies"]["marginal-cost"];
-    let income: f64 = ["mfrr-up", "mfrr-down"].iter().map(|name| own["capacity"][name]["income_eur"].as_f64().unwrap()).sum();
+    let income: f64 =
+        ["mfrr-up", "mfrr-down"].iter().map(|name| own["capacity"][name]["income_eur"].as_f64().unwrap()).sum();
     let parts: f64 = own["profit_parts"].as_object().unwrap().values().map(|part| part.as_f64().unwrap()).sum();
     assert!(income > 0.0 && (own["profit_parts"]["capacity_eur"].as_f64().unwrap() - income).abs() < 0.01);
     assert!((parts - own["profit_eur"].as_f64().unwrap()).abs() < 0.01);
