@@ -113,6 +113,13 @@ impl Backtest {
         Self { desk: self.desk.with_settings(settings), ..self }
     }
 
+    /// The same backtest on the columns of its history that a saved run began with.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_saved_history(self, history: History) -> Self {
+        Self { history: Arc::new(history), ..self }
+    }
+
     /// The river at the start.
     pub fn system(&self) -> &HydroSystem {
         &self.system

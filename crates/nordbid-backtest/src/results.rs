@@ -52,6 +52,9 @@ pub struct Totals {
     pub gap: Option<f64>,
     /// Its profit as a share of that of the strategy named `perfect`, if that ran and earned something.
     pub share_of_perfect: Option<f64>,
+    /// How much less it earned than `perfect`, in per cent of the [sales](Ledger::sales) of `perfect`, if that ran and
+    /// sold something.
+    pub loss_percent_of_sales: Option<f64>,
 }
 
 /// How much more one strategy earned than another on the same days.
@@ -67,11 +70,22 @@ pub struct Gain {
     pub estimate: Estimate,
     /// The baseline's profit.
     pub baseline_profit_eur: Eur,
+    /// The baseline's [sales](Ledger::sales).
+    pub baseline_sales_eur: Eur,
     /// The solver gaps of both strategies, summed. A smaller gain may come from how well they were solved.
     pub gap_eur: Eur,
 }
 
+fn percent_of_sales(amount: Eur, sales: Eur) -> Option<f64> {
+    (sales >= Eur(1.0)).then(|| 100.0 * (amount / sales))
+}
+
 impl Gain {
+    /// `amount` in per cent of the baseline's sales; `None` if those are under 1 EUR.
+    pub fn percent_of_sales(&self, amount: Eur) -> Option<f64> {
+        percent_of_sales(amount, self.baseline_sales_eur)
+    }
+
     /// `amount` in per cent of the size of the baseline's profit; `None` if that is under 1 EUR.
     pub fn percent(&self, amount: Eur) -> Option<f64> {
         let base = self.baseline_profit_eur.abs();
@@ -103,13 +117,16 @@ impl Results {
         let stored = records.clone().last().map_or(Eur::ZERO, |record| record.stored_water_eur);
         let gap_eur = records.clone().filter_map(|record| record.gap_eur).reduce(|sum, gap| sum + gap);
         let expected: Eur = records.filter_map(|record| record.expected_profit_eur).map(Eur::abs).sum();
-        let ceiling = self.ledger("perfect").map(|perfect| perfect.profit()).filter(|&profit| profit > Eur::ZERO);
+        let perfect = self.ledger("perfect");
+        let ceiling = perfect.map(|perfect| perfect.profit()).filter(|&profit| profit > Eur::ZERO);
         Some(Totals {
             ledger,
             total_value_eur: ledger.cash() + stored,
             gap_eur,
             gap: gap_eur.map(|gap| gap / expected.max(Eur(1.0))),
             share_of_perfect: ceiling.map(|ceiling| ledger.profit() / ceiling),
+            loss_percent_of_sales: perfect
+                .and_then(|best| percent_of_sales(best.profit() - ledger.profit(), best.sales())),
         })
     }
 
@@ -141,6 +158,7 @@ impl Results {
             baseline: baseline.to_owned(),
             estimate: Estimate::of_sum(&daily, BOOTSTRAP_SEED),
             baseline_profit_eur: base.ledger.profit(),
+            baseline_sales_eur: base.ledger.sales(),
             gap_eur: own.gap_eur.unwrap_or_default() + base.gap_eur.unwrap_or_default(),
         })
     }

@@ -109,7 +109,7 @@ pub(crate) fn play(
             delivery
         }
     };
-    let simulation = noon.system().simulate(&delivery.flows)?;
+    let simulation = crate::delivery::simulate(noon.system(), &delivery.flows)?;
     let mut ledger = settle(noon, realised, &delivery, &simulation)?;
     ledger.fees_eur += settings.trading_fees()?.on_day_ahead(&commitment);
     // The river has paid the same fee on all that it produced and pumped, for the sake of the bids.
@@ -166,8 +166,7 @@ fn rebid_hourly(planned: DaySchedule, own: &LaterOffer, gate: &Gate, realised: &
         let mut activated = activate(&standing, gate, &market[..hour])?;
         if activated.iter().any(|&change| change != Mw::ZERO) {
             activated.resize(market.len(), Mw::ZERO);
-            let position = Position::new(now.sales().to_vec()).with_reserve(now.reserve().to_vec());
-            delivery.change_to(now.day().schedule(&position.with_balancing(activated))?);
+            delivery.change_to(now.with_activations(&activated)?);
         }
         standing = standing.balancing_from(hour);
     }

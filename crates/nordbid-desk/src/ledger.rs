@@ -87,6 +87,12 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    /// Income from the day-ahead auction, reserve capacity and up regulation. Profit is measured against it, since
+    /// profit itself depends on what water is charged at, and can be negative.
+    pub fn sales(&self) -> Eur {
+        self.income.total() - self.income.down_eur - self.income.imbalance_eur
+    }
+
     /// Income less fees and start costs.
     pub fn cash(&self) -> Eur {
         self.income.total() - self.fees_eur - self.start_costs_eur

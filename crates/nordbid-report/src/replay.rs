@@ -33,7 +33,8 @@ pub fn backtest_report(results: &Results) -> Page {
 
 /// Gains with their intervals and solver gaps, each judged against the noise.
 pub(crate) fn gain_table<'a>(first_column: &str, gains: impl IntoIterator<Item = (String, &'a Gain)>) -> Table {
-    let header = [first_column, "Gain, EUR", "Gain", "95 % interval, EUR", "Solver gaps, EUR", "Verdict"];
+    let header =
+        [first_column, "Gain, EUR", "Of the baseline's sales", "95 % interval, EUR", "Solver gaps, EUR", "Verdict"];
     Table::new("Sums of paired daily differences", header).rows(gains.into_iter().map(|(label, gain)| {
         let estimate = gain.estimate;
         let verdict = match (estimate.within_noise, estimate.total_eur > Eur::ZERO) {
@@ -44,7 +45,7 @@ pub(crate) fn gain_table<'a>(first_column: &str, gains: impl IntoIterator<Item =
         [
             label,
             whole(estimate.total_eur),
-            percent(gain.percent(estimate.total_eur).map_or(f64::NAN, |p| p / 100.0), 2),
+            percent(gain.percent_of_sales(estimate.total_eur).map_or(f64::NAN, |p| p / 100.0), 2),
             format!("{} to {}", whole(estimate.low_eur), whole(estimate.high_eur)),
             whole(gain.gap_eur),
             verdict.to_owned(),
@@ -116,10 +117,13 @@ fn market_chart(totals: &[(&str, Totals)]) -> Chart {
 }
 
 fn profit_table(totals: &[(&str, Totals)]) -> Table {
-    let header = ["Strategy"].into_iter().chain(PARTS).chain(["Profit", "Share of perfect"]);
+    let header = ["Strategy"].into_iter().chain(PARTS).chain(["Profit", "Loss, of perfect's sales"]);
     Table::new("Profit, EUR", header).rows(totals.iter().map(|(name, totals)| {
         let amounts = parts(totals).into_iter().chain([totals.ledger.profit()]).map(whole);
-        [(*name).to_owned()].into_iter().chain(amounts).chain([percent(totals.share_of_perfect.unwrap_or(f64::NAN), 1)])
+        [(*name).to_owned()]
+            .into_iter()
+            .chain(amounts)
+            .chain([percent(totals.loss_percent_of_sales.unwrap_or(f64::NAN) / 100.0, 2)])
     }))
 }
 

@@ -39,11 +39,11 @@ pub fn study_report<'a>(runs: impl IntoIterator<Item = (&'a str, &'a Results)>) 
 }
 
 fn gain_chart(gains: &[(usize, Gain)], axis: Axis) -> Chart {
-    let point = |index: usize, gain: &Gain, amount| (index as f64, gain.percent(amount).unwrap_or(f64::NAN));
+    let point = |index: usize, gain: &Gain, amount| (index as f64, gain.percent_of_sales(amount).unwrap_or(f64::NAN));
     let whiskers = gains.iter().flat_map(|(index, gain)| {
         [point(*index, gain, gain.estimate.low_eur), point(*index, gain, gain.estimate.high_eur), (f64::NAN, f64::NAN)]
     });
-    Chart::new("Gain and its 95 % interval", axis, "% of the baseline's profit")
+    Chart::new("Gain and its 95 % interval", axis, "% of the baseline's sales")
         .guide("", [(-0.5, 0.0), (gains.len() as f64 - 0.5, 0.0)])
         .line("", whiskers)
         .dots("", gains.iter().map(|(index, gain)| point(*index, gain, gain.estimate.total_eur)))

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use nordbid::core::{DeliveryDay, History, Timestamp};
-use nordbid::day::{Commitments, ScheduleSummary, holding_to_files, schedule_to_files};
+use nordbid::day::{Commitments, ScheduleSummary, holding_to_files, schedule_in_force, schedule_to_files};
 use nordbid::desk::{DaySchedule, Desk};
 use nordbid::io::bids::BidFolder;
 use nordbid::io::output::{check_folder, exists};
@@ -35,6 +35,9 @@ pub(crate) struct Args {
     /// The regulation that was ordered: CSV with start, up_mw and down_mw
     #[arg(long, value_name = "FILE", display_order = 2)]
     activations: Option<PathBuf>,
+    /// Meet the activations with the units as in --schedule, but for the starts and stops that they need
+    #[arg(long, requires_all = ["schedule", "activations"], conflicts_with_all = ["bids", "trades", "fcr"], display_order = 2)]
+    keep_units: bool,
     /// Plan from this time, such as 2026-01-14T10:00 [default: the state's, or the start of the day]
     #[arg(long, value_name = "TIME", value_parser = parse_time, display_order = 2)]
     at: Option<Timestamp>,
@@ -93,7 +96,16 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let desk = Desk::new(inputs.settings()).map_err(|error| inputs.failure(error))?;
     let day = desk.rest_of_day(&system, &history, rest.horizon());
     let awards = inputs.awards(&known, rest.horizon())?;
-    let schedule = day.and_then(|day| day.schedule_with_awards(&rest.position(), &awards));
+    let (day, position) = (day.map_err(|error| inputs.failure(error))?, rest.position());
+    let schedule = if args.keep_units {
+        let earlier = schedule_in_force(&desk, &known, &history, Some(start), false).map_err(|e| inputs.failure(e))?;
+        // Room that is sold as capacity for regulation is there to be used for it.
+        let kept = earlier.keeping(&awards.only(|product| !product.terms().energy_bids));
+        let new = kept.and_then(|kept| kept.with_activations(position.balancing().unwrap_or_default()));
+        new.and_then(|new| day.following(&position, new.flows().clone(), new.bands().to_vec()))
+    } else {
+        day.schedule_with_awards(&position, &awards)
+    };
     let schedule = schedule.map_err(|error| inputs.failure(error))?;
     let holding = schedule.holding(&awards).map_err(|error| inputs.failure(error))?;
     let mut warnings = river_warnings(schedule.day().system(), rest.horizon());

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod bid;
+mod day;
 mod export;
 mod forecast;
 mod hydro;

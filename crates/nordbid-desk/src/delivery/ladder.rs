@@ -40,7 +40,8 @@ struct Ladder<'a> {
     /// With the bids of the last periods all taken. It gives the costs.
     taken: &'a mut Redispatch,
     /// With none taken, since an earlier activation upstream may bring water that a later one must not count on.
-    untaken: &'a mut Redispatch,
+    /// It is `None` when the activations are known.
+    untaken: Option<&'a mut Redispatch>,
 }
 
 pub(super) fn bids(schedule: &DaySchedule, periods: Range<usize>, standing: &LaterOffer) -> Result<LaterOffer, Error> {
@@ -57,7 +58,7 @@ pub(super) fn bids(schedule: &DaySchedule, periods: Range<usize>, standing: &Lat
     let (mut taken, mut untaken) = (Redispatch::new(schedule)?, Redispatch::new(schedule)?);
     for direction in [Direction::Up, Direction::Down] {
         let water_values = day.system.water_values(day.horizon.start());
-        let (taken, untaken) = (&mut taken, &mut untaken);
+        let (taken, untaken) = (&mut taken, Some(&mut untaken));
         let mut ladder = Ladder { schedule, sign: direction.sign(), water_values, taken, untaken };
         let first = periods.start.saturating_sub(unseen);
         for period in first..periods.end {
@@ -79,6 +80,28 @@ pub(super) fn bids(schedule: &DaySchedule, periods: Range<usize>, standing: &Lat
     Ok(offer)
 }
 
+/// The river with each period's output changed by so many MW, and with only the starts and stops that this needs.
+/// `None` if it cannot get within `tolerance` of a change.
+pub(super) fn regulated(schedule: &DaySchedule, changes: &[f64], tolerance: f64) -> Result<Option<Redispatch>, Error> {
+    let (day, mut river) = (schedule.day(), Redispatch::new(schedule)?);
+    for (period, &change) in changes.iter().enumerate().filter(|(_, change)| **change != 0.0) {
+        let (water_values, volume) = (day.system.water_values(day.horizon.start()), change.abs());
+        let mut ladder = Ladder { schedule, sign: change.signum(), water_values, taken: &mut river, untaken: None };
+        let reaches = ladder.reaches(period..period, 0)?;
+        let near = reaches.iter().filter(|reach| (volume - reach.nearest(volume)).abs() < tolerance);
+        let ranked = near.filter_map(|reach| {
+            let given = reach.nearest(volume);
+            ladder.taken.set_modes(period, &reach.modes);
+            let (_, value) = Ladder::best(ladder.taken, ladder.sign, period, [given; 2], 0.0)?;
+            let cost = ladder.start_costs(period, &reach.modes) - value / ladder.taken.river.hours();
+            Some(([(volume - given).abs() * 1e3, cost * 100.0].map(|rank| rank.round() as i64), reach))
+        });
+        let Some((_, best)) = ranked.min_by_key(|(rank, _)| *rank) else { return Ok(None) };
+        ladder.take(period, std::slice::from_ref(best), volume);
+    }
+    Ok(Some(river))
+}
+
 impl Ladder<'_> {
     /// What the schedule's units can give in the period after `earlier`, and then each further start or stop.
     fn reaches(&mut self, earlier: Range<usize>, bisections: usize) -> Result<Vec<Reach>, Error> {
@@ -90,21 +113,24 @@ impl Ladder<'_> {
         });
         let (_, base) = base.ok_or_else(|| Error::other("the river's linear program does not admit the schedule"))?;
         let (planned, usual) = (self.taken.modes(period), self.usual_cost(period));
-        let farthest = FARTHEST_PREMIUM + if self.sign > 0.0 { 2.0 * usual.max(0.0) } else { 0.0 };
+        let farthest = match self.untaken {
+            Some(_) => FARTHEST_PREMIUM + if self.sign > 0.0 { 2.0 * usual.max(0.0) } else { 0.0 },
+            None => self.schedule.day().balancing_rules()?.price_limit().0,
+        };
         let (mut modes, mut reaches) = (planned.clone(), Vec::new());
         for switches in 0..=MAX_SWITCHES {
             if switches > 0 {
                 let Some(next) = self.switch(period, &modes, self.sign * usual + 0.25 * usual.abs()) else { break };
                 modes = next;
             }
-            let starts: f64 = (0..modes.len()).map(|unit| self.switch_cost(period, unit, modes[unit])).sum();
+            let starts = self.start_costs(period, &modes);
             let Some(points) = self.cost_curve(period, &modes, switches > 0, farthest, bisections) else { continue };
             let hours = self.taken.river.hours();
             let points = points.into_iter().map(|(volume, value)| (volume, (base - value) / hours + starts));
             reaches.push(Reach { modes: modes.clone(), points: points.collect() });
         }
         self.taken.reset(period);
-        self.untaken.reset(period);
+        self.untaken.iter_mut().for_each(|untaken| untaken.reset(period));
         Ok(reaches)
     }
 
@@ -134,12 +160,15 @@ impl Ladder<'_> {
         bisections: usize,
     ) -> Option<Vec<(f64, f64)>> {
         let (sign, whole, hours) = (self.sign, self.whole_range(period), self.taken.river.hours());
-        self.untaken.set_modes(period, modes);
         self.taken.set_modes(period, modes);
-        let (most, _) = Self::best(self.untaken, sign, period, whole, farthest)?;
+        let mut most = whole[1];
+        if let Some(untaken) = &mut self.untaken {
+            untaken.set_modes(period, modes);
+            (most, _) = Self::best(untaken, sign, period, whole, farthest)?;
+        }
         let mut best = |range, price| Self::best(self.taken, sign, period, range, price);
         let last = best([0.0, most.max(0.0)], farthest)?;
-        let first = best([0.0, if switched { last.0.max(0.0) } else { 0.0 }], -100.0 * farthest)?;
+        let first = best([0.0, if switched { last.0.max(0.0) } else { 0.0 }], -10.0 * farthest)?;
         let mut points = vec![first, last];
         for _ in 0..bisections {
             for at in (1..points.len()).rev() {
@@ -187,11 +216,18 @@ impl Ladder<'_> {
         }
     }
 
+    fn start_costs(&self, period: usize, modes: &[Mode]) -> f64 {
+        (0..modes.len()).map(|unit| self.switch_cost(period, unit, modes[unit])).sum()
+    }
+
     /// EUR for each hour that a unit is in `mode` against the schedule. Beside a planned start or stop, regulation only
     /// moves one that is paid for already.
     fn switch_cost(&self, period: usize, unit: usize, mode: Mode) -> f64 {
         let (data, running) = (&self.taken.river.units[unit], self.schedule.flows().running(unit));
-        let before = period.checked_sub(1).map_or(data.running, |before| running[before]);
+        let before = period.checked_sub(1).map_or(data.running, |before| match self.untaken {
+            Some(_) => running[before],
+            None => self.taken.modes(before)[unit] > 0,
+        });
         let steady = [before, running[(period + 1).min(running.len() - 1)]] == [running[period]; 2];
         if steady && (mode > 0) != running[period] { data.start_cost_eur / REGULATION_HOURS } else { 0.0 }
     }

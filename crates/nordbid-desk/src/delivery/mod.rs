@@ -11,4 +11,5 @@ pub use ladder::{GATE_CLOSURE, REBID_INTERVAL};
 pub use offer::LaterOffer;
 pub use rest_of_day::RestOfDay;
 pub use schedule::DaySchedule;
+pub(crate) use schedule::simulate;
 pub use steps::BalancingStep;

@@ -3,13 +3,17 @@
 use super::DaySchedule;
 use crate::Error;
 use nordbid_clp::Model;
-use nordbid_core::{EurPerMwh, Mw};
+use nordbid_core::{EurPerMwh, M3s, Mw};
 use nordbid_hydro::program::{Quantity, RiverProgram};
-use nordbid_hydro::{SampledSystem, UnitCurve};
+use nordbid_hydro::{HydroSystem, SampledSystem, Schedule, UnitCurve};
 use std::ops::{Range, RangeInclusive};
 
 /// The change in output over which a marginal cost is measured.
 const MARGINAL_MW: f64 = 0.1;
+
+/// EUR for each m³/s through a unit, which settles ties: worthless water is spilled rather than wasted in a unit's worst
+/// segments. Spill costs up to half as much, and least at the end.
+const TIE_BREAK: f64 = 2e-4;
 
 /// Which of its ranges of output a unit runs in, counted from 1 between its forbidden zones. At 0 it stands still.
 pub(super) type Mode = usize;
@@ -17,6 +21,7 @@ pub(super) type Mode = usize;
 /// A unit in one period. Its discharge is the curve's least, in one column, plus a column for each segment.
 struct UnitColumns {
     least: (usize, f64),
+    curve: Option<UnitCurve>,
     /// Each segment's column and width in m³/s.
     segments: Vec<(usize, f64)>,
     /// The segments of each range of output.
@@ -58,6 +63,15 @@ fn usable_curve(schedule: &DaySchedule, river: &SampledSystem, unit: usize, peri
 }
 
 impl UnitColumns {
+    /// The discharge that gives the output of the program's `values`, in whatever order they fill the segments.
+    fn discharge(&self, values: &[f64]) -> M3s {
+        let Some(pq) = self.curve.as_ref().filter(|_| self.mode > 0).map(UnitCurve::pq) else { return M3s::ZERO };
+        let gains =
+            pq.segments().zip(&self.segments).map(|(part, &(column, width))| part.gain() * (values[column] / width));
+        let output = (pq.min().power + gains.sum::<Mw>()).min(pq.max().power).max(pq.min().power);
+        pq.discharge_at(output).unwrap_or_default()
+    }
+
     /// The range nearest to `flow`, and the nearest flow within it.
     fn nearest(curve: &UnitCurve, flow: f64) -> (Mode, f64) {
         let points = curve.pq().as_m3s_mw();
@@ -83,6 +97,10 @@ impl Draft {
             {
                 (0.0..=value, column.gain_eur)
             }
+            Quantity::Spill { step, .. } => (
+                admitting(column.bounds, value),
+                column.gain_eur - TIE_BREAK / 2.0 * (1.0 - step as f64 / program.steps() as f64),
+            ),
             _ => (admitting(column.bounds, value), column.gain_eur),
         });
         let rows = program.rows().iter().zip(program.entries_by_row()).map(|(row, entries)| {
@@ -119,20 +137,27 @@ impl Draft {
         let [flow, output] = points[0];
         power.push((discharge, if flow > 0.0 { output / flow } else { 0.0 }));
         let segment = |ends: &[[f64; 2]]| {
-            let (column, width) = (self.add_column(0.0..=0.0, 0.0), ends[1][0] - ends[0][0]);
+            let (column, width) = (self.add_column(0.0..=0.0, -TIE_BREAK), ends[1][0] - ends[0][0]);
             entries.iter().for_each(|&(row, factor)| self.rows[row].1.push((column, factor)));
             power.push((column, (ends[1][1] - ends[0][1]) / width));
             (column, width)
         };
         let (segments, ranges) = (points.windows(2).map(segment).collect(), curve.map(UnitColumns::ranges));
-        UnitColumns { least: (discharge, flow), segments, ranges: ranges.unwrap_or_default(), planned, mode: planned }
+        UnitColumns {
+            least: (discharge, flow),
+            curve: curve.cloned(),
+            segments,
+            ranges: ranges.unwrap_or_default(),
+            planned,
+            mode: planned,
+        }
     }
 }
 
 impl Redispatch {
     pub(super) fn new(schedule: &DaySchedule) -> Result<Self, Error> {
         let (day, flows) = (schedule.day(), schedule.flows());
-        let river = day.system.sample(day.horizon);
+        let river = schedule.system_at_heads().sample(day.horizon);
         let (program, periods, hours) = (RiverProgram::new(&river), 0..river.periods(), river.hours());
         let point = |unit: usize, period: usize| {
             let curve = usable_curve(schedule, &river, unit, period);
@@ -260,6 +285,27 @@ impl Redispatch {
         let found = self.model.solve().ok().map(|solution| (solution.values()[column], solution.objective()));
         self.regulate(period, 0.0);
         found.map(|(change, objective)| (change, objective - gain * change))
+    }
+
+    /// The cheapest flows with the modes and the regulation as they are set, or `None` if there are none.
+    pub(super) fn flows(&mut self, system: &HydroSystem) -> Option<Schedule> {
+        let (values, mut flows) = (self.model.solve().ok()?.values(), Schedule::new(system, self.river.horizon));
+        for (column, &value) in self.program.columns().iter().zip(values) {
+            match column.quantity {
+                Quantity::Discharge { unit, step } => {
+                    flows.set_discharge(unit, step, self.units[step][unit].discharge(values));
+                    flows.set_running(unit, step, self.units[step][unit].mode > 0);
+                }
+                Quantity::Pumping { pump, step } => flows.set_pumping(pump, step, M3s(value)),
+                Quantity::Bypass { bypass, step } => flows.set_bypass(bypass, step, M3s(value)),
+                // The simulator lets the others overflow.
+                Quantity::Spill { reservoir, step } if !self.program.overflows(reservoir) => {
+                    flows.set_spill(reservoir, step, M3s(value));
+                }
+                _ => {}
+            }
+        }
+        Some(flows)
     }
 
     /// The cost of a little more from the running units or, failing that, the saving from a little less.

@@ -111,6 +111,8 @@ struct StrategySummary {
     profit_by_market: ByMarket,
     total_value_eur: Eur,
     revenue_eur_mwh: Option<EurPerMwh>,
+    sales_eur: Eur,
+    loss_percent_of_sales: Option<f64>,
     share_of_perfect: Option<f64>,
     starts: u32,
     output_mwh: Mwh,
@@ -140,31 +142,40 @@ fn capacity_summary(results: &Results, strategy: &str) -> Option<CapacitySummary
 struct GainSummary {
     #[serde(flatten)]
     gain: Gain,
+    percent_of_sales: Option<f64>,
     percent: Option<f64>,
 }
 
 fn summary(results: &Results) -> Summary<'_> {
     let of_strategy =
-        |name: &str, Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, .. }| StrategySummary {
-            profit_eur: ledger.profit(),
-            profit_parts: (PARTS.into_iter().zip(parts(&ledger)))
-                .chain(capacity_summary(results, name).map(|_| (CAPACITY[0], ledger.income.capacity_eur)))
-                .collect(),
-            capacity: capacity_summary(results, name),
-            profit_by_market: ledger.profit_by_market(),
-            total_value_eur,
-            revenue_eur_mwh: ledger.revenue_per_mwh(),
-            share_of_perfect,
-            starts: ledger.starts,
-            output_mwh: ledger.output_mwh,
-            up_mwh: ledger.up_mwh,
-            down_mwh: ledger.down_mwh,
-            imbalance_mwh: ledger.imbalance_mwh,
-            gap_eur,
-            gap,
+        |name: &str, Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, loss_percent_of_sales, .. }| {
+            StrategySummary {
+                profit_eur: ledger.profit(),
+                profit_parts: (PARTS.into_iter().zip(parts(&ledger)))
+                    .chain(capacity_summary(results, name).map(|_| (CAPACITY[0], ledger.income.capacity_eur)))
+                    .collect(),
+                capacity: capacity_summary(results, name),
+                profit_by_market: ledger.profit_by_market(),
+                total_value_eur,
+                revenue_eur_mwh: ledger.revenue_per_mwh(),
+                sales_eur: ledger.sales(),
+                loss_percent_of_sales,
+                share_of_perfect,
+                starts: ledger.starts,
+                output_mwh: ledger.output_mwh,
+                up_mwh: ledger.up_mwh,
+                down_mwh: ledger.down_mwh,
+                imbalance_mwh: ledger.imbalance_mwh,
+                gap_eur,
+                gap,
+            }
         };
     let (days, names) = (results.days(), results.strategies().iter());
-    let with_percent = |gain: Gain| GainSummary { percent: gain.percent(gain.estimate.total_eur), gain };
+    let with_percent = |gain: Gain| GainSummary {
+        percent_of_sales: gain.percent_of_sales(gain.estimate.total_eur),
+        percent: gain.percent(gain.estimate.total_eur),
+        gain,
+    };
     Summary {
         from: days.first().map(|day| day.day),
         days: days.len(),

@@ -2,7 +2,7 @@
 
 use super::fingerprint;
 use nordbid_backtest::{Backtest, Results, Settings};
-use nordbid_core::DeliveryDay;
+use nordbid_core::{DeliveryDay, History};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -52,6 +52,16 @@ impl Inputs {
         }
         self.settings = keys_of(&serde_json::from_value(Value::Object(self.settings.clone()))?);
         serde_json::from_value(Value::Object(resumed))
+    }
+
+    /// `history` without the columns that release 1 left out of a download, if it has any and this run began so.
+    pub(super) fn history_within(&self, history: &History) -> Option<History> {
+        let is_later = |name: &str| name.ends_with("_procured_mw") || name.starts_with("fcr_d_");
+        let kept = history.columns().filter(|(column, _)| !is_later(column.name()));
+        let kept = kept
+            .fold(History::new(history.horizon()), |all, (column, series)| all.with(column.clone(), series.clone()));
+        (kept.columns().len() < history.columns().len() && fingerprint::of_history(&kept) == self.history_sha256)
+            .then_some(kept)
     }
 
     /// The names of the inputs that differ, if any do.

@@ -102,6 +102,10 @@ impl<'a> Replay<'a> {
             replay.backtest = Cow::Owned(backtest.clone().with_saved_settings(settings));
             replay.inputs = Inputs::of(&replay.backtest, &replay.results);
         }
+        if let Some(history) = saved.history_within(backtest.history()) {
+            replay.backtest = Cow::Owned(replay.backtest.into_owned().with_saved_history(history));
+            replay.inputs = Inputs::of(&replay.backtest, &replay.results);
+        }
         if let Some(changed) = replay.inputs.differences(&saved) {
             let message = format!("the run saved here had other inputs ({changed}), so it cannot be resumed");
             return Err(nordbid_io::Error::input(message).in_file(path).mend(START_AFRESH).into());

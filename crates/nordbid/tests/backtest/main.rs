@@ -5,6 +5,7 @@
 mod days;
 mod made_up;
 mod papers;
+mod rebidding;
 mod saving;
 mod secrecy;
 mod settlement;

@@ -53,6 +53,18 @@ fn a_stored_run_opens_whole_and_goes_on() {
 }
 
 #[test]
+fn a_stored_run_goes_on_when_its_download_now_gives_more_columns() {
+    let first = backtest("backtest/system.toml");
+    let with = |name: &str| {
+        let history =
+            first.history().clone().with(name.into(), first.history().series(&Column::DayAhead).unwrap().clone());
+        Backtest::new(first.system().clone(), history, first.first_day(), 2, first.settings().clone()).unwrap()
+    };
+    assert_eq!(Replay::open(&with("reserve_procured_mw"), stored("backtest")).unwrap().results().days().len(), 2);
+    assert!(Replay::open(&with("snow_mm"), stored("backtest")).is_err());
+}
+
+#[test]
 fn a_stored_run_of_a_study_counts_as_done() {
     let (study, folder) = (Study::read(stored("backtest/study.toml")).unwrap(), tempfile::tempdir().unwrap());
     copy(&stored("backtest"), &folder.path().join("runs/backtest_made-up_2024-02-12_2d_4sc_seed0"));

@@ -96,8 +96,10 @@ impl OfferArgs {
         for warning in river_warnings(schedule.day().system(), schedule.day().horizon()) {
             eprintln!("warning: {warning}");
         }
-        if let Some(first) = schedule.warnings().first() {
-            eprintln!("warning: in the schedule, {first}; if the river has changed, run `nordbid schedule` again");
+        if schedule.breaks_limits() {
+            eprintln!(
+                "warning: the schedule breaks the river's limits; if they have changed, run `nordbid schedule` again"
+            );
         }
         let awards = inputs.awards(&known, schedule.day().horizon())?;
         Ok((schedule, awards, history))
