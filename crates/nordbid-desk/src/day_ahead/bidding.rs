@@ -1,16 +1,13 @@
 //! The steps from a problem to the bids that are submitted.
 
-use super::comparison::{BidForm, Comparison, Values, was_cut_short};
+use super::budget::Budget;
+use super::comparison::{BidForm, Comparison, Values};
 use super::planner::Planner;
 use super::{deliverable, group, marginal_cost, repair};
 use crate::{Error, Offer};
 use nordbid_core::ScenarioTree;
 use nordbid_market::DayAheadBids;
 use nordbid_optim::{Outcome, Problem, SolveOptions};
-use std::time::{Duration, Instant};
-
-/// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
-const VALUING_ITERATIONS: usize = 20;
 
 /// A bidding problem, and how its solution becomes bids. [`Bidding::review`] makes them.
 ///
@@ -189,22 +186,20 @@ impl Bidding {
     fn better_curves(&self, budget: &Budget<'_>) -> Result<Choice, Error> {
         let search = self.problem.solve(budget.options)?;
         let bids = search.require_solution()?.bids().clone();
-        let hurried = was_cut_short(&search);
         let mut choice =
             Choice { bids, form: BidForm::Optimised, search: Some(search), comparison: None, notes: vec![] };
         let Some(tree) = &self.fresh else { return Ok(choice) };
 
         let (fresh, baseline) = (self.on(tree)?, marginal_cost::bids(&self.problem)?.into());
-        // A search that was cut short may have poor bids, so the comparison is then worth the time that it overruns.
-        let options = || if hurried { budget.for_finishing() } else { budget.for_valuing() };
-        let values = [Values::of(&fresh, &choice.bids, &options())?, Values::of(&fresh, &baseline, &options())?];
+        let options = budget.for_valuing();
+        let values = [Values::of(&fresh, &choice.bids, &options)?, Values::of(&fresh, &baseline, &options)?];
         let [Some(optimised), Some(marginal_cost)] = &values else {
             choice.notes.push("the solve was stopped before the bids were valued on fresh scenarios".into());
             return Ok(choice);
         };
         let comparison = choice.comparison.insert(Comparison::on(tree, true));
         comparison.set_curves(Some(optimised), Some(marginal_cost));
-        if comparison.shows_no_gain() {
+        if comparison.shows_no_gain(self.problem.system()) {
             (choice.bids, choice.form) = (baseline, BidForm::MarginalCost);
             let why = "the optimised curves show no clear gain on fresh scenarios";
             let gap = choice
@@ -240,37 +235,5 @@ impl Bidding {
 
     fn on(&self, tree: &ScenarioTree) -> Result<Problem, Error> {
         Ok(self.problem.to_builder().tree(tree.clone()).build()?)
-    }
-}
-
-/// The user's options, as they apply to the solves after the first.
-pub(super) struct Budget<'a> {
-    pub options: &'a SolveOptions,
-    start: Instant,
-}
-
-impl<'a> Budget<'a> {
-    pub(super) fn new(options: &'a SolveOptions) -> Self {
-        Self { options, start: Instant::now() }
-    }
-
-    /// For a solve that can be done without: it gets the time that is left, and a stop ends it.
-    pub(super) fn for_valuing(&self) -> SolveOptions {
-        let left = |limit: Duration| limit.saturating_sub(self.start.elapsed()).max(Duration::from_millis(1));
-        let options = self.options.clone().with_progress(|_| ()).with_iteration_limit(self.iterations());
-        self.options.time_limit().map(left).into_iter().fold(options, SolveOptions::with_time_limit)
-    }
-
-    /// For a solve that must finish, even after a stop.
-    pub(super) fn for_finishing(&self) -> SolveOptions {
-        let given = self.options;
-        let options =
-            SolveOptions::new().with_method(given.method()).with_backend(given.backend()).with_gap(given.gap());
-        let options = given.node_limit().into_iter().fold(options, SolveOptions::with_node_limit);
-        given.threads().into_iter().fold(options, SolveOptions::with_threads).with_iteration_limit(self.iterations())
-    }
-
-    fn iterations(&self) -> usize {
-        self.options.iteration_limit().map_or(VALUING_ITERATIONS, |limit| limit.min(VALUING_ITERATIONS))
     }
 }

@@ -52,14 +52,15 @@ impl StressCheck {
     /// Checks any bids against the river of `problem`, with the mean of its scenarios as the forecast.
     ///
     /// # Errors
-    /// If the bids are for other periods than the problem's, or the river cannot be dispatched.
+    /// If the bids are for other periods than the problem's, the river cannot be dispatched, or the check
+    /// does not end within the time limit of `options`.
     pub fn run(problem: &Problem, bids: &DayAheadBids, options: &SolveOptions) -> Result<Self, Error> {
         let (system, horizon) = (problem.system(), problem.bid_horizon());
         if bids.horizon() != horizon {
             let message = format!("they are for {}, and the problem bids for {horizon}", bids.horizon());
             return Err(Error::invalid("bids", message));
         }
-        let mut planner = Planner::new(problem, options);
+        let mut planner = Planner::new(problem, options).within(options.time_limit());
         if system.water_values(horizon.start()).iter().all(|value| value.0 <= 0.0) {
             planner = planner.of(system.with_energy_value(LEAST_WATER_VALUE)?)?;
         }

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use nordbid_core::{Eur, ScenarioTree};
+use nordbid_hydro::HydroSystem;
 use nordbid_market::DayAheadBids;
 use nordbid_optim::{Outcome, Problem, SolveOptions, Status};
 use serde::Serialize;
@@ -9,6 +10,9 @@ use std::fmt;
 
 /// The standard errors by which a gain must exceed zero: a one-sided test at the 5 % level.
 const SIGNIFICANCE: f64 = 1.645;
+/// The share of the dearest start that a gain must exceed too. Fresh scenarios have the faults of the model that made
+/// them, which counts starts only roughly, and smaller gains than this have not come true on real days.
+const SHARE_OF_A_START: f64 = 0.5;
 
 /// A form of day-ahead bids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -86,10 +90,11 @@ impl Comparison {
         self.standard_error_eur = optimised.zip(marginal_cost).map(|(a, b)| a.standard_error_against(b));
     }
 
-    /// Whether both kinds of curves were valued, and the model's gain is within the noise of the scenarios.
-    pub(super) fn shows_no_gain(&self) -> bool {
+    /// Whether both kinds of curves were valued, and the model's gain is within the error of the scenarios.
+    pub(super) fn shows_no_gain(&self, system: &HydroSystem) -> bool {
+        let least = system.units().map(|unit| unit.start_cost()).fold(Eur::ZERO, Eur::max) * SHARE_OF_A_START;
         let figures = self.optimised_eur.zip(self.marginal_cost_eur).zip(self.standard_error_eur);
-        figures.is_some_and(|((optimised, baseline), error)| optimised - baseline <= error * SIGNIFICANCE)
+        figures.is_some_and(|((optimised, baseline), error)| optimised - baseline <= least.max(error * SIGNIFICANCE))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod audit;
 mod bidding;
+mod budget;
 mod check;
 mod comparison;
 mod group;

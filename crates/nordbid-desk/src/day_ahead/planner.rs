@@ -5,6 +5,7 @@ use nordbid_core::{EurPerMwh, Mw, Scenario, ScenarioTree};
 use nordbid_hydro::{HydroSystem, SampledReservoir, SampledStation, SampledSystem};
 use nordbid_optim::{DayAhead, LeafPlan, Method, Position, Problem, ProblemBuilder, SaleLimit, SolveOptions};
 use rayon::prelude::*;
+use std::time::{Duration, Instant};
 
 /// These solves are many, and their plans need to be deliverable rather than proven best, so they stop early.
 const GAP: f64 = 0.005;
@@ -26,6 +27,7 @@ pub(crate) struct Planner {
     /// The expected prices of the bid periods and the look-ahead.
     expected: Vec<f64>,
     options: SolveOptions,
+    deadline: Option<Instant>,
 }
 
 /// A day that the river can deliver.
@@ -48,6 +50,23 @@ impl Planner {
             problem: problem.sequential(),
             expected: problem.tree().mean_day_ahead_eur_mwh(),
             options: options.threads().into_iter().fold(own, SolveOptions::with_threads),
+            deadline: None,
+        }
+    }
+
+    /// The same, with solves that fail once `limit` has passed.
+    pub(crate) fn within(self, limit: Option<Duration>) -> Self {
+        Self { deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), ..self }
+    }
+
+    /// A plan that the deadline cut short could miss a sale that the river can deliver, so it is not given out.
+    fn in_time<T>(&self, solve: impl FnOnce(&SolveOptions) -> Result<T, nordbid_optim::Error>) -> Result<T, Error> {
+        let Some(deadline) = self.deadline else { return Ok(solve(&self.options)?) };
+        let left = deadline.checked_duration_since(Instant::now()).filter(|left| !left.is_zero());
+        let solved = left.map(|left| solve(&self.options.clone().with_time_limit(left)));
+        match solved.filter(|_| Instant::now() < deadline) {
+            Some(solved) => Ok(solved?),
+            None => Err(Error::invalid("time limit", "it ran out; check the bids with nordbid audit --system")),
         }
     }
 
@@ -90,7 +109,7 @@ impl Planner {
         let ranges = least.iter().zip(most).map(|(&least, &most)| least.min(most)..=most);
         let day_ahead = self.day_ahead().with_sale_limits([SaleLimit::new(rules.min_price(), ranges)]);
         let problem = self.builder(prices)?.day_ahead(day_ahead).imbalance_penalty(IMBALANCE_PENALTY).build()?;
-        let leaf = problem.solve(&self.options)?.into_solution()?.plan().leaves()[0].clone();
+        let leaf = self.in_time(|options| problem.solve(options)?.into_solution())?.plan().leaves()[0].clone();
         let delivered = leaf.day_ahead_mw().iter().zip(leaf.imbalance_mw()).map(|(sale, miss)| Mw(sale + miss));
         Ok(DayPlan { sales: delivered.map(|sale| rules.round_volume(sale)).collect(), leaf })
     }
@@ -98,7 +117,8 @@ impl Planner {
     /// The cheapest way to deliver `sales` when the prices are `prices`.
     pub(crate) fn dispatch(&self, prices: &[f64], sales: &[Mw]) -> Result<LeafPlan, Error> {
         let position = Position::new(sales.iter().copied());
-        Ok(self.builder(prices)?.build()?.dispatch(&position, &self.options)?)
+        let problem = self.builder(prices)?.build()?;
+        self.in_time(|options| problem.dispatch(&position, options))
     }
 
     /// A way to deliver `sales` as closely as the river can, at any cost. It is found sooner than the cheapest: at the

@@ -1,6 +1,7 @@
 //! Bids with all that a planner should see before signing them.
 
-use super::bidding::{Bidding, Budget, Choice};
+use super::bidding::{Bidding, Choice};
+use super::budget::Budget;
 use super::comparison::{BidForm, Comparison, was_cut_short};
 use super::{StressCheck, audit};
 use crate::Error;
@@ -39,7 +40,8 @@ pub struct SafetyCost {
 impl Bidding {
     /// Makes the bids, values them on the problem's scenarios, audits them and runs the stress check.
     ///
-    /// A time limit or a stop ends the search. The steps that make the bids safe still run to their end.
+    /// A time limit or a stop ends the search. The steps that make the bids safe still run to their end. Those that only
+    /// value or check them each get a tenth of the limit more, and at least 2 s; a note or a warning says if that was too little.
     ///
     /// # Errors
     /// If an option is out of range, the search ends without bids, or a solver fails.
@@ -54,7 +56,7 @@ impl Bidding {
         let (system, horizon) = (self.problem.system(), self.problem.tree().horizon());
         let defects = system.stale_series(horizon).into_iter().chain(system.warnings());
         let mut warnings: Vec<String> = defects.map(|defect| defect.message).collect();
-        let stress_check = StressCheck::run(&self.problem, &bids, options)
+        let stress_check = StressCheck::run(&self.problem, &bids, &budget.for_valuing())
             .inspect_err(|error| warnings.push(format!("the bids could not be checked on stress days: {error}")))
             .ok();
         warnings.extend(stress_check.iter().flat_map(StressCheck::warnings));

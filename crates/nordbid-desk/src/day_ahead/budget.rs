@@ -1,0 +1,48 @@
+//! The time and work that the steps after the search may take.
+
+use nordbid_optim::SolveOptions;
+use std::time::{Duration, Instant};
+
+/// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
+const VALUING_ITERATIONS: usize = 20;
+/// When the search has used up the time limit, each later step still gets this share of it, and at least this long.
+const GRACE: f64 = 0.1;
+const LEAST_TIME: Duration = Duration::from_secs(2);
+
+/// The user's options, as they apply to the solves after the first.
+pub(super) struct Budget<'a> {
+    pub options: &'a SolveOptions,
+    start: Instant,
+}
+
+impl<'a> Budget<'a> {
+    pub(super) fn new(options: &'a SolveOptions) -> Self {
+        Self { options, start: Instant::now() }
+    }
+
+    /// How long a step that can be done without may take, if the user set a time limit.
+    pub(super) fn time_left(&self) -> Option<Duration> {
+        let left =
+            |limit: Duration| limit.saturating_sub(self.start.elapsed()).max(limit.mul_f64(GRACE)).max(LEAST_TIME);
+        self.options.time_limit().map(left)
+    }
+
+    /// For a solve that can be done without: the time limit or a stop ends it.
+    pub(super) fn for_valuing(&self) -> SolveOptions {
+        let options = self.options.clone().with_progress(|_| ()).with_iteration_limit(self.iterations());
+        self.time_left().into_iter().fold(options, SolveOptions::with_time_limit)
+    }
+
+    /// For a solve that must finish, even after a stop.
+    pub(super) fn for_finishing(&self) -> SolveOptions {
+        let given = self.options;
+        let options =
+            SolveOptions::new().with_method(given.method()).with_backend(given.backend()).with_gap(given.gap());
+        let options = given.node_limit().into_iter().fold(options, SolveOptions::with_node_limit);
+        given.threads().into_iter().fold(options, SolveOptions::with_threads).with_iteration_limit(self.iterations())
+    }
+
+    fn iterations(&self) -> usize {
+        self.options.iteration_limit().map_or(VALUING_ITERATIONS, |limit| limit.min(VALUING_ITERATIONS))
+    }
+}
