@@ -20,6 +20,10 @@ pub const REBID_INTERVAL: SignedDuration = SignedDuration::from_hours(1);
 /// A start or stop for regulation must earn its start cost back in this many hours.
 const REGULATION_HOURS: f64 = 2.0;
 
+/// In quarters, a start must do so sooner. In NO2 from April to November 2025, unbroken up regulation of 18 MW or more
+/// at a premium of 5 EUR/MWh or more lasted this long on average, and such down regulation 1.9 hours.
+const UP_HOURS_IN_QUARTERS: f64 = 0.75;
+
 /// The most starts or stops in one ladder, and the most units that are tried for each. More would offer more of a
 /// large portfolio, at a linear program for each.
 const MAX_SWITCHES: usize = 4;
@@ -229,7 +233,13 @@ impl Ladder<'_> {
             None => self.taken.modes(before)[unit] > 0,
         });
         let steady = [before, running[(period + 1).min(running.len() - 1)]] == [running[period]; 2];
-        if steady && (mode > 0) != running[period] { data.start_cost_eur / REGULATION_HOURS } else { 0.0 }
+        if steady && (mode > 0) != running[period] { data.start_cost_eur / self.regulation_hours() } else { 0.0 }
+    }
+
+    fn regulation_hours(&self) -> f64 {
+        let day = self.schedule.day();
+        let is_brief = self.sign > 0.0 && day.settings.rebid && day.horizon.resolution().per_hour() > 1;
+        if is_brief { UP_HOURS_IN_QUARTERS } else { REGULATION_HOURS }
     }
 
     /// The cost in EUR/MWh of a unit's water at its best point, by the water values alone.
