@@ -48,7 +48,7 @@ struct Part {
 
 /// A provider's hourly capacity bids for one resource and delivery day.
 ///
-/// The layout is Fingrid's. The other operators' is not published, so check a document with yours before relying on it.
+/// The layout is Fingrid's. The other operators' is not confirmed, so check a document with yours before relying on it.
 ///
 /// ```
 /// use nordbid_core::{EurPerMwHour, Mw, Period, Resolution};
