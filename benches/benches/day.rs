@@ -55,7 +55,7 @@ fn main() -> Outcome<()> {
         })?;
 
         // These rivers have no droop ranges of their own.
-        let with_band = text.replace("start_cost_eur", "prequalified_mw = 4\nstart_cost_eur");
+        let with_band = text.replace("start_cost_eur", "prequalified_mw = { fcr-n = 4 }\nstart_cost_eur");
         let day = desk.rest_of_day_with_reserve(&nordbid::io::system::parse(&with_band, None)?, &history, quarters)?;
         let schedule = day.following(&position, schedule.flows().clone(), schedule.bands().to_vec())?;
         timed(&format!("{name}, FCR-N"), || Ok(FcrOffer::new(&schedule, None)?.to_files(None)?))?;

@@ -156,8 +156,10 @@ impl RestOfDay {
         sold.map(|&band| self.rules().truncate_volume(Mw(band + 1e-5))).collect()
     }
 
+    /// The auction is over, so periods that its rules would not allow were traded under later ones.
     fn rules(&self) -> Rules {
-        self.settings.rules_for(self.day)
+        let rules = self.settings.rules_for(self.day);
+        if self.horizon.resolution() < rules.shortest_period() { Rules::nordpool_2026() } else { rules }
     }
 
     fn problem(&self, reserve: Option<Reserve>) -> Result<Problem, Error> {
