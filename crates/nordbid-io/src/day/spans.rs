@@ -33,19 +33,29 @@ pub fn read_activations(path: &Path, horizon: Horizon) -> Result<Vec<Option<Mw>>
     let read = |table: &Table| {
         table.deny_misspelt(&["start", "up_mw", "down_mw"])?;
         let columns = [("up_mw", 1.0), ("down_mw", -1.0)].map(|(name, sign)| Some((table.column(name)?, sign)));
-        let first = columns.iter().flatten().next().map_or_else(|| table.require("up_mw"), |found| Ok(found.0))?;
+        if columns.iter().all(Option::is_none) {
+            table.require("up_mw")?;
+        }
         by_period(table, horizon, horizon.resolution().duration(), |row| {
-            let mut change = None;
+            let (mut change, mut empty) = (0.0, None);
             for &(column, sign) in columns.iter().flatten() {
-                match row.optional_number(column)? {
-                    Some(volume) if volume < 0.0 => {
-                        return Err(row.error(column, "it is negative").mend("give up and down as positive MW"));
-                    }
-                    Some(volume) => *change.get_or_insert(0.0) += sign * volume,
-                    None => {}
+                if row.text(column).is_empty() {
+                    empty = Some(column);
+                    continue;
                 }
+                let volume = row.number(column)?;
+                if volume < 0.0 {
+                    return Err(row.error(column, "it is negative").mend("give up and down as positive MW"));
+                }
+                change += sign * volume;
             }
-            change.ok_or_else(|| row.error(first, "the row has no volume").mend("give a number, or remove the row"))
+            // An order in one direction explains an empty cell in the other. Nothing else does.
+            match empty.filter(|_| change == 0.0) {
+                Some(column) => {
+                    Err(row.error(column, "the row has no volume").mend("give a number, or remove the row"))
+                }
+                None => Ok(change),
+            }
         })
     };
     Table::parse(&text::read(path)?, "start").and_then(|table| read(&table)).map_err(|error| error.in_file(path))

@@ -89,6 +89,7 @@ fn bad_input_is_refused_and_leaves_the_earlier_files() {
     let before = read(&planner.0, "s/schedule.csv");
     planner.write("late.csv", "start,up_mw\n2026-01-15T10:00Z,20\n");
     planner.write("signed.csv", "start,down_mw\n2026-01-14T10:00Z,-20\n");
+    planner.write("gap.csv", "start,up_mw,down_mw\n2026-01-14T10:00Z,n/a,0\n2026-01-14T11:00Z,,0\n");
     planner.write("empty.json", "[]");
     planner.write("own/state.toml", "# typed");
     planner.write("cut/schedule.csv", &before[..before.len() / 2]);
@@ -98,6 +99,7 @@ fn bad_input_is_refused_and_leaves_the_earlier_files() {
         ("--bids bids --at 2026-01-14T10:07 --out s", &["--at", "no period starts"]),
         ("--bids bids --activations late.csv --out s", &["late.csv:2", "within 2026-01-14"]),
         ("--bids bids --activations signed.csv --out s", &["signed.csv:2", "positive"]),
+        ("--bids bids --activations gap.csv --out s", &["gap.csv:2", "gap.csv:3"]),
         ("--trades empty.json --out s", &["empty.json", "--day"]),
         ("--trades history.csv --out s", &["not a trades reply"]),
         ("--schedule cut --out s", &["schedule.csv"]),
