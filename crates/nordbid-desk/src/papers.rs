@@ -41,7 +41,6 @@ impl Settings {
                 .with_premium_weight(1.0)
                 .with_market_share(0.15)
                 .with_min_balancing(Mw::ZERO)
-                .with_sub_periods(true)
                 .with_known_reserve_price(true)
                 .with_nearest_feasible(true),
             Paper::Bringedal => common
