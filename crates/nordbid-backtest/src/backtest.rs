@@ -145,11 +145,12 @@ impl Backtest {
         self.desk.settings()
     }
 
-    /// The [signature](Strategy::signature) of each strategy, and then of the price model and the balancing model if
-    /// they were given, each after its role. A saved run is told from another by these.
+    /// The [signature](Strategy::signature) of each strategy, and then of the price model, the balancing model and the
+    /// seasonal cuts if they were given, each after its role. A saved run is told from another by these.
     pub fn signatures(&self) -> Vec<String> {
         let strategies = self.strategies().into_iter().map(|strategy| format!("strategy {}", strategy.signature()));
-        strategies.chain(self.own_prices.clone()).chain(self.own_balancing.clone()).collect()
+        let cuts = self.settings().cut_source().map(|source| format!("cuts {}", source.signature()));
+        strategies.chain(self.own_prices.clone()).chain(self.own_balancing.clone()).chain(cuts).collect()
     }
 
     fn strategies(&self) -> Vec<&dyn Strategy> {
@@ -178,7 +179,9 @@ impl Backtest {
         if let Some((_, name)) = strategies.iter().enumerate().find(|&(at, name)| strategies[..at].contains(name)) {
             return Err(Error::invalid("strategy", format!("\"{name}\" is given twice; name each once")));
         }
-        let results = Results { strategies, days: days.into_iter().collect() };
+        let energy = |reservoir| self.system.energy_to_sea(reservoir, nordbid_core::Mm3(1.0));
+        let energy_per_mm3 = (0..self.system.reservoirs().len()).map(energy).collect();
+        let results = Results { strategies, days: days.into_iter().collect(), energy_per_mm3 };
         self.check(&results).map(|()| results)
     }
 

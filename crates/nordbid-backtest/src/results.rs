@@ -1,13 +1,15 @@
 //! The days of a backtest, and the statistics drawn from them.
 
 use crate::{DayRecord, Estimate, Ledger, StrategyRecord};
-use nordbid_core::{DeliveryDay, Eur};
+use nordbid_core::{DeliveryDay, Eur, EurPerMwh, Mwh};
 use nordbid_desk::capacity::CapacityAccount;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
 /// The bootstrap's seed is fixed, so that the same days always give the same interval.
 const BOOTSTRAP_SEED: u64 = 1;
+/// The last days whose mean price values the closing water. A year has every season once.
+const CLOSING_PRICE_DAYS: usize = 365;
 
 /// The days that a backtest has replayed. Methods that take a strategy's name give `None` for an unknown one.
 ///
@@ -36,6 +38,9 @@ const BOOTSTRAP_SEED: u64 = 1;
 pub struct Results {
     pub(crate) strategies: Vec<String>,
     pub(crate) days: Vec<DayRecord>,
+    /// What one Mm³ in each reservoir yields at best point on its way to the sea.
+    #[serde(skip)]
+    pub(crate) energy_per_mm3: Vec<Mwh>,
 }
 
 /// A strategy's sums over a backtest.
@@ -46,6 +51,11 @@ pub struct Totals {
     pub ledger: Ledger,
     /// Cash plus the value of the water in store at the end (Bringedal et al. 2021, Table 2).
     pub total_value_eur: Eur,
+    /// The energy that the water in store at the end yields at best point on its way to the sea.
+    pub closing_water_mwh: Mwh,
+    /// Cash plus that energy at the [closing price](Results::closing_price). No water value enters it, so backtests of
+    /// the same days with different water values are compared on this, and not on profit.
+    pub comparable_value_eur: Eur,
     /// The sum of its daily solver gaps; `None` if it uses no solver.
     pub gap_eur: Option<Eur>,
     /// That sum as a share of the profit that its models expected.
@@ -115,6 +125,9 @@ impl Results {
         let records = self.records(strategy)?.map(|(_, record)| record);
         let ledger = self.ledger(strategy)?;
         let stored = records.clone().last().map_or(Eur::ZERO, |record| record.stored_water_eur);
+        let volumes = records.clone().last().map(|record| record.end_state.stored_volumes()).unwrap_or_default();
+        let closing_water_mwh: Mwh =
+            volumes.iter().zip(&self.energy_per_mm3).map(|(volume, &mwh)| mwh * volume.0).sum();
         let gap_eur = records.clone().filter_map(|record| record.gap_eur).reduce(|sum, gap| sum + gap);
         let expected: Eur = records.filter_map(|record| record.expected_profit_eur).map(Eur::abs).sum();
         let perfect = self.ledger("perfect");
@@ -122,6 +135,8 @@ impl Results {
         Some(Totals {
             ledger,
             total_value_eur: ledger.cash() + stored,
+            closing_water_mwh,
+            comparable_value_eur: ledger.cash() + self.closing_price() * closing_water_mwh,
             gap_eur,
             gap: gap_eur.map(|gap| gap / expected.max(Eur(1.0))),
             share_of_perfect: ceiling.map(|ceiling| ledger.profit() / ceiling),
@@ -137,6 +152,15 @@ impl Results {
             *sums.entry(name.clone()).or_default() += account;
         }
         Some(sums)
+    }
+
+    /// The mean day-ahead price of the last 365 days that were traded, or of all if there are fewer. It is never negative,
+    /// since water can be spilled.
+    pub fn closing_price(&self) -> EurPerMwh {
+        let days = self.days.iter().rev().map(|day| &day.day_ahead_eur_mwh).filter(|prices| !prices.is_empty());
+        let mean = |prices: &Vec<EurPerMwh>| prices.iter().map(|price| price.0).sum::<f64>() / prices.len() as f64;
+        let means: Vec<f64> = days.take(CLOSING_PRICE_DAYS).map(mean).collect();
+        EurPerMwh((means.iter().sum::<f64>() / means.len().max(1) as f64).max(0.0))
     }
 
     fn ledger(&self, strategy: &str) -> Option<Ledger> {

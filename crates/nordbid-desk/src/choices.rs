@@ -119,6 +119,8 @@ choice! {
         /// The mean day-ahead price of the 28 days before delivery, times the energy that the water yields at best
         /// point on its way to the sea.
         Trailing = "trailing",
+        /// The cuts of a seasonal model, which [`Settings::with_cuts`](crate::Settings::with_cuts) supplies.
+        Seasonal = "seasonal",
     }
 }
 

@@ -49,11 +49,12 @@ impl Desk {
         Ok(Self { models: Models::new(&settings, Some(history))?, settings })
     }
 
-    /// The same models under other settings.
+    /// The same models and source of cuts under other settings.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_settings(self, settings: Settings) -> Self {
-        Self { settings, ..self }
+    pub fn with_settings(self, mut settings: Settings) -> Self {
+        settings.cuts = self.settings.cuts;
+        Self { settings, models: self.models }
     }
 
     /// Makes the day-ahead and FCR-N scenarios from your own forecaster, in place of the settings' price forecast.
@@ -189,6 +190,11 @@ impl Desk {
             let system = match before.and_then(|before| before.strategies.get(index)) {
                 Some(before) => noon.system.with_state(&before.end_state)?,
                 None => noon.system.clone(),
+            };
+            // Seasonal cuts are made round the volumes, which are this strategy's own.
+            let system = match noon.settings.seasonal() {
+                Some(source) => source.apply(&system, &noon.known, day, noon.settings.look_ahead_days)?,
+                None => system,
             };
             let gate = |briefing| Gate { briefing, system: system.clone(), hindsight: Some(Arc::clone(&realised)) };
             let mut awards = capacity.no_awards();

@@ -45,6 +45,11 @@ pub(crate) fn with_water_values(
             let price = if bridge_gaps { trailing_price_across_gaps } else { trailing_price };
             system.with_energy_value(price(known, day)?)?
         }
+        WaterValueSource::Seasonal => {
+            let mend = "seasonal needs cuts; name a folder of water values, or give a backtest --inflow";
+            let source = settings.seasonal().ok_or_else(|| Error::invalid("water value", mend))?;
+            source.apply(system, known, day, settings.look_ahead_days)?
+        }
         WaterValueSource::System if system.has_water_values() => system.clone(),
         WaterValueSource::System => return Err(Error::NoWaterValues),
     };

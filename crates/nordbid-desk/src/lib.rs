@@ -8,6 +8,7 @@
 mod built_in;
 pub mod capacity;
 mod choices;
+mod cut_source;
 mod day;
 mod day_ahead;
 mod delivery;
@@ -29,6 +30,7 @@ pub use choices::{
     BalancingBidding, BalancingForecast, BuiltIn, CapacityBidding, Market, Paper, PriceForecast, PricePoints,
     WaterValueSource,
 };
+pub use cut_source::CutSource;
 pub use day_ahead::{
     BidForm, Bidding, Comparison, Review, SafetyCost, StressCheck, StressResult, deliverable, plant_audit, station_fees,
 };

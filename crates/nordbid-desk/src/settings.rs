@@ -1,5 +1,6 @@
 //! How days are forecast, bid for and replayed.
 
+use crate::cut_source::{CutSource, SharedSource};
 use crate::{
     BalancingBidding, BalancingForecast, CapacityBidding, Error, Market, PriceForecast, PricePoints, WaterValueSource,
 };
@@ -33,6 +34,8 @@ pub struct Settings {
     pub(crate) branches: usize,
     pub(crate) seed: u64,
     pub(crate) water_value: WaterValueSource,
+    #[serde(skip)]
+    pub(crate) cuts: Option<SharedSource>,
     pub(crate) markets: Option<BTreeSet<Market>>,
     pub(crate) rules: Option<Rules>,
     #[serde(rename = "resolution_minutes")]
@@ -73,6 +76,7 @@ impl Default for Settings {
             branches: 4,
             seed: 0,
             water_value: WaterValueSource::default(),
+            cuts: None,
             markets: None,
             rules: None,
             resolution: None,
@@ -216,6 +220,22 @@ impl Settings {
         with_rebid(rebid: bool) => rebid = rebid;
         /// Whether the FCR-N band is the same throughout each hour, as it is in the market and by default.
         with_hourly_reserve(hourly: bool) => hourly_reserve = hourly;
+    }
+
+    /// Values water by seasonal cuts, interpolated at the day and at the mean price of the seven days before it. The
+    /// source itself is not written to files.
+    #[must_use]
+    pub fn with_cuts(self, source: impl CutSource + 'static) -> Self {
+        Self { water_value: WaterValueSource::Seasonal, cuts: Some(SharedSource(std::sync::Arc::new(source))), ..self }
+    }
+
+    /// The source of seasonal cuts, if water is valued by one.
+    pub fn cut_source(&self) -> Option<&dyn CutSource> {
+        self.seasonal().map(|source| &*source.0)
+    }
+
+    pub(crate) fn seasonal(&self) -> Option<&SharedSource> {
+        self.cuts.as_ref().filter(|_| self.water_value == WaterValueSource::Seasonal)
     }
 
     /// The number of day-ahead scenarios.

@@ -24,6 +24,7 @@ pub fn backtest_report(results: &Results) -> Page {
     page = with_gains(page, results);
     page = page.heading("Where the profit comes from").chart(market_chart(&totals)).chart(production_levels(results));
     page = page.table(profit_table(&totals)).table(volume_table(&totals));
+    page = with_comparable_values(page, results, &totals);
     let shares = results.calibration(CALIBRATION_BINS);
     if !shares.is_empty() {
         page = page.heading("Forecast").chart(calibration(&shares));
@@ -125,6 +126,21 @@ fn profit_table(totals: &[(&str, Totals)]) -> Table {
             .chain(amounts)
             .chain([percent(totals.loss_percent_of_sales.unwrap_or(f64::NAN) / 100.0, 2)])
     }))
+}
+
+fn with_comparable_values(page: Page, results: &Results, totals: &[(&str, Totals)]) -> Page {
+    let rows = totals.iter().map(|(name, totals)| {
+        let (cash, water) = (whole(totals.ledger.cash()), grouped(totals.closing_water_mwh.0, 0));
+        [(*name).to_owned(), cash, water, whole(totals.comparable_value_eur)]
+    });
+    let header = ["Strategy", "Cash, EUR", "Closing water, MWh", "Together, EUR"];
+    page.heading("Against runs with other water values")
+        .paragraph(format!(
+            "Profit depends on the water values that it is measured by. Compare cash plus the closing water instead, \
+             which every run of these days values at {} EUR/MWh.",
+            grouped(results.closing_price().0, 2)
+        ))
+        .table(Table::new("Cash and closing water", header).rows(rows))
 }
 
 fn volume_table(totals: &[(&str, Totals)]) -> Table {

@@ -1,6 +1,7 @@
 //! `nordbid backtest`.
 
 use super::bid::{Inputs, warn_of_stale_series};
+use super::inflow_args::InflowArgs;
 use super::reserve_args::CAPACITY;
 use super::solve::warn_of_defects;
 use crate::failure::{Failure, print};
@@ -9,6 +10,7 @@ use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Paper, Result
 use nordbid::core::{DeliveryDay, EurPerMwh, Resolution};
 use nordbid::desk::CapacityBidding;
 use nordbid::replay::{Error, Replay};
+use nordbid::water_values::RecomputedCuts;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -35,6 +37,11 @@ pub(crate) struct Args {
     /// baseline [default: marginal-cost,coordinated, or the paper's]
     #[arg(long, value_name = "A,B", value_delimiter = ',', display_order = 4)]
     strategy: Vec<BuiltIn>,
+    #[command(flatten, next_help_heading = REPLAY)]
+    inflow: InflowArgs,
+    /// The days between two computations of seasonal water values
+    #[arg(long, value_name = "DAYS", default_value = "28", help_heading = REPLAY)]
+    recompute_days: NonZeroUsize,
     /// Begin at the first day, and replace the run saved in the folder
     #[arg(long, help_heading = REPLAY)]
     restart: bool,
@@ -85,6 +92,21 @@ impl Args {
         self.iterations.into_iter().fold(settings, Settings::with_iteration_limit)
     }
 
+    fn backtest(&self) -> Result<Backtest, Failure> {
+        let (mut system, history) = self.inputs.load(self.from)?;
+        let mut settings = self.settings();
+        self.inputs.river.check_cuts(&history, self.from, self.days)?;
+        if let Some(inflow) = self.inflow.load()? {
+            let river = system;
+            system = inflow.apply(&river, self.from, self.days).map_err(|error| self.inflow.failure(error))?;
+            if self.inputs.river.is_seasonal() {
+                let cuts = RecomputedCuts::new(&river, &inflow, self.from, self.recompute_days);
+                settings = settings.with_cuts(cuts.map_err(|error| self.inputs.failure(error))?);
+            }
+        }
+        Backtest::new(system, history, self.from, self.days, settings).map_err(|error| self.inputs.failure(error))
+    }
+
     fn failure(&self, error: Error) -> Failure {
         match error {
             Error::Backtest(error) => self.inputs.failure(error),
@@ -94,20 +116,16 @@ impl Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    if let Some(threads) = args.threads {
-        let threads = threads.min(std::thread::available_parallelism().unwrap_or(threads));
-        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().map_err(Failure::other)?;
-    }
-    let (system, history) = args.inputs.load(args.from)?;
-    let backtest = Backtest::new(system, history, args.from, args.days, args.settings());
-    let backtest = backtest.map_err(|error| args.inputs.failure(error))?;
+    super::limit_threads(args.threads)?;
+    let backtest = args.backtest()?;
     warn_of_defects(backtest.system());
     warn_of_stale_series(backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
     let of_paper = args.inputs.paper.filter(|_| args.strategy.is_empty()).into_iter().flat_map(Paper::strategies);
     let backtest = args.strategy.iter().copied().chain(of_paper).fold(backtest, Backtest::with_strategy);
     let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };
     let results = replay.and_then(|replay| with_progress(replay, args.days)).map_err(|error| args.failure(error))?;
-    let gains: String = results.gains().iter().map(gain_line).collect();
+    let mut gains: String = results.gains().iter().map(gain_line).collect();
+    gains += "Profit is at this run's water values. To set it against a run with others, use `nordbid compare`.\n";
     let out = args.out.display();
     print(&format!("{}\n{gains}\nWrote days.csv, report.html, summary.json to {out}\n", table(&results)))
 }
@@ -147,15 +165,15 @@ fn table(results: &Results) -> String {
         text += &format!(" ({skipped} skipped, {partial} with data missing for the later markets; see days.csv)");
     }
     let row = |[name, profit, share, starts, imbalance, gap]: [&str; 6]| {
-        format!("{name:<14}{profit:>13}{share:>12}{starts:>8}{imbalance:>15}{gap:>12}\n")
+        format!("{name:<20}{profit:>13}{share:>18}{starts:>8}{imbalance:>15}{gap:>12}\n")
     };
     text += "\n\n";
-    text += &row(["Strategy", "Profit, EUR", "Of perfect", "Starts", "Imbalance, MWh", "Solver gap"]);
+    text += &row(["Strategy", "Profit, EUR", "Loss, % of sales", "Starts", "Imbalance, MWh", "Solver gap"]);
     let percent = |share: Option<f64>| share.map_or("-".to_owned(), |share| format!("{:.2} %", 100.0 * share));
     for (name, totals) in results.strategies().iter().filter_map(|name| Some((name, results.totals(name)?))) {
         let ledger = totals.ledger;
         let (profit, imbalance) = (format!("{:.0}", ledger.profit().0), format!("{:.1}", ledger.imbalance_mwh.0));
-        let (share, gap) = (percent(totals.share_of_perfect), percent(totals.gap));
+        let (share, gap) = (percent(totals.loss_percent_of_sales.map(|loss| loss / 100.0)), percent(totals.gap));
         text += &row([name, &profit, &share, &ledger.starts.to_string(), &imbalance, &gap]);
     }
     for (name, accounts) in results.strategies().iter().filter_map(|name| Some((name, results.capacity(name)?))) {
@@ -170,7 +188,9 @@ fn table(results: &Results) -> String {
 
 pub(super) fn gain_line(gain: &Gain) -> String {
     let estimate = gain.estimate;
-    let percent = gain.percent(estimate.total_eur).map_or(String::new(), |percent| format!(" ({percent:+.2} %)"));
+    let percent = gain
+        .percent_of_sales(estimate.total_eur)
+        .map_or(String::new(), |percent| format!(" ({percent:+.2} % of sales)"));
     format!(
         "{} over {}: {:+.0} EUR{percent}, 95 % interval {:+.0} to {:+.0}, solver gaps {:.0}{}\n",
         gain.strategy,

@@ -62,7 +62,7 @@ pub(crate) struct Args {
 #[derive(Debug, clap::Args)]
 pub(super) struct Inputs {
     #[command(flatten)]
-    river: RiverArgs,
+    pub(super) river: RiverArgs,
     #[command(flatten)]
     history: HistoryArgs,
     #[command(flatten)]
@@ -210,6 +210,7 @@ impl Args {
             true => (inputs.river.system_at(day.start())?, History::new(day.horizon(Resolution::Hour))),
             false => inputs.load(day)?,
         };
+        inputs.river.check_cuts(&history, day, 1)?;
         let gate = match (&self.forecast, &self.price_scenarios) {
             (_, Some(path)) => {
                 Gate::with_scenarios(&system, &history, day, settings, nordbid::io::scenarios::read(path)?)

@@ -1,6 +1,6 @@
 //! The arguments that name a record of inflow.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use nordbid::hydro::seasonal::InflowRecord;
 
@@ -18,8 +18,9 @@ pub(crate) struct InflowArgs {
 }
 
 impl InflowArgs {
-    pub(crate) fn path(&self) -> Option<&Path> {
-        self.inflow.as_deref()
+    /// Bad input, under the name of the file.
+    pub(crate) fn failure(&self, error: impl std::fmt::Display) -> Failure {
+        Failure::input(self.inflow.iter().fold(error.to_string(), |error, path| format!("{}: {error}", path.display())))
     }
 
     /// Reads the inflow if it is named, and says on standard error what was recognised.

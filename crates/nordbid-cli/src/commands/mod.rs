@@ -4,6 +4,7 @@ mod audit;
 mod backtest;
 mod bid;
 mod clear;
+mod compare;
 mod day_args;
 mod export;
 mod forecast;
@@ -54,6 +55,8 @@ pub(crate) enum Command {
     WaterValues(water_values::Args),
     /// Replay bidding strategies on market history
     Backtest(backtest::Args),
+    /// Compare backtests that have different water values
+    Compare(compare::Args),
     /// Run a grid of backtests, on this machine or with Slurm
     Study(study::Args),
     /// Make a retailer's purchase curves
@@ -80,6 +83,7 @@ impl Command {
             Self::Relationships(args) => relationships::run(args),
             Self::WaterValues(args) => water_values::run(args),
             Self::Backtest(args) => backtest::run(args),
+            Self::Compare(args) => compare::run(args),
             Self::Study(args) => study::run(args),
             Self::Retail(args) => retail::run(args),
             Self::Intraday(args) => intraday::run(args),

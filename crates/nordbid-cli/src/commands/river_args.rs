@@ -3,11 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use nordbid::backtest::{Settings, WaterValueSource};
-use nordbid::core::Timestamp;
+use nordbid::core::{DeliveryDay, History, Timestamp};
 use nordbid::hydro::HydroSystem;
+use nordbid::hydro::seasonal::SeasonalCuts;
 use nordbid::io::state::KnownState;
+use nordbid::water_values::FixedCuts;
 
 use crate::failure::Failure;
+
+/// How far a price may lie outside the levels of water values without a warning, as a share of the highest.
+const PRICE_MARGIN: f64 = 0.02;
 
 /// `--system`, `--state`, `--schedule` and `--water-value`.
 #[derive(Debug, clap::Args)]
@@ -17,9 +22,27 @@ pub(crate) struct RiverArgs {
     system: PathBuf,
     #[command(flatten)]
     state: StateArgs,
-    /// system for the river's own water values, or trailing for the mean price of the last 28 days
-    #[arg(long, value_name = "SOURCE", default_value_t, display_order = 5)]
-    water_value: WaterValueSource,
+    /// system for the river's own water values, trailing for the mean price of the last 28 days, or a folder that
+    /// `water-values` wrote; in a backtest with --inflow also seasonal, which computes them as the days pass
+    #[arg(long, value_name = "SOURCE", default_value = "system", value_parser = water_value, display_order = 5)]
+    water_value: WaterValue,
+}
+
+#[derive(Clone, Debug)]
+enum WaterValue {
+    Named(WaterValueSource),
+    Folder(FixedCuts),
+}
+
+fn water_value(text: &str) -> Result<WaterValue, String> {
+    match text.parse() {
+        Ok(source) => Ok(WaterValue::Named(source)),
+        Err(error) if !Path::new(text).exists() => Err(format!("{error}, or name a folder that `water-values` wrote")),
+        Err(_) => {
+            let cuts = nordbid::io::seasonal::read_cuts(text).map_err(|error| error.to_string())?;
+            Ok(WaterValue::Folder(FixedCuts::new(cuts)))
+        }
+    }
 }
 
 impl RiverArgs {
@@ -44,7 +67,34 @@ impl RiverArgs {
 
     /// `settings` with the source of water values.
     pub(crate) fn apply(&self, settings: Settings) -> Settings {
-        settings.with_water_value(self.water_value)
+        match &self.water_value {
+            WaterValue::Named(source) => settings.with_water_value(*source),
+            WaterValue::Folder(cuts) => settings.with_cuts(cuts.clone()),
+        }
+    }
+
+    /// Whether water values are to be computed as the days pass.
+    pub(crate) fn is_seasonal(&self) -> bool {
+        matches!(self.water_value, WaterValue::Named(WaterValueSource::Seasonal))
+    }
+
+    /// Refuses a folder of water values that ends within `days`, and warns if a price level on them lies outside it.
+    pub(crate) fn check_cuts(&self, history: &History, first: DeliveryDay, days: usize) -> Result<(), Failure> {
+        let WaterValue::Folder(fixed) = &self.water_value else { return Ok(()) };
+        let (cuts, last) = (fixed.cuts(), first.plus_days(days.saturating_sub(1) as i64));
+        [first, last].into_iter().try_for_each(|day| cuts.check_day(day)).map_err(Failure::input)?;
+        let outside = (0..days).map(|index| first.plus_days(index as i64)).find_map(|day| {
+            let (price, (low, high)) = (SeasonalCuts::current_price(history, day).ok()?, cuts.price_range(day));
+            let margin = PRICE_MARGIN * high.0.abs();
+            (price.0 < low.0 - margin || price.0 > high.0 + margin).then_some((day, price.0, low.0, high.0))
+        });
+        if let Some((day, price, low, high)) = outside {
+            eprintln!(
+                "warning: the week before {day} cost {price:.2} EUR/MWh, but the water values are for {low:.2} to \
+                 {high:.2}; the nearest level is used, so compute them anew"
+            );
+        }
+        Ok(())
     }
 }
 

@@ -96,7 +96,7 @@ impl Args {
     /// The error, under the name of the file that it concerns.
     fn failure(&self, error: Error) -> Failure {
         let files: Vec<&Path> = match &error {
-            Error::Inflow(_) => self.inflow.path().into_iter().collect(),
+            Error::Inflow(_) => return self.inflow.failure(error),
             Error::History(_) => self.history.iter().map(PathBuf::as_path).collect(),
             Error::Outlook(_) => self.prices.as_deref().into_iter().collect(),
             Error::Week { .. } => vec![&self.system],

@@ -16,3 +16,4 @@ mod retail;
 mod runner;
 mod solve;
 mod study;
+mod water_values;

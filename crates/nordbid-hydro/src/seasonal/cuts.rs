@@ -194,7 +194,11 @@ impl SeasonalCuts {
         ))
     }
 
-    fn check_day(&self, day: DeliveryDay) -> Result<(), SeasonalError> {
+    /// Checks that the cuts hold on a day.
+    ///
+    /// # Errors
+    /// If it lies outside the season.
+    pub fn check_day(&self, day: DeliveryDay) -> Result<(), SeasonalError> {
         let (first, last) = (self.start, self.last_day());
         if day < first || day > last {
             return refuse(format!("the water values hold from {first} to {last}, not on {day}; compute them anew"));

@@ -100,6 +100,7 @@ struct Summary<'a> {
     days: usize,
     skipped_days: BTreeMap<DeliveryDay, &'a str>,
     days_with_missing_data: usize,
+    closing_price_eur_mwh: EurPerMwh,
     strategies: BTreeMap<&'a str, StrategySummary>,
     gains: Vec<GainSummary>,
 }
@@ -110,6 +111,9 @@ struct StrategySummary {
     profit_parts: BTreeMap<&'static str, Eur>,
     profit_by_market: ByMarket,
     total_value_eur: Eur,
+    cash_eur: Eur,
+    closing_water_mwh: Mwh,
+    comparable_value_eur: Eur,
     revenue_eur_mwh: Option<EurPerMwh>,
     sales_eur: Eur,
     loss_percent_of_sales: Option<f64>,
@@ -147,29 +151,42 @@ struct GainSummary {
 }
 
 fn summary(results: &Results) -> Summary<'_> {
-    let of_strategy =
-        |name: &str, Totals { ledger, total_value_eur, gap_eur, gap, share_of_perfect, loss_percent_of_sales, .. }| {
-            StrategySummary {
-                profit_eur: ledger.profit(),
-                profit_parts: (PARTS.into_iter().zip(parts(&ledger)))
-                    .chain(capacity_summary(results, name).map(|_| (CAPACITY[0], ledger.income.capacity_eur)))
-                    .collect(),
-                capacity: capacity_summary(results, name),
-                profit_by_market: ledger.profit_by_market(),
-                total_value_eur,
-                revenue_eur_mwh: ledger.revenue_per_mwh(),
-                sales_eur: ledger.sales(),
-                loss_percent_of_sales,
-                share_of_perfect,
-                starts: ledger.starts,
-                output_mwh: ledger.output_mwh,
-                up_mwh: ledger.up_mwh,
-                down_mwh: ledger.down_mwh,
-                imbalance_mwh: ledger.imbalance_mwh,
-                gap_eur,
-                gap,
-            }
-        };
+    let of_strategy = |name: &str,
+                       Totals {
+                           ledger,
+                           total_value_eur,
+                           closing_water_mwh,
+                           comparable_value_eur,
+                           gap_eur,
+                           gap,
+                           share_of_perfect,
+                           loss_percent_of_sales,
+                           ..
+                       }| {
+        StrategySummary {
+            profit_eur: ledger.profit(),
+            profit_parts: (PARTS.into_iter().zip(parts(&ledger)))
+                .chain(capacity_summary(results, name).map(|_| (CAPACITY[0], ledger.income.capacity_eur)))
+                .collect(),
+            capacity: capacity_summary(results, name),
+            profit_by_market: ledger.profit_by_market(),
+            total_value_eur,
+            cash_eur: ledger.cash(),
+            closing_water_mwh,
+            comparable_value_eur,
+            revenue_eur_mwh: ledger.revenue_per_mwh(),
+            sales_eur: ledger.sales(),
+            loss_percent_of_sales,
+            share_of_perfect,
+            starts: ledger.starts,
+            output_mwh: ledger.output_mwh,
+            up_mwh: ledger.up_mwh,
+            down_mwh: ledger.down_mwh,
+            imbalance_mwh: ledger.imbalance_mwh,
+            gap_eur,
+            gap,
+        }
+    };
     let (days, names) = (results.days(), results.strategies().iter());
     let with_percent = |gain: Gain| GainSummary {
         percent_of_sales: gain.percent_of_sales(gain.estimate.total_eur),
@@ -181,6 +198,7 @@ fn summary(results: &Results) -> Summary<'_> {
         days: days.len(),
         skipped_days: days.iter().filter_map(|day| Some((day.day, day.skipped.as_deref()?))).collect(),
         days_with_missing_data: days.iter().filter(|day| day.skipped.is_some() || !day.notes.is_empty()).count(),
+        closing_price_eur_mwh: results.closing_price(),
         strategies: names.filter_map(|name| Some((name.as_str(), of_strategy(name, results.totals(name)?)))).collect(),
         gains: results.gains().into_iter().map(with_percent).collect(),
     }

@@ -76,7 +76,7 @@ impl Inputs {
         let changed: Vec<&str> = checks.iter().filter(|(_, same)| !same).map(|(name, _)| *name).collect();
         if changed.is_empty() {
             return (self.signatures_sha256 != other.signatures_sha256)
-                .then(|| "a strategy or a forecaster".to_owned());
+                .then(|| "a strategy or a forecaster, or the seasonal water values".to_owned());
         }
         Some(changed.join(", "))
     }

@@ -19,10 +19,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod compare;
 mod files;
 mod fingerprint;
 mod inputs;
 
+pub use compare::{Comparison, Standing, compare};
 pub use files::to_files;
 
 use inputs::Inputs;

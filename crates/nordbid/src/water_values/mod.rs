@@ -1,9 +1,10 @@
 //! Seasonal water values, from files to files.
 //!
 //! ```
-//! use nordbid::hydro::seasonal::SeasonalCuts;
+//! use nordbid::backtest::{BuiltIn, Settings};
 //! use nordbid::seasonal::{Fit, Options};
-//! use nordbid::{sample, water_values::WaterValues};
+//! use nordbid::water_values::{FixedCuts, WaterValues};
+//! use nordbid::{bid::DayBids, sample};
 //!
 //! let system = nordbid::io::system::parse(sample::SYSTEM_TOML, None)?;
 //! let (history, day) = (sample::history(), sample::last_day());
@@ -11,14 +12,15 @@
 //! let values = WaterValues::new(&system, &season, &Options::new().with_iteration_limit(5))?;
 //! assert!(values.to_files()?.text("cuts.csv").is_some());
 //!
-//! // The river, ready to bid with.
-//! let river = values.solution().cuts.apply(&system, day, 0, SeasonalCuts::current_price(&history, day)?)?;
-//! assert!(river.water_values(day.start())[0] > river.water_values(day.start())[1]);
+//! let settings = Settings::new().with_scenarios(4).with_cuts(FixedCuts::new(values.solution().cuts.clone()));
+//! let made = DayBids::new(&system, &history, day, BuiltIn::MarginalCost, &settings)?;
+//! assert_eq!(made.bids().matrix().rows().len(), 24);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod files;
 mod season;
+mod sources;
 
 use std::time::{Duration, Instant};
 
@@ -26,6 +28,7 @@ use nordbid_hydro::HydroSystem;
 use nordbid_seasonal::{Error, Options, Season, Solution, Status};
 
 pub use self::season::{read_outlook, read_season};
+pub use self::sources::{FixedCuts, RecomputedCuts};
 
 /// A solved season, with the river that it is for.
 #[derive(Clone, Debug)]
