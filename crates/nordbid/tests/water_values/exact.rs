@@ -72,7 +72,15 @@ fn the_grid_finds_the_exact_answers() {
 
 #[test]
 fn sddp_finds_the_exact_answers() {
-    ["one-lake", "two-lakes", "min-flow", "year"].into_iter().for_each(|name| check(name, Method::Sddp));
+    ["one-lake", "two-lakes", "min-flow"].into_iter().for_each(|name| check(name, Method::Sddp));
+}
+
+#[test]
+fn sddp_bounds_a_year_within_its_default_gap() {
+    let (system, season, answer) = load("year");
+    let bound = solve(&system, &season, &Options::new().with_method(Method::Sddp)).unwrap().bound.0;
+    assert!(bound >= answer.start.value_eur, "{bound}");
+    assert_near(bound, answer.start.value_eur, 0.005);
 }
 
 #[test]
