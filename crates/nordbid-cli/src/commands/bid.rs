@@ -122,9 +122,6 @@ pub(super) struct Inputs {
     /// Plan with each unit on or off throughout 00-07, 07-19 and 19-24
     #[arg(long, help_heading = MODELS)]
     sub_periods: bool,
-    /// Plan each period on its own, where --paper has sub-periods
-    #[arg(long, conflicts_with = "sub_periods", help_heading = MODELS)]
-    no_sub_periods: bool,
     /// Plan this many days beyond the delivery day [default: 0]
     #[arg(long, value_name = "DAYS", help_heading = MODELS)]
     look_ahead: Option<usize>,
@@ -151,9 +148,7 @@ impl Inputs {
         settings = self.price_points.into_iter().fold(settings, Settings::with_price_points);
         settings = self.blocks.then_some(true).into_iter().fold(settings, Settings::with_blocks);
         settings = self.no_stress.then_some(false).into_iter().fold(settings, Settings::with_stress);
-        if self.sub_periods || self.no_sub_periods {
-            settings = settings.with_sub_periods(self.sub_periods);
-        }
+        settings = settings.with_sub_periods(self.sub_periods);
         if let Some(days) = self.look_ahead {
             settings = settings.with_look_ahead_days(days).with_shrinking_horizon(false);
         }
