@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use ndarray::Array2;
 use nordbid_core::M3s;
 use nordbid_hydro::program::{Quantity, RiverProgram, Rule};
 use nordbid_hydro::{Limit as Kind, Part, SampledSystem};
@@ -86,6 +87,30 @@ fn keeps_limits(problem: &Problem, plan: &LeafDecisions) -> bool {
         && rows.all(|(row, excess)| excess <= NOISE || matches!(row.rule, Rule::WaterUse { .. } | Rule::Own(_)))
 }
 
+/// Adds the river, in which each running unit leaves room for its least band.
+fn add_river(program: &mut Program, path: &Path<'_>) -> River {
+    let river = River::on_path(program, path);
+    for (unit, data) in path.river.units.iter().enumerate() {
+        let Some((least, _)) = data.reserve_band_mw else { continue };
+        for period in 0..path.bid_periods {
+            river.units().leave_room(program, unit, period, least * river.units().on(unit, period));
+        }
+    }
+    river
+}
+
+/// By bid period and unit, the discharge of a plan that keeps every limit of the river, if a short search finds one.
+pub(crate) fn feasible_discharge(problem: &Problem) -> Result<Option<Array2<f64>>, Error> {
+    let Some(leaf) = problem.tree().leaves().next() else { return Ok(None) };
+    let mut program = Program::new();
+    let river = add_river(&mut program, &Path::of(problem, leaf));
+    program.add_objective(river.value());
+    let solution = program.solve(&SolveOptions::new().finishing().with_gap(0.1))?;
+    let shape = (problem.bid_periods(), problem.river().units.len());
+    let discharge = |(period, unit)| solution.value(river.units().discharge(unit, period));
+    Ok(solution.objective().map(|_| Array2::from_shape_fn(shape, discharge)))
+}
+
 fn least_concessions(problem: &Problem) -> Result<Concessions, Error> {
     let mut river = problem.river().clone();
     river.reservoirs.iter_mut().for_each(|reservoir| reservoir.end_volume_mm3 = None);
@@ -93,13 +118,7 @@ fn least_concessions(problem: &Problem) -> Result<Concessions, Error> {
     let (mut program, mut concessions) = (Program::new(), Concessions::new());
     let Some(leaf) = problem.tree().leaves().next() else { return Ok(concessions) };
     let water = RiverProgram::new(&river);
-    let blocks = River::on_path(&mut program, &Path { river: &river, water: &water, ..Path::of(problem, leaf) });
-    for (unit, data) in river.units.iter().enumerate() {
-        let Some((least, _)) = data.reserve_band_mw else { continue };
-        for period in 0..problem.bid_periods() {
-            blocks.units().leave_room(&mut program, unit, period, least * blocks.units().on(unit, period));
-        }
-    }
+    let blocks = add_river(&mut program, &Path { river: &river, water: &water, ..Path::of(problem, leaf) });
     let limits = blocks.water().limits();
     let misses: Vec<_> = limits.iter().map(|limit| limit.soften(&mut program)).collect();
     for (limit, miss) in limits.iter().zip(&misses) {

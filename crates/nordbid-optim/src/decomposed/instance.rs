@@ -255,6 +255,11 @@ impl Instance<'_> {
         }
     }
 
+    /// The on/off decisions of all leaves.
+    pub(super) fn decisions(&self) -> usize {
+        self.leaves.len() * self.periods.len() * self.units.len()
+    }
+
     /// The penalty on imbalance, in EUR/MWh.
     pub(super) fn imbalance_penalty(&self) -> f64 {
         let spreads = self.leaves.iter().flat_map(|leaf| &leaf.quotes).map(|quote| quote.shortfall - quote.surplus);

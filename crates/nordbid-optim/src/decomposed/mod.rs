@@ -53,7 +53,7 @@ pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<(Draft,
     let is_wide = search.bound - best.profit > WIDE_GAP * best.profit.abs().max(100.0);
     let is_open =
         options.method() == Method::Auto && options.iteration_limit().is_none() && status == Status::WorkLimit;
-    let is_small = leaves * periods * units <= SMALL_PROBLEM;
+    let is_small = instance.decisions() <= SMALL_PROBLEM;
     draft.objective = Some(best.profit);
     draft.decisions = Some(best.into_decisions(problem, &instance, &search.primal));
     Ok((draft, (is_open && is_small && is_wide).then_some("small problems on which it leaves a gap of over 1 %")))

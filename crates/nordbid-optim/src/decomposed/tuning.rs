@@ -51,6 +51,8 @@ pub(super) const MOST_PAIRS: usize = 1 << 19;
 
 /// The first step for running, in eighths of a start's cost.
 pub(super) const RUNNING_STEP: f64 = 4.0;
+/// The same for a reservoir that can run dry, whose water may be worth many times its closing value.
+pub(super) const SCARCE_STEP: f64 = 16.0;
 /// The first step for a unit's full discharge, as a share of the mean price.
 pub(super) const WATER_STEP: f64 = 0.4;
 /// The first step for a unit's full band, against that for running.
@@ -118,8 +120,8 @@ pub(super) const POLISHING_RHO: f64 = 300.0;
 
 /// The iterations after which the multipliers are good enough to dive from.
 pub(super) const DIVING_START: usize = 60;
-/// Past this many iterations of diving, a longer run of ADMM gains more for its time.
-pub(super) const MOST_DIVING_ITERATIONS: usize = 200;
+/// Past this many iterations of diving, with one pond and with several, a longer run of ADMM gains more for its time.
+pub(super) const MOST_DIVING_ITERATIONS: [usize; 2] = [60, 200];
 /// The first and the last bias, as shares of a unit's income. A faster rise fixes units before the multipliers adapt.
 pub(super) const DIVING_BIASES: [f64; 2] = [0.025, 0.2];
 /// Steps stay as long as after this many, so that the multipliers keep up with the bias.

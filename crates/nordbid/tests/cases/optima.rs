@@ -52,3 +52,10 @@ fn reserve_balancing_reaches_its_optimum() {
 fn balancing_curves_reaches_its_optimum_with_imbalance_forbidden() {
     assert_optimum("balancing-curves", f64::INFINITY, 3520.042);
 }
+
+#[test]
+fn a_plant_with_no_storage_is_solved_to_the_gap_asked_for() {
+    let case = Case::read(fixture("../faults/solver/stress-ror").join("case.toml")).unwrap();
+    let outcome = case.problem().solve(&SolveOptions::new()).unwrap();
+    assert_eq!((outcome.method(), outcome.status()), (Method::Decomposed, Status::Optimal));
+}

@@ -1,7 +1,7 @@
 //! The Lagrange multipliers, and the sizes of their steps.
 
 use super::super::instance::Instance;
-use super::super::tuning::{BAND_STEP, DIVERSION_PREMIUM, RUNNING_STEP, WATER_STEP};
+use super::super::tuning::{BAND_STEP, DIVERSION_PREMIUM, RUNNING_STEP, SCARCE_STEP, WATER_STEP};
 use super::super::water::{River, WaterMultipliers};
 use super::pond::Flows;
 
@@ -106,7 +106,8 @@ impl StepSizes {
         let stake = |unit: usize| units[unit].start_cost.max(0.1 * instance.income(unit));
         let mut running: Vec<f64> = units.iter().map(|unit| share * unit.start_cost).collect();
         for pond in river.ponds() {
-            running[pond.unit] = RUNNING_STEP * stake(pond.unit) / (25.0 + taken) / (1.0 + taken / 100.0);
+            let first = if pond.is_scarce { SCARCE_STEP } else { RUNNING_STEP };
+            running[pond.unit] = first * stake(pond.unit) / (25.0 + taken) / (1.0 + taken / 100.0);
         }
         let typical = share * (0..units.len()).map(stake).sum::<f64>() / units.len() as f64;
         let capacity = instance.periods.iter().map(|period| period.range[1] - period.range[0]).fold(1.0, f64::max);

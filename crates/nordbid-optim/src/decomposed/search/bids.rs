@@ -5,11 +5,13 @@ use super::super::primal::{Block, Schedule, nearby_blocks, promising_blocks};
 use super::super::solution::Solution;
 use super::super::tuning::{
     CLOSING_RHOS, DISPATCH_INTERVAL, DIVING_ADMM_ROUNDS, DIVING_BIASES, DIVING_RHOS, DIVING_STEP_AGE,
-    EARLY_ADMM_ROUNDS, EARLY_RHO, LAST_RHO, OTHER_WEIGHTS, POLISHING_LEEWAYS, POLISHING_RHO, REPAIRS,
+    EARLY_ADMM_ROUNDS, EARLY_RHO, LAST_RHO, OTHER_WEIGHTS, POLISHING_LEEWAYS, POLISHING_RHO, REPAIRS, SMALL_PROBLEM,
 };
 use super::super::water::WaterMultipliers;
 use super::super::water_cost::{PROHIBITIVE, WaterCost};
 use super::Search;
+use crate::Error;
+use crate::easing::feasible_discharge;
 
 impl Search<'_> {
     fn keep(&mut self, solution: Solution, source: &str) {
@@ -62,7 +64,7 @@ impl Search<'_> {
         }
     }
 
-    pub(super) fn finish_bids(&mut self) {
+    pub(super) fn finish_bids(&mut self) -> Result<(), Error> {
         if self.ending().is_none() {
             self.sweep(Vec::new(), 6);
         }
@@ -75,7 +77,10 @@ impl Search<'_> {
             self.vary_blocks();
         }
         let ((attempts, rounds), is_small) = (self.effort.admm_runs(), self.effort.is_small());
-        for first_rho in CLOSING_RHOS.into_iter().take(attempts - usize::from(self.has_dived)) {
+        // ADMM from the multipliers seldom beats ADMM from a dive, so only small problems try both.
+        let is_settled = self.has_dived && self.profit().is_some() && self.instance.decisions() > SMALL_PROBLEM;
+        let attempts = if is_settled { 0 } else { attempts - usize::from(self.has_dived) };
+        for first_rho in CLOSING_RHOS.into_iter().take(attempts) {
             if self.ending().is_none() && self.binding && self.loss > 0.05 * self.open(self.bound).min(self.bound.abs())
             {
                 self.run_admm(rounds, first_rho);
@@ -86,7 +91,28 @@ impl Search<'_> {
                 self.sweep_weighted(self.best_blocks(), 3, weight);
             }
         }
+        if self.profit().is_none() && self.ending().is_none() {
+            self.bid_any_feasible_plan()?;
+        }
         POLISHING_LEEWAYS.into_iter().for_each(|share| self.polish(share));
+        Ok(())
+    }
+
+    /// The last resort, when a limit needs units to run that no multiplier has got running: every leaf runs the units of
+    /// one plan that keeps all limits.
+    fn bid_any_feasible_plan(&mut self) -> Result<(), Error> {
+        let (instance, units) = (self.instance, self.instance.units.len());
+        let Some(plan) = feasible_discharge(instance.problem)? else { return Ok(()) };
+        let cells = 0..instance.periods.len() * units;
+        let targets: Vec<f64> =
+            cells.map(|cell| plan.get([cell / units, cell % units]).copied().unwrap_or(0.0)).collect();
+        let (prices, rho) =
+            (vec![0.0; targets.len()], POLISHING_RHO * instance.price_level.max(instance.imbalance_penalty()));
+        self.primal.set_water(|_| WaterCost { prices: &prices, targets: &targets, rho });
+        let schedule = self.primal.build(&self.dual, Vec::new(), 1.0);
+        let solution = self.dispatch(schedule, None);
+        self.keep(solution, "any feasible plan");
+        Ok(())
     }
 
     /// Moves the best bids to the outputs that the leaves prefer within a `share` of the capacity, with the same units

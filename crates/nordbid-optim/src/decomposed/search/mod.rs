@@ -152,7 +152,7 @@ impl<'a> Search<'a> {
                 tracing::info!(iteration, profit = self.profit(), bound = self.bound);
             }
             if is_round && iteration >= DIVING_START.min(iterations / 2) && self.needs_diving(low) {
-                self.dive(iterations.min(MOST_DIVING_ITERATIONS));
+                self.dive(iterations.min(MOST_DIVING_ITERATIONS[usize::from(self.river.ponds().len() > 1)]));
                 at_last_round = f64::INFINITY;
             }
             if is_last || self.ending().is_some() {
@@ -168,7 +168,7 @@ impl<'a> Search<'a> {
             self.dual.iterate = iterate;
             let estimate = self.dual.evaluate();
             self.certify(estimate, 0.005)?;
-            self.finish_bids();
+            self.finish_bids()?;
         }
         Ok(self.ending().unwrap_or(Status::WorkLimit))
     }

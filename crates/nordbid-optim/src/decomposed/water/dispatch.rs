@@ -107,7 +107,11 @@ impl River<'_> {
             running: &self.running(runs),
             ..Setup::PRICING
         };
-        let relaxed = self.optimise(leaf, commitments, runs, multipliers, setup);
+        let mut relaxed = self.optimise(leaf, commitments, runs, multipliers, setup);
+        if !relaxed.feasible && !setup.guide.is_empty() && self.instance.river.periods() > runs.len() {
+            // What the guide fixed in the look-ahead may be what a limit needed.
+            relaxed = self.optimise(leaf, commitments, runs, multipliers, Setup { guide: &[], ..setup });
+        }
         let Some(natural) = self.with_natural_overflow(leaf, commitments, runs, &relaxed.plan) else { return relaxed };
         if natural.rank() >= (relaxed.feasible, relaxed.profit - 10.0 * DISPATCH_TOLERANCE) {
             return natural;

@@ -254,7 +254,51 @@ impl<'a> Program<'a> {
 
 #[cfg(test)]
 mod tests {
+    use good_lp::{Expression, variable};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
     use super::*;
+    use crate::{Error, SolveOptions};
+
+    /// A feasible point maximises a concave function exactly when it maximises that function's tangent there.
+    #[test]
+    fn cbc_finds_no_better_point_along_the_gradient_of_a_random_program() -> Result<(), Error> {
+        const ROWS: usize = 5;
+        let mut rng = ChaCha8Rng::seed_from_u64(5);
+        let pattern = Pattern::new(ROWS, (0..ROWS).map(|row| vec![row, (row + 1) % ROWS]));
+        for round in 0..20 {
+            let (mut right, mut columns) = ([0.0; ROWS], Vec::new());
+            for index in 0..4 * ROWS {
+                let (high, gain) = (rng.random_range(2.0..20.0), rng.random_range(-3.0..3.0));
+                let curvature = if round % 2 == 0 { 0.0 } else { rng.random_range(0.0..0.5) };
+                let entries = [(index % ROWS, 1.0), ((index + 1) % ROWS, rng.random_range(-1.0..1.0))];
+                let feasible = high * rng.random_range(0.2..0.8);
+                entries.iter().for_each(|&(row, factor)| right[row] += factor * feasible);
+                columns.push((Variable { curvature, ..Variable::linear(0.0, high, gain) }, entries));
+            }
+            let mut program = Program::new(&pattern, &right);
+            columns.iter().for_each(|&(column, entries)| _ = program.add(column, entries.into_iter()));
+            let found = program.solve(1e-4, 1.0).values;
+
+            let (mut tangent, mut sums) = (crate::Program::new(), vec![Expression::default(); ROWS]);
+            let mut left = right;
+            for ((column, entries), &value) in columns.iter().zip(&found) {
+                assert!((-1e-9..column.high + 1e-9).contains(&value));
+                let other = tangent.add(variable().clamp(0.0, column.high));
+                tangent.add_objective((column.gain - column.curvature * value) * (other - value));
+                for &(row, factor) in entries {
+                    sums[row].add_mul(factor, other);
+                    left[row] -= factor * value;
+                }
+            }
+            sums.into_iter().zip(right).for_each(|(sum, right)| _ = tangent.constrain(sum.eq(right)));
+            let gain = tangent.solve(&SolveOptions::new())?.objective();
+            assert!(left.iter().all(|left| left.abs() < 1e-4), "round {round}: {left:?}");
+            assert!(gain.is_some_and(|gain| gain.abs() < 1e-2), "round {round}: {gain:?}");
+        }
+        Ok(())
+    }
 
     #[test]
     fn a_small_program_has_its_worked_optimum_and_duals() {

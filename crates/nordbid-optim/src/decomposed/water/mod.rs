@@ -95,13 +95,14 @@ impl<'a> River<'a> {
         let shortfalls: f64 = network.slacks.iter().map(|slack| -slack.gain_eur).sum();
         let ranges =
             instance.periods.iter().flat_map(|period| (0..instance.units.len()).map(|unit| period.flow_range(unit)));
+        let can_run_dry = can_run_dry(instance, &network);
         Self {
             instance,
-            ponds: ponds::ponds(instance, &network),
+            ponds: ponds::ponds(instance, &network, &can_run_dry),
             typical: (instance.price_level * energy / instance.units.len().max(1) as f64).max(stored).max(0.1),
             big_m: 4.0 * (dearest * energy + stored).max(1.0) + shortfalls,
             flow_ranges: ranges.collect(),
-            can_run_dry: can_run_dry(instance, &network),
+            can_run_dry,
             network,
         }
     }

@@ -31,6 +31,8 @@ pub(in super::super) struct Pond {
     pub most_fed: Vec<f64>,
     /// The spills and the bypasses that can bring more: each one's place in the network, and the period of arrival.
     pub diversions: [Vec<(usize, usize)>; 2],
+    /// Whether it can run dry but not fill, and no station feeds it.
+    pub is_scarce: bool,
     /// The pond that its spill runs into, if any, and each period's spill with when and what share of it arrives.
     pub below: Option<usize>,
     pub spills: Vec<(usize, usize, f64)>,
@@ -62,8 +64,8 @@ fn idle_spill(river: &SampledSystem, reservoir: usize, periods: usize) -> f64 {
     (data.volume_mm3 + arriving + inflow * river.mm3_per_m3s - data.max_volume_mm3[periods - 1]).max(0.0)
 }
 
-/// The reservoirs that have one unit, no bypass and no pump, and fill within the bid periods.
-pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
+/// The reservoirs that have one unit, no bypass and no pump, and that fill within the bid periods or are scarce.
+pub(super) fn ponds(instance: &Instance<'_>, network: &Network, can_run_dry: &[bool]) -> Vec<Pond> {
     let (river, periods, units) = (instance.river, instance.periods.len(), instance.units.len());
     let count = river.reservoirs.len();
     let pond = |reservoir: usize| {
@@ -72,7 +74,13 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
         let unit = own.next().filter(|_| own.next().is_none())?;
         let is_pumped = river.pumps.iter().any(|pump| pump.from == reservoir || pump.to == reservoir);
         let is_bypassed = river.bypasses.iter().any(|bypass| bypass.from == reservoir);
-        if is_pumped || is_bypassed || idle_spill(river, reservoir, periods) <= 0.0 {
+        let fills = idle_spill(river, reservoir, periods) > 0.0;
+        // Solves of one price path are many, and are not worth a pond's extra work for scarce water alone.
+        let is_scarce = !fills
+            && instance.scenarios.len() > 1
+            && river.stations.iter().all(|station| station.to != Some(reservoir))
+            && (0..periods).any(|period| can_run_dry[period * count + reservoir]);
+        if is_pumped || is_bypassed || !(fills || is_scarce) {
             return None;
         }
         let volumes = || (0..periods).map(|period| &network.volumes[period * count + reservoir]);
@@ -102,6 +110,7 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network) -> Vec<Pond> {
             inflow,
             feeders,
             most_fed,
+            is_scarce,
             below: None,
             spills: spills.unwrap_or_default(),
             diversions: [&network.spill, &network.bypass].map(|columns| {
