@@ -25,6 +25,8 @@ pub(crate) fn settings_for(
     let is_traded = |&(market, priced): &(Market, bool)| {
         asked(market).unwrap_or(priced && (market != Market::Reserve || holds_band))
     };
-    let markets: Vec<Market> = priced.into_iter().filter(is_traded).map(|(market, _)| market).collect();
+    let others =
+        settings.markets.iter().flatten().copied().filter(|market| priced.iter().all(|other| other.0 != *market));
+    let markets: Vec<Market> = priced.into_iter().filter(is_traded).map(|(market, _)| market).chain(others).collect();
     Ok(settings.with_markets(markets).with_resolution(horizon.resolution()).with_fresh_scenarios(0))
 }

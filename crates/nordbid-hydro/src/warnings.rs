@@ -1,11 +1,14 @@
 //! What is possible in a system, but more likely a mistake.
 
-use nordbid_core::{Horizon, Mm3, SignedDuration, Timestamp};
+use nordbid_core::{Horizon, Mm3, SignedDuration, Timestamp, nearest_name};
 
 use crate::{Defect, HydroSystem, Part, Profile, WaterValue};
 
 /// Inflow, water values and outages are usually given week by week, so a last value is in date for that long.
 const SHELF_LIFE: SignedDuration = SignedDuration::from_hours(7 * 24);
+
+/// The names of the Nordic reserve products. Any other may be a user's own, unless it is nearly one of these.
+const PRODUCTS: [&str; 7] = ["fcr-n", "fcr-d-up", "fcr-d-down", "afrr-up", "afrr-down", "mfrr-up", "mfrr-down"];
 
 /// A series by its part, its key and the instants at which it changes.
 type Dated<'a> = (Part, &'static str, &'a [Timestamp]);
@@ -42,6 +45,14 @@ impl HydroSystem {
             let message = "at the opening head no output lies between min_mw and max_mw and outside forbidden_mw, so it \
                            counts as unavailable";
             warnings.push(self.parts.defect(Part::Unit(index), "min_mw", message));
+        }
+        for (index, unit) in self.units().enumerate() {
+            for name in unit.prequalified().keys().filter(|name| !PRODUCTS.contains(&name.as_str())) {
+                let Some(near) = nearest_name(name, PRODUCTS) else { continue };
+                let message =
+                    format!("prequalified_mw names \"{name}\", which limits no Nordic product; did you mean {near}?");
+                warnings.push(self.parts.defect(Part::Unit(index), "prequalified_mw", message));
+            }
         }
         warnings
     }

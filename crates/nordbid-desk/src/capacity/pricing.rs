@@ -1,6 +1,7 @@
 //! Divides one period's room among the products, and prices each step of it.
 
 use super::cost::Costs;
+use super::room::SLACK;
 use nordbid_core::Mw;
 use nordbid_market::capacity::ReserveProduct;
 
@@ -54,12 +55,16 @@ impl<'a> Pricing<'a> {
             let Some(&(_, index, less)) = cuts.iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
             volumes[index] = less;
         }
-        // A cut may have been of a product that did not need the room.
+        // A cut may have gone too far, or have been of a product that did not need the room.
         for index in 0..volumes.len() {
+            let terms = products[index].terms();
             let mut more = volumes.clone();
-            more[index] = whole_lots(index, caps[index]);
-            if more[index] > volumes[index] && self.costs.of(&more).is_some() {
-                volumes = more;
+            loop {
+                more[index] = whole_lots(index, (volumes[index] + terms.lot_mw.0).max(terms.min_mw.0));
+                if more[index] > caps[index] + SLACK || self.costs.of(&more).is_none() {
+                    break;
+                }
+                volumes[index] = more[index];
             }
         }
         volumes
@@ -91,15 +96,15 @@ impl<'a> Pricing<'a> {
         self.awards().map(|(probability, sold)| (probability, spins(&sold))).collect()
     }
 
-    /// Prices each product up to its volume, the largest first, at what it adds to the cost of what the others sell. A
-    /// start is spread over `spell_hours`.
+    /// Prices each product up to its volume, the largest first, at what it adds to the cost of what the larger ones
+    /// sell. So a cost that they share is in the price of one of them. A start is spread over `spell_hours`.
     pub(super) fn price(&mut self, volumes: &[f64], spell_hours: f64) {
         let mut order: Vec<usize> = (0..volumes.len()).filter(|&index| volumes[index] > 0.0).collect();
         order.sort_by(|&a, &b| volumes[b].total_cmp(&volumes[a]));
+        self.steps.iter_mut().for_each(Vec::clear);
         for index in order {
             let mut others: Vec<(f64, Vec<f64>)> = Vec::new();
-            for (probability, mut sold) in self.awards() {
-                sold[index] = 0.0;
+            for (probability, sold) in self.awards() {
                 match others.iter_mut().find(|known| known.1 == sold) {
                     Some(known) => known.0 += probability,
                     None => others.push((probability, sold)),

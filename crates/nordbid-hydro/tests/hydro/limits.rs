@@ -165,3 +165,11 @@ fn every_optional_setting_changes_the_fingerprint() {
     let hashes: std::collections::HashSet<_> = all.map(|parts| parts.build().unwrap().fingerprint()).collect();
     assert_eq!(hashes.len(), 12);
 }
+
+#[test]
+fn a_misspelt_product_is_a_warning_and_one_of_the_users_own_is_not() {
+    let warnings =
+        |name: &str| foss(identity, |unit| unit.with_prequalified(name, Mw(2.0))).build().unwrap().warnings();
+    assert!(warnings("fcr_n")[0].message.ends_with("did you mean fcr-n?"));
+    assert!(warnings("fcr-n").is_empty() && warnings("island").is_empty());
+}

@@ -1,6 +1,8 @@
 //! Reserve capacity. The unit of `river` gives 20 to 80 MW from water worth 30 EUR/MWh.
 
-use crate::made_up::{DROOP, Fixed, assert_near, backtest, constant, first_day, one_day, plain_river, river, series, small};
+use crate::made_up::{
+    DROOP, Fixed, assert_near, backtest, constant, first_day, one_day, plain_river, river, series, small,
+};
 use nordbid::backtest::{BuiltIn, Error, Gate, Market, Offer, Settings, Strategy, StrategyRecord};
 use nordbid::core::{Column, History, Mw, Period, Resolution, Scenario, ScenarioTree};
 use nordbid::desk::{CapacityBidding, Desk};
@@ -54,7 +56,7 @@ fn downward_capacity_costs_the_forced_running_and_a_share_of_the_start() {
 #[test]
 fn a_small_product_pays_only_what_it_adds_where_a_large_one_keeps_the_unit_running() {
     let bids = offers(&plain_river(), &market(20.0, &[("mfrr_down", 50.0, 400.0), ("afrr_down", 11.0, 40.0)]));
-    assert_eq!(steps(&bids, "afrr-down"), [(4.0, 10.0)]);
+    assert_eq!((steps(&bids, "mfrr-down"), steps(&bids, "afrr-down")), (vec![(40.0, 15.32)], vec![(4.0, 10.0)]));
 }
 
 #[test]
@@ -79,8 +81,11 @@ fn an_offer_costs_what_brute_force_and_the_extensive_form_say() {
         let bids = gate.capacity_bids().unwrap();
         let asked: f64 = steps(&bids, &product.replace('_', "-")).iter().map(|step| step.0 * step.1).sum();
 
-        let best = |price: f64, outputs: Vec<i32>| outputs.into_iter().map(|mw| f64::from(mw) * (price - 30.0)).fold(f64::MIN, f64::max);
-        let lost = |&price: &f64| best(price, (20..=80).chain([0]).collect()) - best(price, (20 + down..=80 - up).collect());
+        let best = |price: f64, outputs: Vec<i32>| {
+            outputs.into_iter().map(|mw| f64::from(mw) * (price - 30.0)).fold(f64::MIN, f64::max)
+        };
+        let lost =
+            |&price: &f64| best(price, (20..=80).chain([0]).collect()) - best(price, (20 + down..=80 - up).collect());
         let by_brute_force = prices.iter().map(lost).sum::<f64>() / 4.0;
         assert!((0.0..0.3).contains(&(asked - by_brute_force)), "{product}: {asked}, not {by_brute_force}");
 
@@ -100,12 +105,15 @@ fn all_of(bids: &CapacityBids, taken: impl Fn(usize) -> bool) -> Awards {
 
 #[test]
 fn any_mix_of_the_offers_is_held_at_any_day_ahead_price() {
-    let products = [("afrr_up", 30.0, 90.0), ("afrr_down", 30.0, 150.0), ("mfrr_up", 20.0, 500.0), ("mfrr_down", 25.0, 700.0)];
+    let products =
+        [("afrr_up", 30.0, 90.0), ("afrr_down", 30.0, 150.0), ("mfrr_up", 20.0, 500.0), ("mfrr_down", 25.0, 700.0)];
     let (history, day) = (market(31.0, &products), first_day(YEAR));
     let pond = river("max_volume_mm3 = 0.9\nvolume_mm3 = 0.45\ninflow_m3s = 15\nspillway = 'overflow'", "", "");
-    for system in [plain_river(), two_units(), pond, river("", "min_flow_m3s = 12\nmax_flow_m3s = 35\nowner_share = 0.5", "")] {
+    for system in
+        [plain_river(), two_units(), pond, river("", "min_flow_m3s = 12\nmax_flow_m3s = 35\nowner_share = 0.5", "")]
+    {
         let (bids, desk) = (offers(&system, &history), Desk::new(settings()).unwrap());
-        assert!(bids.bids().iter().any(|bid| bid.product == "mfrr-down"));
+        assert!(bids.bids().iter().any(|bid| bid.product.starts_with("afrr")));
         for every in [1, 3] {
             let awards = all_of(&bids, |index| index % every == 0);
             let gate = desk.gate(&system, &history, day).unwrap().with_awards(&awards).unwrap();
@@ -130,7 +138,10 @@ fn a_day_earns_the_clearing_price_and_runs_the_unit_at_a_loss() {
     let history = market(20.0, &[("mfrr_down", 50.0, 400.0), ("mfrr_up", 3.0, 100.0)]);
     for strategy in [BuiltIn::MarginalCost, BuiltIn::Sequential] {
         let record = one_day(plain_river(), history.clone(), settings(), strategy);
-        assert_eq!((sold_and_short(&record, "mfrr-down"), sold_and_short(&record, "mfrr-up")), ([960.0, 0.0], [240.0, 0.0]));
+        assert_eq!(
+            (sold_and_short(&record, "mfrr-down"), sold_and_short(&record, "mfrr-up")),
+            ([960.0, 0.0], [240.0, 0.0])
+        );
         assert_near(record.ledger.profit().0, 24.0 * (40.0 * 50.0 + 10.0 * 3.0 - 60.0 * 10.0) - 300.0);
     }
 }
@@ -144,7 +155,6 @@ fn the_simple_rule_sells_only_what_the_expected_schedule_leaves() {
 
 #[test]
 fn capacity_that_is_not_held_earns_nothing_and_pays_the_penalty() {
-
     let history = market(20.0, &[("mfrr_down", 50.0, 400.0)]);
     let out = river("", "", "available = false");
     let awards = all_of(&offers(&plain_river(), &history), |_| true);
@@ -176,14 +186,20 @@ impl Strategy for Reckless {
 
 #[test]
 fn sold_mfrr_is_activated_and_afrr_stays_held() {
-    let regulation = [(Column::UpPrice, 55.0), (Column::DownPrice, 10.0), (Column::UpVolume, 500.0), (Column::DownVolume, 0.0)];
+    let regulation =
+        [(Column::UpPrice, 55.0), (Column::DownPrice, 10.0), (Column::UpVolume, 500.0), (Column::DownVolume, 0.0)];
     let history = market(40.0, &[("mfrr_up", 15.0, 200.0), ("afrr_up", 15.0, 50.0)]);
-    let history = regulation.into_iter().fold(history, |all, (column, value)| all.with(column, series(YEAR, |_| Some(value))));
+    let history =
+        regulation.into_iter().fold(history, |all, (column, value)| all.with(column, series(YEAR, |_| Some(value))));
     for rebid in [true, false] {
-        let settings = settings().with_markets([Market::Afrr, Market::MfrrCapacity, Market::Balancing]).with_rebid(rebid);
+        let settings =
+            settings().with_markets([Market::Afrr, Market::MfrrCapacity, Market::Balancing]).with_rebid(rebid);
         let record = one_day(plain_river(), history.clone(), settings, BuiltIn::MarginalCost);
         assert_eq!((record.commitment_mw[8], record.output_mw[8].0.round()), (Mw(55.0), 75.0));
-        assert_eq!((sold_and_short(&record, "mfrr-up"), sold_and_short(&record, "afrr-up")), ([480.0, 0.0], [120.0, 0.0]));
+        assert_eq!(
+            (sold_and_short(&record, "mfrr-up"), sold_and_short(&record, "afrr-up")),
+            ([480.0, 0.0], [120.0, 0.0])
+        );
     }
 }
 
@@ -224,12 +240,14 @@ impl Strategy for Watched {
 #[test]
 fn nothing_published_after_the_morning_gate_reaches_the_offers() {
     let seen = |poisoned_from: i64| {
-        let columns = ["day_ahead_eur_mwh", "mfrr_up_eur_mw_h", "mfrr_up_procured_mw", "mfrr_down_eur_mw_h", "wind_forecast_mw"];
+        let columns =
+            ["day_ahead_eur_mwh", "mfrr_up_eur_mw_h", "mfrr_up_procured_mw", "mfrr_down_eur_mw_h", "wind_forecast_mw"];
         let value = |period: Period| {
             let poison = if period.day() >= first_day(YEAR).plus_days(poisoned_from) { 170.0 } else { 0.0 };
             Some(25.0 + poison + (period.start().as_second() / 3600 % 17) as f64)
         };
-        let history = columns.into_iter().fold(constant(YEAR, &[]), |all, name| all.with(name.into(), series(YEAR, value)));
+        let history =
+            columns.into_iter().fold(constant(YEAR, &[]), |all, name| all.with(name.into(), series(YEAR, value)));
         let seen = Arc::new(Mutex::new(None));
         backtest(plain_river(), history, 1, settings()).with_strategy(Watched(Arc::clone(&seen))).run().unwrap();
         seen.lock().unwrap().take().unwrap()
@@ -252,18 +270,24 @@ fn bids_allow_for_the_trading_fee_and_it_is_paid_once() {
 #[ignore = "needs NORDBID_DATA"]
 fn the_forecast_of_capacity_prices_beats_yesterdays_price() {
     let path = std::path::Path::new(&std::env::var_os("NORDBID_DATA").unwrap()).join("history/se2-2023-2026.csv");
-    let (history, first) = (nordbid::io::history::read(path).unwrap(), "2025-07-01".parse::<nordbid::core::DeliveryDay>().unwrap());
+    let (history, first) =
+        (nordbid::io::history::read(path).unwrap(), "2025-07-01".parse::<nordbid::core::DeliveryDay>().unwrap());
     let products = ReserveProduct::nordic(Country::Sweden, first);
     let mut losses = vec![[0.0; 4]; products.len()];
     for day in (0..280).map(|days| first.plus_days(days)) {
-        let (hours, past) = (day.horizon(Resolution::Hour), history.over(day.plus_days(-15).horizon_of_days(16, Resolution::Hour)));
-        let forecast = nordbid::desk::capacity::CapacityForecast::new(&past.known_at(products[0].gate(day)), hours, &products);
+        let (hours, past) =
+            (day.horizon(Resolution::Hour), history.over(day.plus_days(-15).horizon_of_days(16, Resolution::Hour)));
+        let forecast =
+            nordbid::desk::capacity::CapacityForecast::new(&past.known_at(products[0].gate(day)), hours, &products);
         for (index, product) in products.iter().enumerate() {
             for (period, hour) in hours.periods().enumerate() {
-                let at = |back| past.at(&product.price_column(), hour.start() - nordbid::core::SignedDuration::from_hours(back));
+                let at = |back| {
+                    past.at(&product.price_column(), hour.start() - nordbid::core::SignedDuration::from_hours(back))
+                };
                 let quantile = |level| forecast.quantile(index, period, level).map(|price| price.0);
                 let (Some(actual), Some(yesterday), Some(median)) = (at(0), at(24), quantile(0.5)) else { continue };
-                let pinball = |level| nordbid::scenarios::diagnostics::pinball_loss(level, quantile(level).unwrap(), actual);
+                let pinball =
+                    |level| nordbid::scenarios::diagnostics::pinball_loss(level, quantile(level).unwrap(), actual);
                 let crps = (0..20).map(|step| pinball((f64::from(step) + 0.5) / 20.0)).sum::<f64>() / 10.0;
                 let new = [1.0, (yesterday - actual).abs(), (median - actual).abs(), crps];
                 losses[index].iter_mut().zip(new).for_each(|(sum, loss)| *sum += loss);
@@ -271,7 +295,13 @@ fn the_forecast_of_capacity_prices_beats_yesterdays_price() {
         }
     }
     for (product, [hours, yesterday, median, crps]) in products.iter().zip(losses) {
-        println!("{}: yesterday {:.2}, median {:.2}, CRPS {:.2}", product.name(), yesterday / hours, median / hours, crps / hours);
+        println!(
+            "{}: yesterday {:.2}, median {:.2}, CRPS {:.2}",
+            product.name(),
+            yesterday / hours,
+            median / hours,
+            crps / hours
+        );
         assert!(crps < yesterday, "{}", product.name());
     }
 }

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod capacity;
 mod days;
 mod made_up;
 mod papers;

@@ -13,6 +13,9 @@ use crate::failure::Failure;
 const LAST_GATE_HOUR: u8 = 18;
 
 pub(super) fn run(args: &OfferArgs) -> Result<(), Failure> {
+    if args.party.sender(args.at).is_some() && args.party.is_outside("FI") {
+        eprintln!("warning: the document has Fingrid's layout for FCR; check with your operator that it takes it");
+    }
     if args.inputs.leaves_out_fcr_n() {
         let (schedule, awards, history) = args.schedule(args.inputs.settings(), false)?;
         let bids = schedule.capacity_bids(&awards, &history).map_err(|error| args.inputs.failure(error))?;
@@ -32,9 +35,6 @@ pub(super) fn run(args: &OfferArgs) -> Result<(), Failure> {
     let gate = offer.bids().next().map(|(hour, _)| hour.day().previous().at_hour(LAST_GATE_HOUR));
     if args.at.zip(gate).is_some_and(|(now, gate)| now > gate) {
         eprintln!("warning: the FCR auctions for this day closed by {LAST_GATE_HOUR}:00 on the day before");
-    }
-    if sender.is_some() && args.party.is_outside("FI") {
-        eprintln!("warning: the document has Fingrid's layout for FCR; check with your operator that it takes it");
     }
     let bands: Vec<Mw> = offer.bids().map(|(_, band)| band).filter(|&band| band > Mw::ZERO).collect();
     let (hours, most) = (offer.bids().len(), bands.iter().copied().fold(Mw::ZERO, Mw::max));
