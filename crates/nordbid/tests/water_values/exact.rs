@@ -37,9 +37,9 @@ fn miss(found: f64, [a, b]: [f64; 2]) -> f64 {
 }
 
 /// Checks the bound, the opening water values and the slopes of the cuts as they are written to file.
-fn check(name: &str, method: Method) {
+fn check(name: &str, options: Options) {
     let (system, season, answer) = load(name);
-    let values = WaterValues::new(&system, &season, &Options::new().with_method(method)).unwrap();
+    let values = WaterValues::new(&system, &season, &options).unwrap();
     let (solution, optimum) = (values.solution(), answer.start.value_eur);
     assert!(solution.bound.0 >= optimum * (1.0 - 1e-8), "{} is no bound on {optimum}", solution.bound);
     assert_near(solution.bound.0, optimum, 5e-4);
@@ -67,20 +67,19 @@ fn check(name: &str, method: Method) {
 
 #[test]
 fn the_grid_finds_the_exact_answers() {
-    ["one-lake", "min-flow", "year"].into_iter().for_each(|name| check(name, Method::Grid));
+    ["one-lake", "min-flow", "year"].into_iter().for_each(|name| check(name, Options::new()));
 }
 
 #[test]
 fn sddp_finds_the_exact_answers() {
-    ["one-lake", "two-lakes", "min-flow"].into_iter().for_each(|name| check(name, Method::Sddp));
+    ["one-lake", "two-lakes", "min-flow"]
+        .into_iter()
+        .for_each(|name| check(name, Options::new().with_method(Method::Sddp)));
 }
 
 #[test]
-fn sddp_bounds_a_year_within_its_default_gap() {
-    let (system, season, answer) = load("year");
-    let bound = solve(&system, &season, &Options::new().with_method(Method::Sddp)).unwrap().bound.0;
-    assert!(bound >= answer.start.value_eur, "{bound}");
-    assert_near(bound, answer.start.value_eur, 0.005);
+fn sddp_finds_the_exact_answer_of_a_year_when_its_gap_is_as_small() {
+    check("year", Options::new().with_method(Method::Sddp).with_gap(5e-4));
 }
 
 #[test]
