@@ -71,7 +71,9 @@ fn weights() -> impl Iterator<Item = f64> {
 }
 
 fn quantile(days: &[Option<f64>], level: f64) -> Option<f64> {
-    weighted_quantile(days.iter().zip(weights()).filter_map(|(value, weight)| Some(((*value)?, weight))), level)
+    let known = || days.iter().zip(weights()).filter_map(|(value, weight)| Some(((*value)?, weight)));
+    let total: f64 = known().map(|(_, weight)| weight).sum();
+    weighted_quantile(known(), level * total)
 }
 
 /// A column's value at the same time on the clock, `back` days before `period`.

@@ -116,8 +116,7 @@ impl ProductTerms {
         ensure(whole(lot.0, 0.001).is_some_and(|kilowatts| kilowatts > 0), || {
             format!("lot_mw is {}; give 0.001 or a multiple of it", lot.0)
         })?;
-        let in_lots = [min, max].iter().all(|size| whole(size.0, lot.0).is_some());
-        ensure(in_lots && lot <= min && min <= max && max.0 <= 1e6, || {
+        ensure(whole(min.0, lot.0).is_some() && lot <= min && min <= max && max.0 <= 1e6, || {
             format!(
                 "min_mw is {} and max_mw {}; give whole lots, from one lot to 1000000 MW, the lower first",
                 min.0, max.0

@@ -257,6 +257,20 @@ fn nothing_published_after_the_morning_gate_reaches_the_offers() {
 }
 
 #[test]
+fn the_last_three_days_weigh_more_than_the_eleven_before() {
+    let day = first_day(YEAR);
+    let products = ReserveProduct::nordic(Country::Sweden, day);
+    let median = |days: i64| {
+        let prices = series(YEAR, |period| Some(if period.day() >= day.plus_days(-days) { 20.0 } else { 5.0 }));
+        let history = constant(YEAR, &[]).with(products[0].price_column(), prices);
+        let forecast =
+            nordbid::desk::capacity::CapacityForecast::new(&history, day.horizon(Resolution::Hour), &products);
+        forecast.quantile(0, 8, 0.5).unwrap().0
+    };
+    assert_eq!((median(2), median(3)), (5.0, 20.0));
+}
+
+#[test]
 fn bids_allow_for_the_trading_fee_and_it_is_paid_once() {
     let day = |price| {
         let settings = small().with_trading_fee(nordbid::core::EurPerMwh(2.0));
