@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 /// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
 const VALUING_ITERATIONS: usize = 20;
+/// The iterations of a search whose bids are not written. With fewer, it often finds nothing better than the safe ones.
+const SHORT_SEARCH: usize = 40;
 /// When the search has used up the time limit, each later step still gets this share of it, and at least this long.
 const GRACE: f64 = 0.1;
 const LEAST_TIME: Duration = Duration::from_secs(2);
@@ -31,6 +33,12 @@ impl<'a> Budget<'a> {
     pub(super) fn for_valuing(&self) -> SolveOptions {
         let options = self.options.clone().with_progress(|_| ()).with_iteration_limit(self.iterations());
         self.time_left().into_iter().fold(options, SolveOptions::with_time_limit)
+    }
+
+    /// For the search without sale limits, which only tells what they cost.
+    pub(super) fn for_short_search(&self) -> SolveOptions {
+        let iterations = self.options.iteration_limit().map_or(SHORT_SEARCH, |limit| limit.min(SHORT_SEARCH));
+        self.for_valuing().with_iteration_limit(iterations)
     }
 
     /// For a solve that must finish, even after a stop.

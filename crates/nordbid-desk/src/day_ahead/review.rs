@@ -80,7 +80,7 @@ impl Bidding {
             let is_free = self.is_deliverable() && self.problem.day_ahead().sale_limits().is_empty();
             return Ok(is_free.then_some(SafetyCost { found_eur: Eur::ZERO, at_most_eur: Some(Eur::ZERO) }));
         };
-        let (safe, free) = (search.require_solution()?.objective(), unlimited.solve(&budget.for_valuing())?);
+        let (safe, free) = (search.require_solution()?.objective(), unlimited.solve(&budget.for_short_search())?);
         let beyond = |objective: Eur| (objective - safe).max(Eur::ZERO);
         let cost = |solution: &Solution| SafetyCost {
             found_eur: beyond(solution.objective()),
