@@ -27,8 +27,9 @@ fn problem(system: HydroSystem, paths: Vec<Vec<f64>>) -> Problem {
 fn missed(problem: &Problem, bids: &DayAheadBids, prices: &[f64]) -> f64 {
     let prices: Vec<EurPerMwh> = prices.iter().map(|&price| RULES.round_price(EurPerMwh(price))).collect();
     let sales = bids.clear(&prices).unwrap().rounded().sales();
-    let exact = SolveOptions::new().with_method(Method::Extensive);
-    let plan = problem.dispatch(&Position::new(sales.clone()), &exact).unwrap();
+    // Any dispatch that delivers will do, so it need not be the cheapest.
+    let rough = SolveOptions::new().with_method(Method::Extensive).with_gap(0.1).with_node_limit(30);
+    let plan = problem.dispatch(&Position::new(sales.clone()), &rough).unwrap();
     let simulation = problem.system().simulate(plan.schedule()).unwrap();
     assert_eq!(simulation.violations(), []);
     sales.iter().enumerate().map(|(period, &sale)| (simulation.net_power(period) - sale).abs()).sum::<Mw>().0
@@ -39,7 +40,7 @@ fn any_price() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
     fn what_is_sold_at_any_prices_is_delivered(

@@ -36,7 +36,7 @@ pub(crate) struct Args {
     /// The folder for bids.csv, summary.json, report.html and the case
     #[arg(long, value_name = "DIR", display_order = 3)]
     out: PathBuf,
-    /// coordinated, coordinated-curves, sequential, deterministic or marginal-cost [default: coordinated]
+    /// sequential, coordinated, coordinated-curves, deterministic or marginal-cost [default: sequential]
     #[arg(long, display_order = 4)]
     strategy: Option<BuiltIn>,
     /// Your own forecast of the day's prices: one price, quantiles or an ensemble for each period
@@ -249,7 +249,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let case = Case::new(gate.problem().map_err(failure)?, settings.solve_options());
     check_replaceable(&args.out, &case.to_files()?)?;
     let options = args.solve.apply(settings.solve_options());
-    let strategy = args.strategy.or(inputs.paper.map(|paper| paper.strategies()[1])).unwrap_or_default();
+    let strategy = args.strategy.or(inputs.paper.map(|paper| paper.strategies()[1])).unwrap_or(BuiltIn::Sequential);
     let made = progress::watch(options, |options| DayBids::at_gate(&gate, strategy, options)).map_err(failure)?;
     check_replaceable(&args.out, &made.case().to_files()?)?;
     write_and_print(made.case(), made.review(), made.elapsed(), &made.to_files()?, &args.out)
