@@ -218,3 +218,40 @@ fn bid_replaces_only_the_files_that_it_wrote() {
     refuse(folder, line, &["system.toml", "changed"]);
     assert_eq!(read(folder, "out/system.toml"), edited);
 }
+
+#[test]
+fn a_limit_that_cannot_be_kept_and_an_outage_without_a_beginning_give_bids_and_a_warning() {
+    for (river, words) in [
+        ("below-min", "under min_volume_mm3 by up to 9.98 Mm³ in 24 of 24 periods"),
+        ("dryminflow", "under min_flow_m3s by up to 1 m³/s"),
+        ("minflow-outage", "under min_flow_m3s by up to 12 m³/s, 1.04 Mm³ in all"),
+        ("outage-row", "available runs from 2025-02-11T06:00:00Z"),
+    ] {
+        let stderr = bid(river, "").stderr;
+        assert!(stderr.contains(words), "{river}: {stderr}");
+    }
+}
+
+#[test]
+fn a_half_full_lake_feeds_the_station_below_only_through_gates() {
+    assert!(bid("spill", "").stderr.contains("write spillway = \"overflow\""));
+    // The pond's 0.1 Mm³ give 58.3 MWh at best point.
+    let sold: f64 = bid("spill-overflow", "").sales(4000.0).iter().sum();
+    assert!((57.0..=58.4).contains(&sold), "{sold}");
+}
+
+#[test]
+fn a_unit_with_a_slow_ramp_starts_in_quarters() {
+    let made = bid("quarter-ramp", "--history history-flat.csv --day 2025-12-01 --minutes 15");
+    assert!(made.summary()["expected_profit_eur"].as_f64().unwrap() > 24_000.0);
+}
+
+#[test]
+fn a_backtest_goes_on_when_water_evaporates_from_dead_storage() {
+    let folder = tempfile::tempdir().unwrap();
+    let line = "backtest --system dead-storage/system.toml --history history-flat.csv --from 2025-11-28 --days 4 \
+                --strategy sequential --scenarios 4 --out";
+    let ended = run(fixture("faults/bids"), line.split_whitespace().chain([folder.path().to_str().unwrap()]));
+    assert!(ended.succeeded().contains("Days traded: 4"));
+    assert!(read(&folder, "days.csv").contains("under min_volume_mm3"));
+}
