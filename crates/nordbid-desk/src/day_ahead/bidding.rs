@@ -169,47 +169,55 @@ impl Bidding {
         if self.deliverable && !is_free { repair::repaired(planner, bids) } else { Ok(bids) }
     }
 
+    /// The optimised curves, or those at marginal cost if the fresh scenarios show no gain over them.
     fn curves(&self, planner: &Planner, budget: &Budget<'_>) -> Result<Choice, Error> {
-        let mut choice = self.better_curves(budget)?;
-        let chosen = choice.bids.clone();
-        choice.bids = self.repaired(planner, choice.bids)?;
-        if let Some((comparison, tree)) =
-            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|_| choice.bids != chosen)
-        {
-            let values = Values::of(&self.on(tree)?, &choice.bids, &budget.for_finishing())?;
-            comparison.set(choice.form, values.map(|values| values.mean()));
+        let search = self.problem.solve(budget.options)?;
+        let (bids, gap) = (search.require_solution()?.bids().clone(), search.gap());
+        let mut choice =
+            Choice { bids, form: BidForm::Optimised, search: Some(search), comparison: None, notes: vec![] };
+        self.compare(&mut choice, budget)?;
+        let has_no_gain = |choice: &Choice| {
+            choice.comparison.as_ref().is_some_and(|fresh| fresh.shows_no_gain(self.problem.system()))
+        };
+        // A repair takes many solves, so only curves that would be written get one. It can cost them their gain.
+        if !has_no_gain(&choice) {
+            self.repair(&mut choice, planner, budget)?;
+        }
+        if has_no_gain(&choice) {
+            (choice.bids, choice.form) = (marginal_cost::bids(&self.problem)?.into(), BidForm::MarginalCost);
+            self.repair(&mut choice, planner, budget)?;
+            let why = "the optimised curves show no clear gain on fresh scenarios";
+            let gap = gap.map(|gap| format!(", though their gap is {:.3} %", 100.0 * gap)).unwrap_or_default();
+            choice.notes.push(format!("the bids follow marginal cost, since {why}{gap}"));
         }
         Ok(choice)
     }
 
-    /// The optimised curves, or those at marginal cost if the fresh scenarios show no gain over them.
-    fn better_curves(&self, budget: &Budget<'_>) -> Result<Choice, Error> {
-        let search = self.problem.solve(budget.options)?;
-        let bids = search.require_solution()?.bids().clone();
-        let mut choice =
-            Choice { bids, form: BidForm::Optimised, search: Some(search), comparison: None, notes: vec![] };
-        let Some(tree) = &self.fresh else { return Ok(choice) };
-
-        let (fresh, baseline) = (self.on(tree)?, marginal_cost::bids(&self.problem)?.into());
-        let options = budget.for_valuing();
-        let values = [Values::of(&fresh, &choice.bids, &options)?, Values::of(&fresh, &baseline, &options)?];
-        let [Some(optimised), Some(marginal_cost)] = &values else {
-            choice.notes.push("the solve was stopped before the bids were valued on fresh scenarios".into());
-            return Ok(choice);
-        };
-        let comparison = choice.comparison.insert(Comparison::on(tree, true));
-        comparison.set_curves(Some(optimised), Some(marginal_cost));
-        if comparison.shows_no_gain(self.problem.system()) {
-            (choice.bids, choice.form) = (baseline, BidForm::MarginalCost);
-            let why = "the optimised curves show no clear gain on fresh scenarios";
-            let gap = choice
-                .search
-                .as_ref()
-                .and_then(Outcome::gap)
-                .map(|gap| format!(", though their gap is {:.3} %", 100.0 * gap));
-            choice.notes.push(format!("the bids follow marginal cost, since {why}{}", gap.unwrap_or_default()));
+    /// Values the chosen curves and those at marginal cost on any fresh scenarios.
+    fn compare(&self, choice: &mut Choice, budget: &Budget<'_>) -> Result<(), Error> {
+        let Some(tree) = &self.fresh else { return Ok(()) };
+        let (fresh, baseline, options) =
+            (self.on(tree)?, marginal_cost::bids(&self.problem)?.into(), budget.for_valuing());
+        match [Values::of(&fresh, &choice.bids, &options)?, Values::of(&fresh, &baseline, &options)?] {
+            [Some(optimised), Some(marginal_cost)] => {
+                choice.comparison.insert(Comparison::on(tree, true)).set_curves(Some(&optimised), Some(&marginal_cost));
+            }
+            _ => choice.notes.push("the solve was stopped before the bids were valued on fresh scenarios".into()),
         }
-        Ok(choice)
+        Ok(())
+    }
+
+    /// Repairs the chosen curves, and values them anew if that moves a volume.
+    fn repair(&self, choice: &mut Choice, planner: &Planner, budget: &Budget<'_>) -> Result<(), Error> {
+        let repaired = self.repaired(planner, choice.bids.clone())?;
+        if let Some((comparison, tree)) =
+            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|_| repaired != choice.bids)
+        {
+            let values = Values::of(&self.on(tree)?, &repaired, &budget.for_finishing())?;
+            comparison.set(choice.form, values.map(|values| values.mean()));
+        }
+        choice.bids = repaired;
+        Ok(())
     }
 
     fn group(&self, planner: &Planner, budget: &Budget<'_>) -> Result<Choice, Error> {

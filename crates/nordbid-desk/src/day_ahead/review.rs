@@ -7,7 +7,7 @@ use super::{StressCheck, audit};
 use crate::Error;
 use nordbid_core::Eur;
 use nordbid_market::DayAheadBids;
-use nordbid_optim::{Outcome, Solution, SolveOptions};
+use nordbid_optim::{Outcome, Solution, SolveOptions, Status};
 use serde::Serialize;
 
 /// A gap gets a warning when it is this many times the one asked for, and more than [`NOTICEABLE`] too.
@@ -92,7 +92,7 @@ impl Bidding {
 
 fn wide_gap(search: &Outcome, options: &SolveOptions) -> Option<String> {
     let (gap, room) = (search.gap()?, search.bound()? - search.solution()?.objective());
-    (gap > FAR_ABOVE * options.gap() && room > NOTICEABLE).then(|| {
+    (search.status() != Status::Optimal && gap > FAR_ABOVE * options.gap() && room > NOTICEABLE).then(|| {
         let (found, asked) = (100.0 * gap, 100.0 * options.gap());
         format!(
             "the gap is {found:.2} %, far above the {asked:.2} % asked for: better bids may earn up to {room:.0} more"
