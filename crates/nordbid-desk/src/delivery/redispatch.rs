@@ -41,10 +41,13 @@ pub(super) struct Redispatch {
     regulation: Vec<usize>,
 }
 
+/// Columns, each with its factor in a row.
+type Terms = Vec<(usize, f64)>;
+
 /// The columns and rows, before the solver takes them.
 struct Draft {
     columns: Vec<(RangeInclusive<f64>, f64)>,
-    rows: Vec<(RangeInclusive<f64>, Vec<(usize, f64)>)>,
+    rows: Vec<(RangeInclusive<f64>, Terms)>,
 }
 
 /// Bounds that admit the schedule's own `value`. So a limit that the schedule breaks is broken no further, and an
