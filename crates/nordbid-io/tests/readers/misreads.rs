@@ -16,7 +16,8 @@ fn read(name: &str) -> Reading {
 
 #[test]
 fn each_file_gives_its_own_quantity_at_its_own_time() {
-    let cases: [(&str, Option<&str>, &str, &str, &[f64]); 15] = [
+    type Case<'a> = (&'a str, Option<&'a str>, &'a str, &'a str, &'a [f64]);
+    let cases: [Case<'_>; 15] = [
         ("DayAheadPrices-two-areas.csv", Some("NO2"), "2025-10-02T10", PRICE, &[60.25, 61.5]),
         ("SystemPrice_2025_DayAhead__EUR_None.csv", Some("SYS"), "2025-02-02T23", PRICE, &[33.0, 34.0]),
         ("IntradayHourlyStatistics_2025_NO1_None.csv", None, "2025-02-02T23", "intraday_eur_mwh", &[45.0, 42.0]),
