@@ -78,8 +78,11 @@ fn hindsight(weeks: &[Week], span: Range<usize>) -> Result<f64> {
     Ok(model.solve()?.objective() * 1e4)
 }
 
-/// The income and the spill of a rule, which gives EUR/Mm³ for a week's index and the opening volume.
-fn follow(weeks: &[Week], span: Range<usize>, rule: &dyn Fn(usize, f64) -> f64) -> (f64, f64) {
+/// Gives EUR/Mm³ for a week's index and the opening volume.
+type Rule<'a> = &'a dyn Fn(usize, f64) -> f64;
+
+/// The income and the spill of a rule.
+fn follow(weeks: &[Week], span: Range<usize>, rule: Rule<'_>) -> (f64, f64) {
     let (mut volume, mut cash, mut spill) = (OPENING_MM3, 0.0, 0.0);
     for at in span.clone() {
         let value = rule(at, volume);
@@ -116,7 +119,7 @@ pub(crate) fn compare(interval: usize) -> Result<()> {
         let (thursday, price) = (weeks[at].monday.plus_days(3), EurPerMwh(weeks[at - 1].mean));
         fitted[(at - first) / interval].water_values(thursday, price, &[Mm3(volume)]).unwrap()[0].0
     };
-    let rules: [(&str, &dyn Fn(usize, f64) -> f64); 3] =
+    let rules: [(&str, Rule<'_>); 3] =
         [("trailing", &trailing), ("trailing × (1.5 − filling)", &by_filling), ("seasonal", &seasonal)];
     for span in [first..weeks.len(), first..held_out, held_out..weeks.len()] {
         let best = hindsight(&weeks, span.clone())?;

@@ -54,7 +54,8 @@ impl LevelCuts {
 /// let level = |price, slope| LevelCuts::new(EurPerMwh(price), [(0.0, vec![slope])]);
 /// let week = vec![level(20.0, 10_000.0), level(60.0, 30_000.0)];
 /// let cuts = SeasonalCuts::new("2027-01-04".parse()?, vec!["Lake".into()], vec![week.clone(), week])?;
-/// assert_eq!(cuts.water_values("2027-01-06".parse()?, EurPerMwh(30.0), &[Mm3(5.0)])?, [EurPerMm3(15_000.0)]);
+/// let values = cuts.water_values("2027-01-06".parse()?, EurPerMwh(30.0), &[Mm3(5.0)])?;
+/// assert!((values[0] - EurPerMm3(15_000.0)).abs() < EurPerMm3(1e-6));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]

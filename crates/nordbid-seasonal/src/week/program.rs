@@ -24,6 +24,9 @@ struct Column {
     trade: Trade,
 }
 
+/// A row's bounds, and its columns with their factors.
+type Row = (RangeInclusive<f64>, Vec<(usize, f64)>);
+
 /// Columns, each with the Mm³ in one unit of it.
 type Volumes = Vec<(usize, f64)>;
 
@@ -31,7 +34,7 @@ type Volumes = Vec<(usize, f64)>;
 pub(crate) struct WeekProgram {
     river: SampledSystem,
     columns: Vec<Column>,
-    rows: Vec<(RangeInclusive<f64>, Vec<(usize, f64)>)>,
+    rows: Vec<Row>,
     balance_rows: Vec<usize>,
     /// By reservoir, the ways past its stations that lead where spill does, and the least flow that they must carry.
     spills: Vec<(Volumes, f64)>,
