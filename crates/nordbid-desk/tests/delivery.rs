@@ -24,11 +24,11 @@ fn problem(system: HydroSystem, paths: Vec<Vec<f64>>) -> Problem {
 }
 
 /// The MWh by which the simulated river misses what `bids` sell at `prices`.
-fn missed(problem: &Problem, bids: &DayAheadBids, prices: &[f64]) -> f64 {
+fn missed(problem: &Problem, bids: &DayAheadBids, prices: &[f64], method: Method) -> f64 {
     let prices: Vec<EurPerMwh> = prices.iter().map(|&price| RULES.round_price(EurPerMwh(price))).collect();
     let sales = bids.clear(&prices).unwrap().rounded().sales();
     // Any dispatch that delivers will do, so it need not be the cheapest.
-    let rough = SolveOptions::new().with_method(Method::Extensive).with_gap(0.1).with_node_limit(30);
+    let rough = SolveOptions::new().with_method(method).with_gap(0.1).with_node_limit(30).with_iteration_limit(10);
     let plan = problem.dispatch(&Position::new(sales.clone()), &rough).unwrap();
     let simulation = problem.system().simulate(plan.schedule()).unwrap();
     assert_eq!(simulation.violations(), []);
@@ -54,7 +54,9 @@ proptest! {
         for form in [BidForm::Optimised, BidForm::MarginalCost, BidForm::ExclusiveGroup] {
             let offer = bidding.clone().with_form(form).offer(&options).unwrap();
             for prices in &paths {
-                let missed = missed(&problem, offer.bids(), prices);
+                // The extensive form takes seconds, so it is asked only where the other method finds no way to deliver.
+                let by = |method| missed(&problem, offer.bids(), prices, method);
+                let missed = Some(by(Method::Auto)).filter(|&missed| missed <= allowed).unwrap_or_else(|| by(Method::Extensive));
                 prop_assert!(missed <= allowed, "{form} at {prices:?}: {missed} MWh is missed, and {allowed} allowed");
             }
         }
