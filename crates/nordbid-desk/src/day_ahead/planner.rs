@@ -11,7 +11,9 @@ use std::time::{Duration, Instant};
 const GAP: f64 = 0.005;
 const ITERATIONS: usize = 30;
 const NODES: u32 = 1;
-/// Where water is tight, the extensive form plans one path better and sooner, up to this many units times periods.
+/// Where water is tight, the extensive form plans one path better and sooner, up to this many units, and
+/// this many units times periods.
+const MOST_UNITS: usize = 6;
 const MOST_UNIT_PERIODS: usize = 400;
 
 /// So far above any gain from missing a sale that a plan misses one only when it must.
@@ -42,7 +44,7 @@ impl Planner {
     /// Of `options` only the back end and the threads count: these solves must finish even after a stop.
     pub(crate) fn new(problem: &Problem, options: &SolveOptions) -> Self {
         let (system, horizon) = (problem.system(), problem.tree().horizon());
-        let is_small = system.units().len() * horizon.len() <= MOST_UNIT_PERIODS;
+        let is_small = system.units().len() <= MOST_UNITS && system.units().len() * horizon.len() <= MOST_UNIT_PERIODS;
         let method = if is_small && !has_room(&system.sample(horizon)) { Method::Extensive } else { Method::Auto };
         let own = SolveOptions::new().with_method(method).with_backend(options.backend()).with_gap(GAP);
         let own = own.with_iteration_limit(ITERATIONS).with_node_limit(NODES);
