@@ -31,7 +31,7 @@ pub(super) struct Levels {
 impl Dynamics {
     /// The shift for prices of this mean.
     pub(super) fn shift_for(mean_price: f64) -> f64 {
-        (0.05 * mean_price).max(1.0)
+        (0.25 * mean_price).max(1.0)
     }
 
     pub(super) fn log(shift: f64, price: f64) -> f64 {

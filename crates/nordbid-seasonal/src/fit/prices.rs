@@ -5,7 +5,7 @@ use nordbid_core::{Column, DeliveryDay, History};
 use nordbid_hydro::seasonal::SeasonalCuts;
 
 use super::levels::{Dynamics, Levels};
-use super::{mean, seasonal_mean};
+use super::{mean, seasonal_mean, slope};
 use crate::{Error, WEEK_HOURS};
 
 /// A week's dearest hours, its middle ones and its cheapest.
@@ -17,16 +17,15 @@ const MOST_WEEKS: usize = 15 * 52;
 const PATTERN_WEEKS: usize = 104;
 const PATTERN_REACH_DAYS: f64 = 42.0;
 /// The pattern of n years counts n / (n + this), since one odd year would otherwise pass for a pattern.
-const PATTERN_PRIOR_YEARS: f64 = 0.5;
+const PATTERN_PRIOR_YEARS: f64 = 2.0;
 /// The latest weeks that give the level to which prices return, the spread round it, and the blocks' shape.
 const LEVEL_WEEKS: usize = 156;
 const SPREAD_WEEKS: usize = 260;
 const SHAPE_WEEKS: usize = 52;
-/// Half of a price's distance from its level is left after 69 weeks. An estimate from a few years of history is far
-/// lower, and empties the lakes early in a long rise.
-const PERSISTENCE: f64 = 0.99;
+/// Persistence is measured over this many weeks. Over one, passing weather would hide how long a level lasts.
+const PERSISTENCE_LAG: usize = 8;
 /// A calm history is no promise, and the levels must cover the prices that bids will meet.
-const LEAST_SPREAD: f64 = 0.5;
+const LEAST_SPREAD: f64 = 0.2;
 
 /// The mean price of each block, from the hours and price of each period of a week.
 pub(super) fn block_means(mut periods: Vec<(f64, f64)>) -> [f64; 3] {
@@ -57,6 +56,8 @@ fn week_mean(blocks: [f64; 3]) -> f64 {
 
 #[derive(Debug)]
 struct PastWeek {
+    /// 0 for the week just before the season.
+    age: usize,
     middle: Date,
     blocks: [f64; 3],
 }
@@ -77,8 +78,11 @@ impl PriceHistory {
             let horizon = first.horizon_of_days(7, history.resolution());
             let prices = history.series(&Column::DayAhead)?.over(horizon, Column::DayAhead.aggregation());
             let periods: Vec<(f64, f64)> = prices.values().flatten().map(|price| (1.0, price)).collect();
-            (2 * periods.len() >= horizon.len())
-                .then(|| PastWeek { middle: first.plus_days(3).date(), blocks: block_means(periods) })
+            (2 * periods.len() >= horizon.len()).then(|| PastWeek {
+                age,
+                middle: first.plus_days(3).date(),
+                blocks: block_means(periods),
+            })
         };
         let span = day.start().duration_since(history.horizon().start()).as_hours() / 168 + 1;
         Ok(Self { day, weeks: (0..MOST_WEEKS.min(span as usize)).filter_map(week).collect(), current })
@@ -115,19 +119,23 @@ impl PriceHistory {
             self.weeks.iter().zip(&logs).take(SPREAD_WEEKS).map(|(week, log)| log - pattern.at(week.middle)).collect();
         let level = mean(adjusted.iter().take(LEVEL_WEEKS).copied());
         let centre = mean(adjusted.iter().copied());
-        let variance = mean(adjusted.iter().map(|log| (log - centre).powi(2)));
-        let dynamics = Dynamics { shift, spread: variance.sqrt().max(LEAST_SPREAD), persistence: PERSISTENCE };
-        Ok(PriceModel { dynamics, level, variance, pattern })
+        let pairs = adjusted.iter().zip(&self.weeks).filter_map(|(later, week)| {
+            let earlier = self.weeks.binary_search_by_key(&(week.age + PERSISTENCE_LAG), |week| week.age).ok()?;
+            Some((adjusted.get(earlier)? - centre, later - centre))
+        });
+        let persistence = slope(pairs).max(0.0).powf(1.0 / PERSISTENCE_LAG as f64).clamp(0.8, 0.99);
+        let spread = mean(adjusted.iter().map(|log| (log - centre).powi(2))).sqrt().max(LEAST_SPREAD);
+        Ok(PriceModel { dynamics: Dynamics { shift, spread, persistence }, level, pattern })
     }
 
     /// The levels of the weeks with these middle days.
     pub(super) fn levels(&self, middles: &[Date], count: usize) -> Result<Levels, Error> {
-        let PriceModel { dynamics, level, variance, pattern } = self.model()?;
-        let Dynamics { shift, persistence, .. } = dynamics;
+        let PriceModel { dynamics, level, pattern } = self.model()?;
+        let Dynamics { shift, spread, persistence } = dynamics;
         let now = Dynamics::log(shift, self.current) - level - pattern.at(self.day.plus_days(-4).date());
         let expected = |(&middle, weeks): (&Date, i32)| {
             let kept = persistence.powi(weeks);
-            let variance = variance * (1.0 - kept * kept);
+            let variance = spread * spread * (1.0 - kept * kept);
             ((level + pattern.at(middle) + kept * now + variance / 2.0).exp() - shift).max(0.0)
         };
         Ok(dynamics.levels(count, self.current, &middles.iter().zip(1..).map(expected).collect::<Vec<_>>()))
@@ -138,8 +146,6 @@ impl PriceHistory {
 pub(super) struct PriceModel {
     pub(super) dynamics: Dynamics,
     level: f64,
-    /// The variance that history shows. The expected price takes it, so that a wider spread does not raise that.
-    variance: f64,
     pattern: Pattern,
 }
 

@@ -74,7 +74,7 @@ fn prices_keep_their_season_and_return_from_a_spike() {
     assert_near(mean(&calm[52..]), 50.0, 0.05);
     let spike = history(|day, _| if day.date() > date(2025, 2, 15) { 200.0 } else { winter(day) });
     let prices = fit(Fit::new(), &sample::inflow(), &spike).expected_prices_eur_mwh();
-    assert!(prices[0] > 150.0 && prices[150] < 0.6 * prices[0] && prices[150] > calm[150], "{prices:?}");
+    assert!(prices[0] > 150.0 && prices[150] < 1.2 * calm[150], "{prices:?}");
 }
 
 #[test]
