@@ -13,6 +13,8 @@ const SIGNIFICANCE: f64 = 1.645;
 /// The share of the dearest start that a gain must exceed too. Fresh scenarios have the faults of the model that made
 /// them, which counts starts only roughly, and smaller gains than this have not come true on real days.
 const SHARE_OF_A_START: f64 = 0.5;
+/// A gain of this many standard errors is made in nearly every scenario, and counts however small it is.
+const BEYOND_DOUBT: f64 = 10.0;
 
 /// A form of day-ahead bids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -94,7 +96,9 @@ impl Comparison {
     pub(super) fn shows_no_gain(&self, system: &HydroSystem) -> bool {
         let least = system.units().map(|unit| unit.start_cost()).fold(Eur::ZERO, Eur::max) * SHARE_OF_A_START;
         let figures = self.optimised_eur.zip(self.marginal_cost_eur).zip(self.standard_error_eur);
-        figures.is_some_and(|((optimised, baseline), error)| optimised - baseline <= least.max(error * SIGNIFICANCE))
+        figures.is_some_and(|((optimised, baseline), error)| {
+            optimised - baseline <= least.min(error * BEYOND_DOUBT).max(error * SIGNIFICANCE)
+        })
     }
 }
 

@@ -75,8 +75,10 @@ impl Inputs {
         ];
         let changed: Vec<&str> = checks.iter().filter(|(_, same)| !same).map(|(name, _)| *name).collect();
         if changed.is_empty() {
+            let is_seasonal = self.settings.get("water_value").is_some_and(|source| source == "seasonal");
+            let values = if is_seasonal { ", or the seasonal water values" } else { "" };
             return (self.signatures_sha256 != other.signatures_sha256)
-                .then(|| "a strategy or a forecaster, or the seasonal water values".to_owned());
+                .then(|| format!("a strategy or a forecaster{values}"));
         }
         Some(changed.join(", "))
     }
