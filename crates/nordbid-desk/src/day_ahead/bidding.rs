@@ -186,9 +186,10 @@ impl Bidding {
         if has_no_gain(&choice) {
             (choice.bids, choice.form) = (marginal_cost::bids(&self.problem)?.into(), BidForm::MarginalCost);
             self.repair(&mut choice, planner, budget)?;
-            let why = "the optimised curves show no clear gain on fresh scenarios";
-            let gap = gap.map(|gap| format!(", though their gap is {:.3} %", 100.0 * gap)).unwrap_or_default();
-            choice.notes.push(format!("the bids follow marginal cost, since {why}{gap}"));
+            let why = "the optimised curves gain less on fresh scenarios than half a start, or than the noise";
+            let gap = gap.map(|gap| format!(", whose gap is {:.3} %", 100.0 * gap)).unwrap_or_default();
+            let mend = format!("--fresh-scenarios 0 gives those curves{gap}");
+            choice.notes.push(format!("the bids follow marginal cost, since {why}; {mend}"));
         }
         Ok(choice)
     }
