@@ -1,9 +1,8 @@
 //! `nordbid backtest`.
 
-use super::bid::{Inputs, warn_of_stale_series};
+use super::bid::Inputs;
 use super::inflow_args::InflowArgs;
 use super::reserve_args::CAPACITY;
-use super::solve::warn_of_defects;
 use crate::failure::{Failure, print};
 use indicatif::{ProgressBar, ProgressStyle};
 use nordbid::backtest::{Backtest, BalancingBidding, BuiltIn, Gain, Paper, Results, Settings};
@@ -118,8 +117,10 @@ impl Args {
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     super::limit_threads(args.threads)?;
     let backtest = args.backtest()?;
-    warn_of_defects(backtest.system());
-    warn_of_stale_series(backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
+    let (system, horizon) = (backtest.system(), args.from.horizon_of_days(args.days, Resolution::Hour));
+    for defect in system.warnings().into_iter().chain(system.stale_series(horizon)) {
+        eprintln!("warning: {}", defect.message);
+    }
     let of_paper = args.inputs.paper.filter(|_| args.strategy.is_empty()).into_iter().flat_map(Paper::strategies);
     let backtest = args.strategy.iter().copied().chain(of_paper).fold(backtest, Backtest::with_strategy);
     let replay = if args.restart { Replay::restart(&backtest, &args.out) } else { Replay::open(&backtest, &args.out) };

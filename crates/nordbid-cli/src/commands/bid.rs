@@ -11,7 +11,7 @@ use crate::progress;
 use nordbid::backtest::{BalancingForecast, BuiltIn, Error, Gate, Market, Paper, PriceForecast, PricePoints, Settings};
 use nordbid::bid::DayBids;
 use nordbid::case::{Case, check_replaceable};
-use nordbid::core::{DeliveryDay, History, Horizon, Mw, Resolution};
+use nordbid::core::{DeliveryDay, History, Mw, Resolution};
 use nordbid::desk::Desk;
 use nordbid::hydro::HydroSystem;
 use nordbid::io::orders::Auction;
@@ -181,12 +181,6 @@ impl Inputs {
             _ => error.to_string(),
         };
         Failure::new(error.is_bad_input(), message)
-    }
-}
-
-pub(super) fn warn_of_stale_series(system: &HydroSystem, horizon: Horizon) {
-    for stale in system.stale_series(horizon) {
-        eprintln!("warning: {}", stale.message);
     }
 }
 

@@ -100,9 +100,3 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (review, elapsed) = (review.map_err(|error| solve_failure(&args.case, error))?, start.elapsed());
     write_and_print(&case, &review, elapsed, &case.review_to_files(&review, elapsed)?, out)
 }
-
-pub(super) fn warn_of_defects(system: &nordbid::hydro::HydroSystem) {
-    for warning in system.warnings() {
-        eprintln!("warning: {}", warning.message);
-    }
-}

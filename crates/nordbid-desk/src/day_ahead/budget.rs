@@ -31,14 +31,13 @@ impl<'a> Budget<'a> {
 
     /// For a solve that can be done without: the time limit or a stop ends it.
     pub(super) fn for_valuing(&self) -> SolveOptions {
-        let options = self.options.clone().with_progress(|_| ()).with_iteration_limit(self.iterations());
+        let options = self.options.clone().with_progress(|_| ()).with_iteration_limit(self.at_most(VALUING_ITERATIONS));
         self.time_left().into_iter().fold(options, SolveOptions::with_time_limit)
     }
 
     /// For the search without sale limits, which only tells what they cost.
     pub(super) fn for_short_search(&self) -> SolveOptions {
-        let iterations = self.options.iteration_limit().map_or(SHORT_SEARCH, |limit| limit.min(SHORT_SEARCH));
-        self.for_valuing().with_iteration_limit(iterations)
+        self.for_valuing().with_iteration_limit(self.at_most(SHORT_SEARCH))
     }
 
     /// For a solve that must finish, even after a stop.
@@ -47,10 +46,15 @@ impl<'a> Budget<'a> {
         let options =
             SolveOptions::new().with_method(given.method()).with_backend(given.backend()).with_gap(given.gap());
         let options = given.node_limit().into_iter().fold(options, SolveOptions::with_node_limit);
-        given.threads().into_iter().fold(options, SolveOptions::with_threads).with_iteration_limit(self.iterations())
+        given
+            .threads()
+            .into_iter()
+            .fold(options, SolveOptions::with_threads)
+            .with_iteration_limit(self.at_most(VALUING_ITERATIONS))
     }
 
-    fn iterations(&self) -> usize {
-        self.options.iteration_limit().map_or(VALUING_ITERATIONS, |limit| limit.min(VALUING_ITERATIONS))
+    /// That many iterations, or the user's limit if it is lower.
+    fn at_most(&self, iterations: usize) -> usize {
+        self.options.iteration_limit().map_or(iterations, |limit| limit.min(iterations))
     }
 }
