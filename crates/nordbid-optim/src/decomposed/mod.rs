@@ -1,6 +1,6 @@
 //! The decomposed method: Lagrangian relaxation into one subproblem per period and a few per leaf.
 //!
-//! `docs/method.md` writes it out. `dual` gives the bound, `primal` and `admm` the bids, and `search` alternates
+//! `docs/explanation/method.md` writes it out. `dual` gives the bound, `primal` and `admm` the bids, and `search` alternates
 //! between them. Parallel parts are independent and their results are combined in a fixed order, so the outcome does
 //! not depend on the number of threads.
 
