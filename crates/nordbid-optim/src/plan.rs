@@ -5,7 +5,7 @@ use nordbid_core::{Eur, Horizon, Mw, Mwh};
 use nordbid_hydro::Schedule;
 
 use crate::draft::LeafDecisions;
-use crate::{Problem, Profit};
+use crate::{Problem, Profit, Risk};
 
 /// The operation that meets a set of bids, leaf by leaf.
 ///
@@ -69,15 +69,18 @@ impl Plan {
 
     /// The mean profit of the worst 1 − `confidence` of outcomes. A confidence of 1 or more gives the worst leaf's.
     pub fn cvar(&self, confidence: f64) -> Eur {
-        Eur(tail_mean(self.leaves.iter().map(|leaf| (leaf.profit.total().0, leaf.probability)).collect(), confidence))
+        let (profits, probabilities): (Vec<f64>, Vec<f64>) =
+            self.leaves.iter().map(|leaf| (leaf.profit.total().0, leaf.probability)).unzip();
+        Eur(mean(&profits, &risk_weights(Risk::cvar(1.0, confidence), &profits, &probabilities)))
     }
 
     pub(crate) fn objective(&self, problem: &Problem) -> f64 {
         let weighted = |profit: &Profit| profit.total().0 + (problem.look_ahead_weight() - 1.0) * profit.look_ahead.0;
         let expected = weighted(&self.profit());
         problem.risk().map_or(expected, |risk| {
-            let outcomes = self.leaves.iter().map(|leaf| (weighted(&leaf.profit), leaf.probability)).collect();
-            (1.0 - risk.weight()) * expected + risk.weight() * tail_mean(outcomes, risk.confidence())
+            let (profits, probabilities): (Vec<f64>, Vec<f64>) =
+                self.leaves.iter().map(|leaf| (weighted(&leaf.profit), leaf.probability)).unzip();
+            mean(&profits, &risk_weights(risk, &profits, &probabilities))
         })
     }
 
@@ -87,17 +90,22 @@ impl Plan {
     }
 }
 
-/// Of (profit, probability) pairs.
-fn tail_mean(mut outcomes: Vec<(f64, f64)>, confidence: f64) -> f64 {
-    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let tail = (1.0 - confidence).clamp(1e-12, 1.0);
-    let mut left = tail;
-    let mut share_of = |probability: f64| {
-        let taken = probability.min(left);
+fn mean(profits: &[f64], weights: &[f64]) -> f64 {
+    profits.iter().zip(weights).map(|(profit, weight)| profit * weight).sum()
+}
+
+/// The weight that each outcome has in the objective: a share of its probability, and more if it is among the worst.
+pub(crate) fn risk_weights(risk: Risk, profits: &[f64], probabilities: &[f64]) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..profits.len()).collect();
+    order.sort_by(|&a, &b| profits[a].total_cmp(&profits[b]));
+    let tail = (1.0 - risk.confidence()).clamp(1e-12, 1.0);
+    let (mut left, mut weights) = (tail, vec![0.0; profits.len()]);
+    for outcome in order {
+        let taken = probabilities[outcome].min(left);
         left -= taken;
-        taken / tail
-    };
-    outcomes.into_iter().map(|(profit, probability)| profit * share_of(probability)).sum()
+        weights[outcome] = (1.0 - risk.weight()) * probabilities[outcome] + risk.weight() * taken / tail;
+    }
+    weights
 }
 
 /// The operation in one leaf.

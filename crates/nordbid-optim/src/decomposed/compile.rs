@@ -93,7 +93,6 @@ fn check(problem: &Problem) -> Result<(), Error> {
     let bits = river.units.len() + river.pumps.len() + river.units.iter().map(mode_count).sum::<usize>();
     let ticks = (0..problem.bid_periods()).map(|period| problem.tick_range(period)).map(|(low, high)| high - low);
     let features = [
-        (problem.risk().is_some_and(|risk| risk.weight() > 0.0), "CVaR"),
         (problem.sub_periods().iter().any(|span| span.len() > 1), "commitment by sub-periods"),
         (problem.wraps_starts(), "starts that wrap round the day"),
         (bits > UnitSet::BITS as usize, "more than 64 units, pumps and ranges between forbidden zones"),
@@ -113,16 +112,15 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
     let periods: Vec<Period> = operating.map(|(index, operating)| period(problem, modes, index, operating)).collect();
     let each_period = || 0..periods.len();
 
-    let (mut scenarios, mut leaves, mut constant) = (Vec::new(), Vec::new(), 0.0);
+    let (mut scenarios, mut leaves) = (Vec::new(), Vec::new());
     let mut tree_leaves = tree.leaves();
     for (index, scenario) in tree.scenarios().iter().enumerate() {
         let first = leaves.len();
         for leaf in tree_leaves.by_ref().take(scenario.branches().len()) {
             let quotes = each_period().map(|period| quote(problem, leaf, period)).collect();
-            leaves.push(Leaf { scenario: index, probability: leaf.branch.probability(), quotes });
-            for (period, band) in fixed.reserve.iter().flatten().enumerate() {
-                constant += leaf.branch.probability() * river.hours() * band * problem.reserve_price(index, period);
-            }
+            let bands = fixed.reserve.iter().flatten().enumerate();
+            let constant = bands.map(|(period, band)| river.hours() * band * problem.reserve_price(index, period)).sum();
+            leaves.push(Leaf { scenario: index, probability: leaf.branch.probability(), quotes, constant });
         }
         let position = |period| match problem.interpolation(index, period) {
             _ if fixed.day_ahead.is_some() => Position { volume: 0, weight: 0.0 },
@@ -178,7 +176,6 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
         min_trade: problem.balancing().map_or(0.0, |market| market.min_volume().0),
         look_ahead_weight: problem.look_ahead_weight(),
         price_level,
-        constant,
         blank: LeafDecisions::zeros(problem),
     })
 }

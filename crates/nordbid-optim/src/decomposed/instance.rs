@@ -125,6 +125,8 @@ pub(super) struct Leaf {
     pub probability: f64,
     /// By bid period.
     pub quotes: Vec<Quote>,
+    /// Income that no decision changes.
+    pub constant: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -239,13 +241,24 @@ pub(super) struct Instance<'a> {
     pub look_ahead_weight: f64,
     /// The mean size of the day-ahead price, but at least 1, in EUR/MWh.
     pub price_level: f64,
-    /// Expected income that no decision changes.
-    pub constant: f64,
     /// A plan in which nothing happens.
     pub blank: LeafDecisions,
 }
 
 impl Instance<'_> {
+    /// Expected income that no decision changes.
+    pub(super) fn constant(&self) -> f64 {
+        self.leaves.iter().map(|leaf| leaf.probability * leaf.constant).sum()
+    }
+
+    /// Gives the leaves these weights in place of their probabilities.
+    pub(super) fn weigh(&mut self, weights: &[f64]) {
+        self.leaves.iter_mut().zip(weights).for_each(|(leaf, &weight)| leaf.probability = weight);
+        for scenario in &mut self.scenarios {
+            scenario.probability = weights[scenario.leaves.clone()].iter().sum();
+        }
+    }
+
     pub(super) fn fee(&self, scenario: usize, period: usize, unit: usize) -> f64 {
         let price = self.scenarios[scenario].day_ahead[period];
         match self.units[unit].station {

@@ -14,6 +14,7 @@ mod node;
 mod operating;
 mod polyline;
 mod primal;
+mod risk;
 mod search;
 mod solution;
 mod stage;
@@ -25,9 +26,8 @@ mod water_cost;
 use std::time::Instant;
 
 use self::compile::{compile, forbids_imbalance};
-use self::search::Search;
+use self::search::{Found, search};
 use self::tuning::{SMALL_PROBLEM, WIDE_GAP};
-use self::water::River;
 use crate::draft::Draft;
 use crate::{Error, Method, Problem, SolveOptions, Status};
 
@@ -38,23 +38,24 @@ const NO_IMBALANCE: f64 = 1e-6;
 pub(crate) fn solve(problem: &Problem, options: &SolveOptions) -> Result<(Draft, Option<&'static str>), Error> {
     let started = Instant::now();
     let instance = compile(problem)?;
-    let river = River::new(&instance);
-    let (leaves, periods, units) = (instance.leaves.len(), instance.periods.len(), instance.units.len());
-    let _span = tracing::info_span!("decomposed", leaves, periods, units, ponds = river.ponds().len()).entered();
-    let mut search = Search::new(&instance, &river, options, started);
-    let status = search.run()?;
-    let mut draft = Draft::empty(status, search.bound.is_finite().then_some(search.bound));
-    let Some(best) = search.best.take().filter(|best| best.is_feasible()) else { return Ok((draft, None)) };
-    tracing::info!(%status, profit = best.profit, bound = search.bound, seconds = started.elapsed().as_secs_f64(), "ended");
-    let mut imbalances = best.leaves.iter().flat_map(|leaf| &leaf.plan.imbalance);
+    let (is_small, risk) = (instance.decisions() <= SMALL_PROBLEM, problem.risk().filter(|risk| risk.weight() > 0.0));
+    let Found { status, bound, bids } = match risk {
+        Some(risk) => risk::search_with_risk(instance, risk, options, started)?,
+        None => search(&instance, options, started, None)?.0,
+    };
+    let mut draft = Draft::empty(status, bound.is_finite().then_some(bound));
+    let Some(bids) = bids else { return Ok((draft, None)) };
+    let mut imbalances = bids.decisions.leaves.iter().flat_map(|leaf| &leaf.imbalance);
     if forbids_imbalance(problem) && imbalances.any(|imbalance| imbalance.abs() > NO_IMBALANCE) {
         return Ok((draft, Some("forbidden imbalance that its bids do not avoid")));
     }
-    let is_wide = search.bound - best.profit > WIDE_GAP * best.profit.abs().max(100.0);
     let is_open =
         options.method() == Method::Auto && options.iteration_limit().is_none() && status == Status::WorkLimit;
-    let is_small = instance.decisions() <= SMALL_PROBLEM;
-    draft.objective = Some(best.profit);
-    draft.decisions = Some(best.into_decisions(problem, &instance, &search.primal));
-    Ok((draft, (is_open && is_small && is_wide).then_some("small problems on which it leaves a gap of over 1 %")))
+    let reason = match risk {
+        Some(_) => Some("small problems with CVaR on which it leaves a gap"),
+        None => (bound - bids.objective > WIDE_GAP * bids.objective.abs().max(100.0))
+            .then_some("small problems on which it leaves a gap of over 1 %"),
+    };
+    (draft.objective, draft.decisions) = (Some(bids.objective), Some(bids.decisions));
+    Ok((draft, reason.filter(|_| is_open && is_small)))
 }

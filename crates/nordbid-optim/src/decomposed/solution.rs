@@ -33,7 +33,7 @@ impl Solution {
         let leaves: Vec<Dispatched> = primal.runs(&schedule).into_par_iter().enumerate().map(dispatch).collect();
         let profit =
             leaves.iter().zip(&instance.leaves).map(|(plan, leaf)| leaf.probability * plan.profit).sum::<f64>();
-        Self { schedule, leaves, profit: profit + instance.constant }
+        Self { schedule, leaves, profit: profit + instance.constant() }
     }
 
     pub(super) fn is_feasible(&self) -> bool {

@@ -131,3 +131,11 @@ pub(super) const DIVING_WEIGHTS: [f64; 3] = [0.62, 0.2, 0.1];
 /// The rounds and the first ρ of ADMM before diving, which gives bids to fall back on, and after it.
 pub(super) const DIVING_ADMM_ROUNDS: [usize; 2] = [19, 40];
 pub(super) const DIVING_RHOS: [f64; 2] = [0.5, 1.5];
+
+// CVaR
+
+/// The most searches with new weights on the leaves, and the iterations of each. Many short ones find the weights sooner.
+pub(super) const RISK_ROUNDS: usize = 12;
+pub(super) const RISK_ITERATIONS: usize = 18;
+/// A search from another's multipliers starts with steps as long as after this many. Longer ones would throw them away.
+pub(super) const RESUMED_STEP_AGE: usize = 20;

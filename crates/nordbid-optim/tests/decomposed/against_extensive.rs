@@ -1,6 +1,6 @@
 //! Every solve also replays its plan through the simulator and the market, and fails if they disagree with it.
 
-use nordbid_optim::{Method, Outcome, Problem, SolveOptions, Status};
+use nordbid_optim::{Method, Outcome, Problem, Risk, SolveOptions, Status};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -23,7 +23,7 @@ fn decomposed() -> SolveOptions {
 }
 
 fn figures(outcome: &Outcome) -> (f64, f64) {
-    (outcome.profit().unwrap().0, outcome.bound().unwrap().0)
+    (outcome.solution().unwrap().objective().0, outcome.bound().unwrap().0)
 }
 
 /// The bound is above the extensive form's proven optimum, the bids are legal, and the extensive form finds that they
@@ -71,6 +71,13 @@ proptest! {
     #[test]
     fn with_the_limits_of_real_plants_the_bound_and_the_profit_are_true(seed: u64) {
         check(&troubled(seed, 3, 2))?;
+    }
+
+    #[test]
+    fn with_cvar_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, weight in 0.2..0.8) {
+        let neutral = problem(seed, Shape { river: River::Lakes(1), periods: 3, scenarios: 4 });
+        let lost = check(&neutral.to_builder().risk(Risk::cvar(weight, 0.7)).build().unwrap())?;
+        prop_assert!(lost < 0.02, "{lost}");
     }
 }
 

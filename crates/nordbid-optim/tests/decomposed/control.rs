@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use nordbid_core::{Eur, EurPerMwh, Horizon, Mm3, Resolution, Scenario, ScenarioTree};
 use nordbid_hydro::{HydroSystem, PqCurve, Reservoir, Station, Unit, WaterValue};
-use nordbid_optim::{DayAhead, Error, Method, Problem, Risk, SolveOptions, Status, price_points};
+use nordbid_optim::{DayAhead, Error, Method, Problem, SolveOptions, Status, price_points};
 
 use crate::random::{RULES, River, Shape, problem};
 
@@ -64,12 +64,12 @@ fn a_stopped_search_still_gives_bids_and_their_gap() {
 #[test]
 fn a_feature_that_is_not_covered_is_named() {
     let small = problem(1, Shape { river: River::Lakes(1), periods: 4, scenarios: 2 });
-    let averse = small.to_builder().risk(Risk::cvar(0.5, 0.9)).build().unwrap();
-    let refusal = averse.solve(&options().with_method(Method::Decomposed)).unwrap_err();
-    assert!(matches!(refusal, Error::NotCovered { feature, .. } if feature == "CVaR"));
-    let outcome = averse.solve(&options()).unwrap();
+    let coarse = small.to_builder().sub_periods([0..2, 2..4]).build().unwrap();
+    let refusal = coarse.solve(&options().with_method(Method::Decomposed)).unwrap_err();
+    assert!(matches!(refusal, Error::NotCovered { feature, .. } if feature == "commitment by sub-periods"));
+    let outcome = coarse.solve(&options()).unwrap();
     assert_eq!(outcome.method(), Method::Extensive);
-    assert!(outcome.notes()[0].contains("CVaR"));
+    assert!(outcome.notes()[0].contains("sub-periods"));
 }
 
 #[test]

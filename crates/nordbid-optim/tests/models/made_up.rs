@@ -104,7 +104,7 @@ pub(crate) fn optima(problem: ProblemBuilder, profit: f64) -> Vec<Solution> {
 #[track_caller]
 pub(crate) fn by_both_methods(problem: ProblemBuilder, profit: f64) -> Vec<Outcome> {
     let problem = problem.build().unwrap();
-    let is_covered = problem.risk().is_none() && problem.sub_periods().is_empty() && !problem.wraps_starts();
+    let is_covered = problem.sub_periods().is_empty() && !problem.wraps_starts();
     let methods = both_methods().filter(|options| is_covered || options.method() == Method::Extensive);
     let outcomes: Vec<_> = methods.map(|options| problem.solve(&options).unwrap()).collect();
     for outcome in &outcomes {

@@ -19,7 +19,7 @@ use self::multipliers::StepSizes;
 use self::period::{PeriodProblem, Terms};
 use self::pond::PondRecursion;
 use super::instance::{Instance, Reserve};
-use super::tuning::{DIVING_WEIGHTS, LATEST_WEIGHTS, TIE_BREAK};
+use super::tuning::{DIVING_WEIGHTS, LATEST_WEIGHTS, RESUMED_STEP_AGE, TIE_BREAK};
 use super::water::{River, WaterMultipliers};
 use crate::Error;
 
@@ -63,6 +63,15 @@ impl<'a> Dual<'a> {
             iteration: 0,
             rest: 0.0,
         }
+    }
+
+    /// Goes on from the multipliers of a problem whose leaves had other weights.
+    pub(super) fn resume(&mut self, mut iterate: Iterate) {
+        // Those of the bands must average zero under the new weights.
+        iterate.multipliers.bands.iter_mut().for_each(|bands| bands.fill(0.0));
+        let [taken, repriced] = [iterate.taken, iterate.repriced].map(|steps| steps.min(RESUMED_STEP_AGE));
+        let (mean, multipliers) = (iterate.multipliers.clone(), iterate.multipliers);
+        self.iterate = Iterate { multipliers, mean, taken, repriced, averaged: 0 };
     }
 
     pub(super) fn multipliers(&self) -> &Multipliers {
@@ -141,7 +150,7 @@ impl<'a> Dual<'a> {
                 leaf.record(|cell| operation(cell).unwrap_or_default(), weights);
                 instance.leaves[index].probability * leaf.value(instance, river, multipliers, levels)
             });
-        self.rest = instance.constant + values.collect::<Vec<_>>().iter().sum::<f64>();
+        self.rest = instance.constant() + values.collect::<Vec<_>>().iter().sum::<f64>();
         self.record_bands(weights[0]);
         self.solve_blocks(weights[0]);
         self.iteration += 1;

@@ -141,7 +141,7 @@ impl Search<'_> {
         self.primal.set_water(|leaf| WaterCost::priced(&water[leaf].discharge));
         let values =
             self.instance.leaves.iter().zip(water).map(|(leaf, multipliers)| leaf.probability * multipliers.value);
-        let rest = self.instance.constant + values.sum::<f64>();
+        let rest = self.instance.constant() + values.sum::<f64>();
         let mut schedule = self.primal.build(&self.dual, blocks, weight);
         for _ in 0..sweeps {
             let before = schedule.value;

@@ -14,16 +14,65 @@ use super::primal::Primal;
 use super::solution::Solution;
 use super::tuning::{DIVING_START, LEAST_ROOM, MOST_DIVING_ITERATIONS, STALL};
 use super::water::River;
+use crate::draft::Decisions;
 use crate::{Error, Progress, SolveOptions, Status};
 
-pub(super) struct Search<'a> {
+/// How a search ended.
+pub(super) struct Found {
+    pub status: Status,
+    pub bound: f64,
+    pub bids: Option<Bids>,
+}
+
+/// Bids with a feasible plan for every leaf.
+pub(super) struct Bids {
+    pub objective: f64,
+    /// By leaf.
+    pub profits: Vec<f64>,
+    pub decisions: Decisions,
+}
+
+/// Where a search ended, for one of the same problem with other weights to start from.
+pub(super) struct Start {
+    iterate: Iterate,
+    plain: bool,
+    binding: bool,
+}
+
+pub(super) fn search(
+    instance: &Instance<'_>,
+    options: &SolveOptions,
+    started: Instant,
+    start: Option<Start>,
+) -> Result<(Found, Start), Error> {
+    let river = River::new(instance);
+    let (leaves, periods, units) = (instance.leaves.len(), instance.periods.len(), instance.units.len());
+    let _span = tracing::info_span!("decomposed", leaves, periods, units, ponds = river.ponds().len()).entered();
+    let mut search = Search::new(instance, &river, options, started);
+    if let Some(start) = start {
+        search.dual.resume(start.iterate);
+        (search.plain, search.binding) = (start.plain, start.binding);
+    }
+    let status = search.run()?;
+    let (profit, bound, seconds) = (search.profit(), search.bound, started.elapsed().as_secs_f64());
+    tracing::info!(%status, profit, bound, seconds, "ended");
+    let bids = search.best.take().filter(Solution::is_feasible).map(|best| Bids {
+        objective: best.profit,
+        profits: best.leaves.iter().zip(&instance.leaves).map(|(plan, leaf)| plan.profit + leaf.constant).collect(),
+        decisions: best.into_decisions(instance.problem, instance, &search.primal),
+    });
+    let end = Start { iterate: search.dual.iterate, plain: search.plain, binding: search.binding };
+    Ok((Found { status, bound, bids }, end))
+}
+
+struct Search<'a> {
     instance: &'a Instance<'a>,
     options: &'a SolveOptions,
     started: Instant,
     effort: Effort,
     river: &'a River<'a>,
     dual: Dual<'a>,
-    pub primal: Primal<'a>,
+    primal: Primal<'a>,
     /// Whether water is still priced at its closing value.
     plain: bool,
     /// Whether the river's limits have ever cost a schedule anything, and the EUR that they cost the latest one.
@@ -31,12 +80,12 @@ pub(super) struct Search<'a> {
     loss: f64,
     /// See [`Self::dive`].
     has_dived: bool,
-    pub best: Option<Solution>,
-    pub bound: f64,
+    best: Option<Solution>,
+    bound: f64,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
+    fn new(
         instance: &'a Instance<'a>,
         river: &'a River<'a>,
         options: &'a SolveOptions,
@@ -163,7 +212,7 @@ impl<'a> Search<'a> {
         Ok(lowest)
     }
 
-    pub(super) fn run(&mut self) -> Result<Status, Error> {
+    fn run(&mut self) -> Result<Status, Error> {
         if let Some(iterate) = self.descend()?.filter(|_| !self.meets(self.bound)) {
             self.dual.iterate = iterate;
             let estimate = self.dual.evaluate();
