@@ -1,4 +1,4 @@
-//! The case file of internal balancing, as plain data. `docs/explanation/intraday.md` describes each key.
+//! The case file of internal balancing, as plain data. `docs/reference/intraday-case.md` describes each key.
 
 mod orders;
 mod sections;

@@ -1,4 +1,4 @@
-//! The retailer's case file, as plain data. `docs/explanation/retail.md` describes each key.
+//! The retailer's case file, as plain data. `docs/reference/retail-case.md` describes each key.
 
 mod scenarios;
 mod sections;
