@@ -12,6 +12,10 @@ use std::process::ExitCode;
 use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::fmt::time::Uptime;
 
+/// The solver makes many small allocations on several threads, which this allocator serves sooner than the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Bid hydropower into the Nordic electricity markets.
 #[derive(Debug, Parser)]
 #[command(name = "nordbid", version, after_help = "Exit codes: 0 success, 2 bad input, 1 anything else.")]

@@ -70,7 +70,7 @@ impl Bidding {
     /// As [`deliverable`].
     pub fn deliverable(mut self, options: &SolveOptions) -> Result<Self, Error> {
         if self.problem.day_ahead().sale_limits().is_empty() {
-            let limited = deliverable(&self.problem, options)?;
+            let limited = tracing::info_span!("sale limits").in_scope(|| deliverable(&self.problem, options))?;
             if !limited.day_ahead().sale_limits().is_empty() {
                 self.unlimited = Some(std::mem::replace(&mut self.problem, limited));
             }

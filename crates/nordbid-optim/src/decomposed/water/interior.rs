@@ -254,50 +254,69 @@ impl<'a> Program<'a> {
 
 #[cfg(test)]
 mod tests {
-    use good_lp::{Expression, variable};
+    use clarabel::algebra::CscMatrix;
+    use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::{Error, SolveOptions};
 
-    /// A feasible point maximises a concave function exactly when it maximises that function's tangent there.
+    const ROWS: usize = 12;
+    type Column = (Variable, [(usize, f64); 2]);
+
+    /// Clarabel's best objective, and its duals of the equations.
+    fn by_clarabel(columns: &[Column], right: &[f64]) -> (f64, Vec<f64>) {
+        let count = columns.len();
+        let (mut square, mut rows) = (vec![vec![0.0; count]; count], vec![vec![0.0; count]; ROWS + 2 * count]);
+        let mut sides = right.to_vec();
+        for (index, (variable, entries)) in columns.iter().enumerate() {
+            square[index][index] = variable.curvature;
+            entries.iter().for_each(|&(row, factor)| rows[row][index] = factor);
+            (rows[ROWS + 2 * index][index], rows[ROWS + 2 * index + 1][index]) = (-1.0, 1.0);
+            sides.extend([-variable.low, variable.high]);
+        }
+        let costs: Vec<f64> = columns.iter().map(|column| -column.0.gain).collect();
+        let (square, rows) = (CscMatrix::from(&square), CscMatrix::from(&rows));
+        let (cones, quiet) = ([ZeroConeT(ROWS), NonnegativeConeT(2 * count)], DefaultSettings::default());
+        let settings = DefaultSettings { verbose: false, ..quiet };
+        let mut solver = DefaultSolver::new(&square, &costs, &rows, &sides, &cones, settings).unwrap();
+        solver.solve();
+        assert_eq!(solver.solution.status, SolverStatus::Solved);
+        (-solver.solution.obj_val, solver.solution.z[..ROWS].to_vec())
+    }
+
     #[test]
-    fn cbc_finds_no_better_point_along_the_gradient_of_a_random_program() -> Result<(), Error> {
-        const ROWS: usize = 5;
+    fn random_programs_have_the_objective_and_the_duals_that_clarabel_finds() {
         let mut rng = ChaCha8Rng::seed_from_u64(5);
         let pattern = Pattern::new(ROWS, (0..ROWS).map(|row| vec![row, (row + 1) % ROWS]));
         for round in 0..20 {
             let (mut right, mut columns) = ([0.0; ROWS], Vec::new());
             for index in 0..4 * ROWS {
-                let (high, gain) = (rng.random_range(2.0..20.0), rng.random_range(-3.0..3.0));
+                let (low, room) = (rng.random_range(-5.0..5.0), rng.random_range(2.0..20.0));
+                let variable = Variable::linear(low, low + room, rng.random_range(-3.0..3.0));
                 let curvature = if round % 2 == 0 { 0.0 } else { rng.random_range(0.0..0.5) };
                 let entries = [(index % ROWS, 1.0), ((index + 1) % ROWS, rng.random_range(-1.0..1.0))];
-                let feasible = high * rng.random_range(0.2..0.8);
+                let feasible = low + room * rng.random_range(0.2..0.8);
                 entries.iter().for_each(|&(row, factor)| right[row] += factor * feasible);
-                columns.push((Variable { curvature, ..Variable::linear(0.0, high, gain) }, entries));
+                columns.push((Variable { curvature, ..variable }, entries));
             }
             let mut program = Program::new(&pattern, &right);
             columns.iter().for_each(|&(column, entries)| _ = program.add(column, entries.into_iter()));
-            let found = program.solve(1e-4, 1.0).values;
+            let (found, (best, duals)) = (program.solve(1e-6, 1.0), by_clarabel(&columns, &right));
 
-            let (mut tangent, mut sums) = (crate::Program::new(), vec![Expression::default(); ROWS]);
-            let mut left = right;
-            for ((column, entries), &value) in columns.iter().zip(&found) {
-                assert!((-1e-9..column.high + 1e-9).contains(&value));
-                let other = tangent.add(variable().clamp(0.0, column.high));
-                tangent.add_objective((column.gain - column.curvature * value) * (other - value));
-                for &(row, factor) in entries {
-                    sums[row].add_mul(factor, other);
-                    left[row] -= factor * value;
-                }
+            let (mut objective, mut left) = (0.0, right);
+            for ((column, entries), &value) in columns.iter().zip(&found.values) {
+                assert!((column.low - 1e-9..column.high + 1e-9).contains(&value));
+                objective += (column.gain - 0.5 * column.curvature * value) * value;
+                entries.iter().for_each(|&(row, factor)| left[row] -= factor * value);
             }
-            sums.into_iter().zip(right).for_each(|(sum, right)| _ = tangent.constrain(sum.eq(right)));
-            let gain = tangent.solve(&SolveOptions::new())?.objective();
             assert!(left.iter().all(|left| left.abs() < 1e-4), "round {round}: {left:?}");
-            assert!(gain.is_some_and(|gain| gain.abs() < 1e-2), "round {round}: {gain:?}");
+            for value in [objective, program.bound(&found.duals)] {
+                assert!((value - best).abs() < 1e-3, "round {round}: {value} is not {best}");
+            }
+            let agree = found.duals.iter().zip(&duals).all(|(own, theirs)| (own - theirs).abs() < 1e-2);
+            assert!(agree, "round {round}: {:?} are not {duals:?}", found.duals);
         }
-        Ok(())
     }
 
     #[test]
