@@ -72,7 +72,7 @@ impl LeafPeriod<'_> {
     pub(super) fn for_bids(
         &self,
         node: &Node,
-        likely: &[UnitSet],
+        likely: impl FnOnce() -> Vec<UnitSet>,
         bonus: impl Fn(UnitSet) -> f64,
         candidates: &mut Candidates,
     ) {
@@ -81,6 +81,7 @@ impl LeafPeriod<'_> {
         if !instance.periods[self.period].has_many_units() {
             return self.set(subsets(runnable), bonus, candidates);
         }
+        let likely = likely();
         let first = instance.units_of(likely[0]) & runnable;
         let merit = self.merit(node, |unit| bonus(first | 1 << unit) - bonus(first & !(1 << unit)));
         let needed = merit.iter().rev().fold(runnable, |set, &(_, unit)| {

@@ -2,7 +2,7 @@
 
 use nordbid_hydro::{SampledSystem, SampledUnit};
 
-use super::instance::{Instance, Leaf, Period, Position, Quote, Reserve, Scenario, Span, Trade, Unit, UnitSet};
+use super::instance::{Instance, Leaf, Period, Position, Quote, Reserve, Scenario, Span, StartCosts, Trade, Unit, UnitSet};
 use super::operating::{self, Operating};
 use crate::draft::LeafDecisions;
 use crate::{Error, Problem};
@@ -159,6 +159,7 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
         hours: river.hours(),
         upper,
         modes,
+        start_costs: StartCosts::new(&units),
         units,
         periods,
         scenarios,

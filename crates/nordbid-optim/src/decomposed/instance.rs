@@ -225,6 +225,7 @@ pub(super) struct Instance<'a> {
     /// The modes of all units.
     pub modes: UnitSet,
     pub units: Vec<Unit>,
+    pub start_costs: StartCosts,
     /// The periods that are bid for.
     pub periods: Vec<Period>,
     pub scenarios: Vec<Scenario>,
@@ -290,11 +291,32 @@ impl Instance<'_> {
     }
 
     /// The units that run when these units and modes do.
+    #[inline]
     pub(super) fn units_of(&self, on: UnitSet) -> UnitSet {
         members(on & self.modes).fold(on & !self.modes, |set, mode| set | 1 << self.periods[0].curves[mode].unit)
     }
 
+    #[inline]
     pub(super) fn start_cost(&self, before: UnitSet, after: UnitSet) -> f64 {
-        members(self.units_of(after) & !self.units_of(before)).map(|unit| self.units[unit].start_cost).sum()
+        self.start_costs.of(self.units_of(after) & !self.units_of(before))
+    }
+}
+
+/// The cost of starting any set of units, looked up eight units at a time.
+#[derive(Clone, Debug)]
+pub(super) struct StartCosts(Vec<[f64; 256]>);
+
+impl StartCosts {
+    pub(super) fn new(units: &[Unit]) -> Self {
+        let cost = |eight: &[Unit], set| members(set).filter_map(|unit| eight.get(unit)).map(|u| u.start_cost).sum();
+        Self(units.chunks(8).map(|eight| std::array::from_fn(|set| cost(eight, set as UnitSet))).collect())
+    }
+
+    #[inline]
+    fn of(&self, set: UnitSet) -> f64 {
+        match &self.0[..] {
+            [only] => only[usize::from(set as u8)],
+            all => all.iter().zip(set.to_le_bytes()).map(|(costs, eight)| costs[usize::from(eight)]).sum(),
+        }
     }
 }

@@ -47,13 +47,11 @@ fn station_flows(river: &SampledSystem, periods: usize) -> Vec<Vec<[f64; 2]>> {
 impl Curve {
     /// The part of a range, whose `ends` are in MW, that lies within `limits`. `None` if it has no room for the least band.
     fn new(unit: usize, curve: &UnitCurve, ends: [f64; 2], limits: [f64; 2], band: [f64; 2]) -> Option<Self> {
-        let (low, high) = ((ends[0] + band[0]).max(limits[0]), (ends[1] - band[0]).min(limits[1]));
-        if low > high + SLACK {
-            return None;
-        }
-        let middle = f64::midpoint(ends[0], ends[1]).min(high).max(low);
+        let range = curve.within(ends[0], ends[1])?;
+        let usable = range.with_headroom(band[0], band[0])?.within(limits[0], limits[1])?;
+        let middle = f64::midpoint(ends[0], ends[1]).min(usable.pq().max().power.0).max(usable.pq().min().power.0);
         let room = (middle - ends[0]).min(ends[1] - middle).max(0.0);
-        let pq = curve.within(ends[0].max(limits[0]), ends[1].min(limits[1]))?.pq().as_m3s_mw().to_vec();
+        let pq = range.within(limits[0], limits[1])?.pq().as_m3s_mw().to_vec();
         Some(Self { unit, pq, ends, band: band.map(|band| band.min(room)) })
     }
 

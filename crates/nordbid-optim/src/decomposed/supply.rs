@@ -224,12 +224,26 @@ impl Supply {
             at.power += first.power;
             at.cost += first.cost;
         }
+        out.clear();
+        if self.floors.is_empty() {
+            // Whether a step is used cannot be predicted, so this loop, which is among the hottest, has no branch.
+            out.resize(self.merit.len() + 1, at);
+            let (used, mut count) = (on | self.relaxed, 1);
+            for step in &self.merit {
+                let is_used = (used >> step.unit & 1) as u8;
+                let width = step.width * f64::from(is_used);
+                at.power += width;
+                at.cost += width * step.slope;
+                out[count] = at;
+                count += usize::from(is_used);
+            }
+            return out.truncate(count);
+        }
         let forced = self.forced(on);
         for (step, width) in self.steps(on).zip(&forced) {
             at.power += width;
             at.cost += width * step.slope;
         }
-        out.clear();
         out.push(at);
         for (index, step) in self.steps(on).enumerate() {
             let width = step.width - forced.get(index).unwrap_or(&0.0);

@@ -73,6 +73,25 @@ proptest! {
         check(&troubled(seed, 3, 2))?;
     }
 
+    /// Each method's bound holds for the curves that it ends with, so the profits and the simulator are compared instead.
+    #[test]
+    fn with_a_falling_head_both_methods_earn_alike_and_plan_the_true_energy(seed: u64) {
+        let problem = problem(seed, Shape { river: River::FallingHead, periods: 3, scenarios: 2 });
+        let outcomes = [exact(), decomposed()].map(|options| problem.solve(&options).unwrap());
+        let [(best, _), (profit, _)] = outcomes.each_ref().map(figures);
+        prop_assert!((best - profit).abs() < 0.02 * best.abs().max(500.0), "{profit} against {best}");
+        for outcome in &outcomes {
+            let (mut planned, mut simulated) = (0.0, 0.0);
+            for leaf in outcome.solution().unwrap().plan().leaves() {
+                let run = problem.system().simulate(leaf.schedule()).unwrap();
+                planned += leaf.probability() * leaf.power_mw().column(0).iter().take(3).sum::<f64>();
+                simulated += leaf.probability() * run.power(0)[..3].iter().map(|power| power.0).sum::<f64>();
+            }
+            let is_warned = outcome.warnings().iter().any(|warning| warning.contains("heads did not settle"));
+            prop_assert!(is_warned || (planned - simulated).abs() <= 0.002 * simulated, "{planned}, not {simulated}");
+        }
+    }
+
     #[test]
     fn with_cvar_the_bound_is_true_and_the_bids_are_near_the_optimum(seed: u64, weight in 0.2..0.8) {
         let neutral = problem(seed, Shape { river: River::Lakes(1), periods: 3, scenarios: 4 });

@@ -1,9 +1,9 @@
 //! Small made-up problems, drawn from a seed.
 
 use nordbid_core::{
-    Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Mm3, Mw, Resolution, Scenario, ScenarioTree, SignedDuration,
+    Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Metres, Mm3, Mw, Resolution, Scenario, ScenarioTree, SignedDuration,
 };
-use nordbid_hydro::{Bypass, Droop, HydroSystem, PqCurve, Pump, Reservoir, Station, Unit, WaterValue, WaterValueCut};
+use nordbid_hydro::{Bypass, Droop, EfficiencyCurve, HydroSystem, LevelCurve, PqCurve, Pump, Reservoir, Station, Turbine, Unit, WaterValue, WaterValueCut};
 use nordbid_market::Rules;
 use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, price_points};
 use rand::{RngExt, SeedableRng};
@@ -21,6 +21,8 @@ pub(crate) enum River {
     Cascade,
     /// A lake above two ponds, which fill within hours if their units stand still.
     Ponds,
+    /// A turbine whose head falls by some per cent in an hour at full flow.
+    FallingHead,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -157,6 +159,20 @@ impl Draw {
         system.build().unwrap()
     }
 
+    fn falling_head(&mut self) -> HydroSystem {
+        let (head, most) = (self.within(100.0, 130.0), self.within(40.0, 60.0));
+        let points = [[0.3 * most, self.within(80.0, 86.0)], [0.75 * most, 93.0], [most, self.within(88.0, 92.0)]];
+        let turbine = Turbine::new([EfficiencyCurve::from_m3s_percent(Metres(head), points).unwrap()]).unwrap();
+        let unit = Unit::new("G1", turbine).with_start_cost(Eur(self.within(0.0, 200.0))).with_running(self.one_in(3));
+        let levels = LevelCurve::from_mm3_m([[0.0, head - self.within(10.0, 30.0)], [2.0, head]]).unwrap();
+        let lake = Reservoir::new("Lake", Mm3(3.0), Mm3(2.0))
+            .with_inflow(M3s(self.within(0.0, 10.0)))
+            .with_levels(levels)
+            .with_water_value(WaterValue::PerVolume(worth(self.within(20.0, 30.0)).into()));
+        let station = Station::new("Falls", "Lake").with_unit(unit).with_outlet(Metres(0.0));
+        HydroSystem::builder().reservoir(lake).station(station).build().unwrap()
+    }
+
     fn scenario(&mut self, probability: f64, periods: usize, branches: usize) -> Scenario {
         let level = self.within(22.0, 36.0);
         let mut price = || match self.0.random_range(0..20) {
@@ -185,6 +201,7 @@ pub(crate) fn problem(seed: u64, shape: Shape) -> Problem {
         River::Lakes(count) => draw.lakes(count),
         River::Cascade => draw.cascade(),
         River::Ponds => draw.ponds(),
+        River::FallingHead => draw.falling_head(),
     };
     let steps = Balancing::curves([20.0, 33.0, 42.0].map(EurPerMwh), [35.0, 22.0, 15.0].map(EurPerMwh));
     let balancing = [None, Some(Balancing::volumes()), Some(steps)][draw.0.random_range(0..3)].clone();

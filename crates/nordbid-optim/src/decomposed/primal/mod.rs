@@ -9,7 +9,7 @@ pub(super) use self::blocks::{nearby_blocks, promising_blocks};
 pub(super) use self::schedule::{Block, Schedule};
 use self::schedule::{PeriodBids, Worths, arriving, best_set, leaving, room};
 use super::candidates::LeafPeriod;
-use super::curve::Values;
+use super::curve::{Values, first_greatest};
 use super::dual::Dual;
 use super::instance::{Instance, UnitSet, members};
 use super::node::{Candidate, Candidates, Decision, Node, Run, Scratch};
@@ -168,17 +168,21 @@ impl<'a> Primal<'a> {
                 let around = |on| pass.around(instance, period, on);
                 LeafPeriod { instance, scenario, branch, period }.for_bids(
                     node,
-                    &pass.likely(instance, period),
+                    || pass.likely(instance, period),
                     around,
                     candidates,
                 );
+                let probability = instance.leaves[instance.scenarios[scenario].leaves.start + branch].probability;
+                let rewards = known.map_or(&[][..], |bids| &bids.decisions[scenario].rewards[branch]);
+                let totals = rewards.iter().enumerate().map(|(index, at)| {
+                    let same = candidates.sets.get(index).filter(|set| set.on == at.on);
+                    at.bonus + same.map_or_else(|| around(at.on), |set| set.bonus)
+                });
+                worth += probability * first_greatest(totals).0;
                 // Rounded differences stay the same from sweep to sweep when nothing nearby has changed.
                 let level = candidates.sets[0].bonus;
                 candidates.sets.iter_mut().for_each(|set| set.bonus = ((set.bonus - level) * 1e6).round() * 1e-6);
                 node.set_candidates(branch, candidates);
-                let probability = instance.leaves[instance.scenarios[scenario].leaves.start + branch].probability;
-                let rewards = known.iter().flat_map(|bids| &bids.decisions[scenario].rewards[branch]);
-                worth += probability * rewards.map(|at| at.bonus + around(at.on)).fold(f64::NEG_INFINITY, f64::max);
                 shift += probability * level;
             }
             node.refresh(scratch);
