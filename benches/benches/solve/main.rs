@@ -16,6 +16,10 @@ use std::time::{Duration, Instant};
 
 use nordbid::optim::{Backend, Method, SolveOptions};
 
+/// As in the command line.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const PROBLEMS: [&str; 16] = [
@@ -113,10 +117,6 @@ fn measure(spec: &str, backend: Option<usize>, seconds: f64) -> Result<()> {
         Err(error) => return Err(error.into()),
     };
     let seconds = started.elapsed().as_secs_f64();
-    // Only Linux has this file; elsewhere the peak shows as a dash.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
     let figure = |value: Option<f64>, decimals: usize| {
         value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"))
     };
@@ -125,7 +125,7 @@ fn measure(spec: &str, backend: Option<usize>, seconds: f64) -> Result<()> {
         figure(outcome.profit().map(|profit| profit.0), 2),
         figure(outcome.bound().map(|bound| bound.0), 2),
         figure(outcome.gap().map(|gap| 100.0 * gap), 3),
-        figure(peak.map(|kilobytes| kilobytes * 1024e-6), 0),
+        figure(nordbid_benches::peak_mb(std::process::id()), 0),
         outcome.status(),
     );
     Ok(())

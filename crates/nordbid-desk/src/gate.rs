@@ -271,12 +271,12 @@ impl Gate {
         Ok(problem.to_builder().sub_periods(papers::sub_periods(self.horizon())).build()?)
     }
 
-    /// Scenarios like those of [`problem`](Self::problem), from another seed; `None` if the settings ask for none.
+    /// Scenarios like those of [`problem`](Self::problem), drawn at random; `None` if the settings ask for none.
     pub(crate) fn fresh_tree(&self) -> Result<Option<ScenarioTree>, Error> {
         let Briefing { trees, fresh, known, day, horizon, settings, .. } = &*self.briefing;
         let count = settings.fresh_scenarios();
         if count > 0 && fresh.get().is_none() {
-            let trees = trees.clone().scenarios(count).seed(!settings.seed);
+            let trees = trees.clone().scenarios(count).seed(!settings.seed).random_sample(true);
             let tree =
                 with_weighted_premiums(&trees.build(known, *day, horizon.resolution())?, settings.premium_weight())?;
             fresh.get_or_init(|| tree);

@@ -165,8 +165,9 @@ impl Bidding {
 
     fn repaired(&self, planner: &Planner, bids: DayAheadBids) -> Result<DayAheadBids, Error> {
         // One lake that can neither run short nor spill delivers whatever its units can run.
-        let is_free = self.problem.day_ahead().sale_limits().is_empty() && self.problem.system().stations().len() == 1;
-        if self.deliverable && !is_free { repair::repaired(planner, bids) } else { Ok(bids) }
+        let is_one_ample_lake = self.problem.day_ahead().sale_limits().is_empty() && self.problem.system().stations().len() == 1;
+        let _step = tracing::info_span!("repair").entered();
+        if self.deliverable && !is_one_ample_lake { repair::repaired(planner, bids) } else { Ok(bids) }
     }
 
     /// The optimised curves, or those at marginal cost if the fresh scenarios show no gain over them.
@@ -199,7 +200,9 @@ impl Bidding {
         let Some(tree) = &self.fresh else { return Ok(()) };
         let (fresh, baseline, options) =
             (self.on(tree)?, marginal_cost::bids(&self.problem)?.into(), budget.for_valuing());
-        match [Values::of(&fresh, &choice.bids, &options)?, Values::of(&fresh, &baseline, &options)?] {
+        let value = |bids| tracing::info_span!("fresh scenarios").in_scope(|| Values::of(&fresh, bids, &options));
+        let (optimised, marginal_cost) = budget.both(|| value(&choice.bids), || value(&baseline));
+        match [optimised?, marginal_cost?] {
             [Some(optimised), Some(marginal_cost)] => {
                 choice.comparison.insert(Comparison::on(tree, true)).set_curves(Some(&optimised), Some(&marginal_cost));
             }

@@ -4,9 +4,9 @@ use nordbid_optim::SolveOptions;
 use std::time::{Duration, Instant};
 
 /// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
-const VALUING_ITERATIONS: usize = 20;
-/// The iterations of a search whose bids are not written. With fewer, it often finds nothing better than the safe ones.
-const SHORT_SEARCH: usize = 40;
+const VALUING_ITERATIONS: usize = 10;
+/// The iterations of a search whose bids are not written. With more, the cost of safety takes longer than the bids.
+const SHORT_SEARCH: usize = 20;
 /// When the search has used up the time limit, each later step still gets this share of it, and at least this long.
 const GRACE: f64 = 0.1;
 const LEAST_TIME: Duration = Duration::from_secs(2);
@@ -51,6 +51,11 @@ impl<'a> Budget<'a> {
             .into_iter()
             .fold(options, SolveOptions::with_threads)
             .with_iteration_limit(self.at_most(VALUING_ITERATIONS))
+    }
+
+    /// Two independent steps, side by side unless the number of threads is limited.
+    pub(super) fn both<A: Send, B: Send>(&self, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+        if self.options.threads().is_some() { (a(), b()) } else { rayon::join(a, b) }
     }
 
     /// That many iterations, or the user's limit if it is lower.

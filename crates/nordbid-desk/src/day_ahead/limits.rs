@@ -107,8 +107,8 @@ fn limits(problem: &Problem, real: &Planner) -> Result<Vec<SaleLimit>, Error> {
     let (spill_price, most_price) = (step(&forced, &no_spill)?, step(&turbines, &most)?);
     let [forced, no_spill, turbines, most] = [forced, no_spill, turbines, most].map(|plan| plan.sales);
 
-    let is_free = least == standstill && no_spill == standstill && is_full(&turbines);
-    if is_free && system.pumps().is_empty() {
+    let has_ample_water = least == standstill && no_spill == standstill && is_full(&turbines);
+    if has_ample_water && system.pumps().is_empty() {
         return Ok(Vec::new());
     }
     let edges = price_points::given(spill_price.into_iter().chain(most_price), rules);

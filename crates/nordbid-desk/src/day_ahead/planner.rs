@@ -189,8 +189,8 @@ fn has_room(river: &SampledSystem) -> bool {
             && lake.min_volume_mm3.iter().all(|&least| lake.volume_mm3 - reach >= least)
             && lake.max_volume_mm3.iter().all(|&most| lake.volume_mm3 + reach <= most)
     };
-    let is_free = |station: &SampledStation| {
+    let is_unlimited = |station: &SampledStation| {
         station.water_use_mm3.is_none() && station.max_change_m3s.iter().all(|&change| change >= full_flow(station))
     };
-    river.reservoirs.iter().enumerate().all(lake_has_room) && river.stations.iter().all(is_free)
+    river.reservoirs.iter().enumerate().all(lake_has_room) && river.stations.iter().all(is_unlimited)
 }

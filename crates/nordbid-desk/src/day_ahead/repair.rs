@@ -29,6 +29,7 @@ pub(crate) fn repaired(planner: &Planner, mut bids: DayAheadBids) -> Result<DayA
         for ((day, sales), plan) in open.into_iter().zip(plans) {
             let misses = plan.imbalance_mw().iter().map(|&miss| Mw(miss)).enumerate();
             let misses: Vec<(usize, Mw)> = misses.filter(|(_, miss)| miss.abs() > rules.volume_lot()).collect();
+            tracing::info!(day = day.name, ?misses, "moving volumes");
             for &(period, miss) in &misses {
                 // Sales are negative here, and a shortfall is a negative miss.
                 let bid = matrix.volume_at(period, EurPerMwh(day.prices[period])).unwrap_or_default();

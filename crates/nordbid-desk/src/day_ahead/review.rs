@@ -9,6 +9,7 @@ use nordbid_core::Eur;
 use nordbid_market::DayAheadBids;
 use nordbid_optim::{Outcome, Solution, SolveOptions, Status};
 use serde::Serialize;
+use tracing::info_span;
 
 /// A gap gets a warning when it is this many times the one asked for, and more than [`NOTICEABLE`] too.
 const FAR_ABOVE: f64 = 10.0;
@@ -19,6 +20,7 @@ const NOTICEABLE: Eur = Eur(5.0);
 pub struct Review {
     solution: Solution,
     outcome: Outcome,
+    search_gap: Option<f64>,
     form: BidForm,
     comparison: Option<Comparison>,
     safety_cost: Option<SafetyCost>,
@@ -56,7 +58,11 @@ impl Bidding {
         let (system, horizon) = (self.problem.system(), self.problem.tree().horizon());
         let defects = system.stale_series(horizon).into_iter().chain(system.warnings());
         let mut warnings: Vec<String> = defects.map(|defect| defect.message).collect();
-        let stress_check = StressCheck::run(&self.problem, &bids, &budget.for_valuing())
+        let (stress_check, safety_cost) = budget.both(
+            || info_span!("stress check").in_scope(|| StressCheck::run(&self.problem, &bids, &budget.for_valuing())),
+            || search.as_ref().map(|search| self.safety_cost(search, &budget)).transpose(),
+        );
+        let stress_check = stress_check
             .inspect_err(|error| warnings.push(format!("the bids could not be checked on stress days: {error}")))
             .ok();
         warnings.extend(stress_check.iter().flat_map(StressCheck::warnings));
@@ -65,7 +71,8 @@ impl Bidding {
         warnings.extend(search.iter().filter_map(|search| wide_gap(search, options)));
         Ok(Review {
             solution: outcome.require_solution()?.clone(),
-            safety_cost: search.map(|search| self.safety_cost(&search, &budget)).transpose()?.flatten(),
+            search_gap: search.and_then(|search| search.gap()),
+            safety_cost: safety_cost?.flatten(),
             notes: outcome.notes().iter().cloned().chain(notes).collect(),
             outcome,
             form,
@@ -77,9 +84,10 @@ impl Bidding {
 
     fn safety_cost(&self, search: &Outcome, budget: &Budget<'_>) -> Result<Option<SafetyCost>, Error> {
         let Some(unlimited) = self.unlimited.as_ref().filter(|_| !was_cut_short(search)) else {
-            let is_free = self.is_deliverable() && self.problem.day_ahead().sale_limits().is_empty();
-            return Ok(is_free.then_some(SafetyCost { found_eur: Eur::ZERO, at_most_eur: Some(Eur::ZERO) }));
+            let needs_no_limits = self.is_deliverable() && self.problem.day_ahead().sale_limits().is_empty();
+            return Ok(needs_no_limits.then_some(SafetyCost { found_eur: Eur::ZERO, at_most_eur: Some(Eur::ZERO) }));
         };
+        let _step = info_span!("cost of safety").entered();
         let (safe, free) = (search.require_solution()?.objective(), unlimited.solve(&budget.for_short_search())?);
         let beyond = |objective: Eur| (objective - safe).max(Eur::ZERO);
         let cost = |solution: &Solution| SafetyCost {
@@ -114,6 +122,11 @@ impl Review {
     /// That solution, with the status and the bound of the search for curves if there was one.
     pub fn outcome(&self) -> &Outcome {
         &self.outcome
+    }
+
+    /// The gap at which the search for curves ended. The outcome's is wider if other bids were written.
+    pub fn search_gap(&self) -> Option<f64> {
+        self.search_gap
     }
 
     /// The form that the bids have.

@@ -274,6 +274,15 @@ impl Instance<'_> {
         self.leaves.len() * self.periods.len() * self.units.len()
     }
 
+    /// Whether the leaves share no decision and every set of units is listed, so that a sweep finds the best schedule.
+    pub(super) fn has_exact_sweeps(&self) -> bool {
+        let has_curves = self.problem.balancing().is_some_and(|market| market.has_curves());
+        self.problem.fixed().day_ahead.is_some()
+            && self.reserve != Reserve::Chosen
+            && !has_curves
+            && !self.periods.iter().any(Period::has_many_units)
+    }
+
     /// The penalty on imbalance, in EUR/MWh.
     pub(super) fn imbalance_penalty(&self) -> f64 {
         let spreads = self.leaves.iter().flat_map(|leaf| &leaf.quotes).map(|quote| quote.shortfall - quote.surplus);

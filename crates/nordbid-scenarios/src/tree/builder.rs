@@ -43,6 +43,7 @@ pub struct TreeBuilder {
     limits: (EurPerMwh, EurPerMwh),
     seed: u64,
     smoothing_hours: u8,
+    random_sample: bool,
 }
 
 impl Default for TreeBuilder {
@@ -57,6 +58,7 @@ impl Default for TreeBuilder {
             limits: (EurPerMwh(-600.0), EurPerMwh(4000.0)),
             seed: 0,
             smoothing_hours: 0,
+            random_sample: false,
         }
     }
 }
@@ -138,6 +140,14 @@ impl TreeBuilder {
         self
     }
 
+    /// Makes [`CopulaScenarios`] take the ranks of past days that are drawn at random, with no smoothing. That suits
+    /// scenarios on which bids are judged, because the default method makes much the same paths from every seed.
+    #[must_use]
+    pub fn random_sample(mut self, wanted: bool) -> Self {
+        self.random_sample = wanted;
+        self
+    }
+
     /// The tree for the day-ahead bids, as seen at gate closure.
     ///
     /// # Errors
@@ -203,6 +213,7 @@ impl TreeBuilder {
             reserve: self.reserve,
             seed,
             smoothing_hours: self.smoothing_hours,
+            random_sample: self.random_sample,
         };
         request.check()?;
         require_count("branches", self.branches)?;

@@ -8,7 +8,7 @@ use nordbid_core::{Column, DeliveryDay, History, ScenarioTree};
 
 use super::look_ahead::extend;
 use super::{PathRequest, PriceModel, require_pull};
-use crate::dependence::{CopulaHeuristic, Dependence, RankRequest, TargetCopula, check_ranks};
+use crate::dependence::{CopulaHeuristic, Dependence, RandomSample, RankRequest, TargetCopula, check_ranks};
 use crate::error::{Error, require_days};
 use crate::forecast::{Ensemble, Forecast, ForecastRequest, Forecaster};
 use crate::panel::{Panel, clock_slots, mended, smoothed};
@@ -107,10 +107,11 @@ impl PriceModel for CopulaScenarios {
         let observed = Array2::from_shape_fn((shared.len(), periods * forecasts.len()), |(row, margin)| {
             shared[row][margin / periods][slots[margin % periods]]
         });
+        let dependence: &dyn Dependence = if request.random_sample { &RandomSample } else { &*self.dependence };
         let mut ranks =
-            self.dependence.ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(scenarios, request.seed))?;
+            dependence.ranks(&TargetCopula::new(observed.view())?, &RankRequest::new(scenarios, request.seed))?;
         check_ranks(ranks.view(), scenarios, observed.ncols())?;
-        if request.smoothing_hours > 0 {
+        if request.smoothing_hours > 0 && !request.random_sample {
             smooth(ranks.slice_axis_mut(Axis(1), (..periods).into()), request.smoothing_hours);
         }
 

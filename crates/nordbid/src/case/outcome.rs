@@ -34,6 +34,7 @@ struct Summary<'a> {
 #[derive(Serialize)]
 struct Reviewed<'a> {
     form: BidForm,
+    search_gap: Option<f64>,
     fresh_profit_eur: Option<Eur>,
     comparison: Option<&'a Comparison>,
     safety_cost: Option<SafetyCost>,
@@ -103,6 +104,7 @@ impl Case {
             notes: review.map_or(outcome.notes(), Review::notes),
             review: review.map(|review| Reviewed {
                 form: review.form(),
+                search_gap: review.search_gap(),
                 fresh_profit_eur: review.fresh_profit(),
                 comparison: review.comparison(),
                 safety_cost: review.safety_cost(),

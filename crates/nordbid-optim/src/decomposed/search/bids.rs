@@ -143,7 +143,7 @@ impl Search<'_> {
             self.instance.leaves.iter().zip(water).map(|(leaf, multipliers)| leaf.probability * multipliers.value);
         let rest = self.instance.constant() + values.sum::<f64>();
         let mut schedule = self.primal.build(&self.dual, blocks, weight);
-        for _ in 0..sweeps {
+        for _ in 0..if self.instance.has_exact_sweeps() { 0 } else { sweeps } {
             let before = schedule.value;
             self.primal.improve(&mut schedule, &self.dual);
             let worthwhile =
@@ -154,6 +154,10 @@ impl Search<'_> {
         }
         // No dispatch earns more than the schedule does at the multipliers.
         let priced = schedule.value + rest;
+        if self.instance.has_exact_sweeps() && priced.is_finite() {
+            // This is the Lagrangian in which only the water has multipliers.
+            self.bound = self.bound.min(priced);
+        }
         if self.open(priced) > 0.0 {
             let solution = self.dispatch(schedule, None);
             self.loss = if solution.is_feasible() { priced - solution.profit } else { f64::INFINITY };
@@ -214,7 +218,7 @@ impl Search<'_> {
             self.dual.evaluate_diving(first * (last / first).powf(iteration as f64 / iterations as f64));
             self.step(DIVING_STEP_AGE);
         }
-        self.run_admm(DIVING_ADMM_ROUNDS[1], DIVING_RHOS[1]);
+        self.run_admm(self.effort.within_limit(DIVING_ADMM_ROUNDS[1]), DIVING_RHOS[1]);
         self.dual.iterate = before;
         self.dual.evaluate();
     }

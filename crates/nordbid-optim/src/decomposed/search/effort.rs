@@ -62,7 +62,13 @@ impl Effort {
     /// How many runs of ADMM end the search, and the rounds of each.
     pub(super) fn admm_runs(self) -> (usize, usize) {
         let affordable = affordable(self.sweep + self.river);
-        let rounds = affordable.min(self.limit.unwrap_or(usize::MAX).saturating_mul(2)).clamp(12, 80);
-        ((affordable / (2 * rounds)).max(1), rounds)
+        let rounds = self.within_limit(affordable.min(80));
+        let is_hurried = self.limit.is_some() && !self.is_small();
+        (if is_hurried { 1 } else { (affordable / (2 * rounds)).max(1) }, rounds)
+    }
+
+    /// So many rounds of ADMM, or fewer if the iterations are limited.
+    pub(super) fn within_limit(self, rounds: usize) -> usize {
+        rounds.min(self.limit.unwrap_or(usize::MAX).saturating_mul(2)).max(12)
     }
 }

@@ -150,8 +150,7 @@ impl<'a> Search<'a> {
     }
 
     /// Proves a bound at the multipliers that gave the `estimate`, giving away at most about a share of the gap.
-    /// Returns whether it is the lowest so far.
-    fn certify(&mut self, estimate: f64, share_of_gap: f64) -> Result<bool, Error> {
+    fn certify(&mut self, estimate: f64, share_of_gap: f64) -> Result<(), Error> {
         let (open, allowance) = (self.profit().map_or(0.0, |profit| estimate - profit), self.allowance(estimate));
         let tolerance = match self.room(estimate) {
             Some(room) => (0.9 * room).min(0.2 * allowance),
@@ -159,10 +158,9 @@ impl<'a> Search<'a> {
         };
         let bound = self.dual.certify(tolerance)?;
         tracing::debug!(estimate, bound, "certified");
-        let is_lowest = bound < self.bound;
         self.bound = self.bound.min(bound);
         self.report();
-        Ok(is_lowest)
+        Ok(())
     }
 
     /// See [`Dual::step`] for the `age`.
@@ -188,13 +186,17 @@ impl<'a> Search<'a> {
             let estimate = self.dual.evaluate();
             low = low.min(estimate);
             tracing::debug!(iteration, estimate, profit = self.profit(), "evaluated the Lagrangian");
+            let before = self.bound;
             if is_round {
                 self.find_bids(iteration, low);
                 let missing = (self.open(low) - self.allowance(low)).min(0.03 * low.abs());
                 is_last |= iteration > iterations / 3 && at_last_round - low < STALL * missing;
                 at_last_round = low;
             }
-            if (is_round || is_last || self.room(estimate).is_some()) && self.certify(estimate, 0.1)? {
+            if is_round || is_last || self.room(estimate).is_some() {
+                self.certify(estimate, 0.1)?;
+            }
+            if self.bound < before {
                 lowest = Some(self.dual.iterate.clone());
             }
             if is_round {

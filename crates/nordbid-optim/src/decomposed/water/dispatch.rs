@@ -171,7 +171,7 @@ impl River<'_> {
         multipliers: &WaterMultipliers,
         setup: Setup<'_>,
     ) -> Dispatched {
-        let units = &self.instance.units;
+        let (units, setup) = (&self.instance.units, Setup { balances_power: true, ..setup });
         let mut curves: Vec<_> =
             self.instance.periods.iter().zip(runs).flat_map(|(period, run)| ranges(period, run)).collect();
         let mut cuts = multipliers.cuts.clone();

@@ -72,8 +72,23 @@ struct Point {
     y: Vec<f64>,
 }
 
-fn greatest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |most, value| if value > most { value } else { most })
+/// Folds from zero in independent lanes, which the compiler can vectorise. The order is the same on every machine.
+#[inline]
+fn in_lanes(values: &[f64], join: impl Fn(f64, f64) -> f64) -> f64 {
+    let (mut lanes, (chunks, rest)) = ([0.0; 8], values.as_chunks::<8>());
+    for chunk in chunks {
+        lanes = std::array::from_fn(|lane| join(lanes[lane], chunk[lane]));
+    }
+    lanes.iter().chain(rest).fold(0.0, |all, &value| join(all, value))
+}
+
+fn sum(values: &[f64]) -> f64 {
+    in_lanes(values, |a, b| a + b)
+}
+
+#[inline]
+fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
 }
 
 fn placed(pattern: &Pattern, by_row: &[f64]) -> Vec<f64> {
@@ -164,8 +179,8 @@ impl<'a> Program<'a> {
         let w = (0..n).map(|j| centre / (room[j] - x[j])).collect();
         let mut at = Point { x, z, w, y: vec![0.0; m] };
         let mut step = at.clone();
-        let [mut slack, mut reduced, mut theta, mut pull, mut near, mut far, mut lower, mut upper] =
-            [(); 8].map(|()| vec![0.0; n]);
+        let [mut slack, mut reduced, mut theta, mut pull, mut near, mut far, mut lower, mut upper, mut terms] =
+            [(); 9].map(|()| vec![0.0; n]);
         slack.iter_mut().zip(room).zip(&at.x).for_each(|((slack, room), x)| *slack = room - x);
         let (mut missing, mut work, mut factor) = (vec![0.0; m], vec![0.0; m], vec![0.0; self.pattern.entries()]);
         let mut residual = f64::INFINITY;
@@ -173,14 +188,17 @@ impl<'a> Program<'a> {
             let (x, z, w, slack) = (&mut at.x[..n], &mut at.z[..n], &mut at.w[..n], &mut slack[..n]);
             let (near, far, lower, upper) = (&mut near[..n], &mut far[..n], &mut lower[..n], &mut upper[..n]);
             let (gain, curvature, theta) = (&self.gain[..n], &self.curvature[..n], &mut theta[..n]);
-            let (reduced, pull) = (&mut reduced[..n], &mut pull[..n]);
+            let (reduced, pull, terms) = (&mut reduced[..n], &mut pull[..n], &mut terms[..n]);
             missing.copy_from_slice(&self.right);
             self.subtract_product(x, &mut missing);
             (0..n).for_each(|j| reduced[j] = gain[j] - curvature[j] * x[j]);
             self.subtract_transposed(&at.y, reduced);
-            residual = greatest(missing.iter().map(|value| value.abs()));
-            let gap: f64 = (0..n).map(|j| x[j] * z[j] + slack[j] * w[j]).sum();
-            let unbalanced: f64 = (0..n).map(|j| (reduced[j] + z[j] - w[j]).abs() * room[j]).sum();
+            residual = in_lanes(&missing, |most, value| greater(most, value.abs()));
+            for j in 0..n {
+                terms[j] = x[j] * z[j] + slack[j] * w[j];
+                pull[j] = (reduced[j] + z[j] - w[j]).abs() * room[j];
+            }
+            let (gap, unbalanced) = (sum(terms), sum(pull));
             if (residual < 1e-3 * tolerance && gap + unbalanced < tolerance)
                 || gap < 1e-6 * tolerance
                 || iteration == INTERIOR_ITERATIONS
@@ -189,7 +207,8 @@ impl<'a> Program<'a> {
             }
 
             for j in 0..n {
-                (near[j], far[j]) = (x[j].recip(), slack[j].recip());
+                let both = (x[j] * slack[j]).recip();
+                (near[j], far[j]) = (both * slack[j], both * x[j]);
                 theta[j] = (z[j] * near[j] + w[j] * far[j] + curvature[j] + 1e-10 * price).recip();
             }
             factor.fill(0.0);
@@ -214,16 +233,16 @@ impl<'a> Program<'a> {
                     dx[j] *= theta[j];
                     dz[j] = lower[j] - z[j] - z[j] * near[j] * dx[j];
                     dw[j] = upper[j] - w[j] + w[j] * far[j] * dx[j];
-                    pull[j] = -(dz[j] / z[j]).min(dw[j] / w[j]);
+                    pull[j] = greater(-dz[j] * w[j], -dw[j] * z[j]) / (z[j] * w[j]);
+                    terms[j] = greater(-dx[j] * near[j], dx[j] * far[j]);
                 }
-                primal = (0.9995 / greatest((0..n).map(|j| (-dx[j] * near[j]).max(dx[j] * far[j])))).min(1.0);
-                dual = (0.9995 / greatest(pull.iter().copied())).min(1.0);
+                [primal, dual] = [&*terms, &*pull].map(|shares| (0.9995 / in_lanes(shares, greater)).min(1.0));
                 if pass == 0 {
-                    let after = |j: usize| {
-                        (x[j] + primal * dx[j]) * (z[j] + dual * dz[j])
-                            + (slack[j] - primal * dx[j]) * (w[j] + dual * dw[j])
-                    };
-                    let target = ((0..n).map(after).sum::<f64>() / gap).powi(3).min(1.0) * gap / (2 * n) as f64;
+                    for j in 0..n {
+                        terms[j] = (x[j] + primal * dx[j]) * (z[j] + dual * dz[j])
+                            + (slack[j] - primal * dx[j]) * (w[j] + dual * dw[j]);
+                    }
+                    let target = (sum(terms) / gap).powi(3).min(1.0) * gap / (2 * n) as f64;
                     let trust = (4.0 * primal.min(dual)).min(1.0);
                     for j in 0..n {
                         lower[j] = (target - trust * dx[j] * dz[j]) * near[j];

@@ -124,7 +124,7 @@ impl<'a> River<'a> {
     }
 
     fn value(&self, leaf: usize, duals: &[f64], cuts: &[Vec<usize>]) -> f64 {
-        let mut program = self.empty_program().for_bound();
+        let mut program = self.empty_program(Setup::PRICING).for_bound();
         self.add_river(&mut program, leaf, cuts, Setup::PRICING);
         program.bound(duals)
     }
@@ -142,7 +142,7 @@ impl<'a> River<'a> {
 
     /// The duals when every reservoir's water has its closing value throughout.
     fn plain_duals(&self) -> Vec<f64> {
-        let (network, mut duals) = (&self.network, vec![0.0; self.network.right.len()]);
+        let (network, mut duals) = (&self.network, vec![0.0; self.network.power_row]);
         for (cell, column) in network.volumes.iter().chain(&network.closing).enumerate() {
             duals[source(column)] = network.closing[cell % network.closing.len()].gain_eur;
         }
@@ -212,7 +212,7 @@ impl<'a> River<'a> {
         let columns = 3 * self.day_cells() + 2 * self.network.spill.len();
         let mut sets = self.instance.problem.water().cut_sets().iter().zip(&self.network.cut_rows);
         let solves = if sets.any(|(cuts, rows)| cuts.len() > rows.len()) { 3 } else { 1 };
-        solves * 15 * (self.network.pattern.work() + 40 * columns)
+        solves * 15 * (self.network.dispatch_pattern.work() + 40 * columns)
     }
 
     fn running(&self, runs: &[Run]) -> Vec<UnitSet> {

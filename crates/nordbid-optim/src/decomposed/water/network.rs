@@ -22,7 +22,9 @@ pub(super) struct Limit {
 /// The rows of the river's program keep their indices.
 #[derive(Debug)]
 pub(super) struct Network {
+    /// Of the rows before the power balances, which is all that pricing needs, and of all rows.
     pub pattern: Pattern,
+    pub dispatch_pattern: Pattern,
     pub right: Vec<f64>,
     /// [period × units + unit].
     pub discharge: Vec<Entries>,
@@ -170,13 +172,12 @@ impl Network {
             let power = Some(power_row + index / units).filter(|&row| row < right.len());
             rows_of(entries).into_iter().chain(power).collect()
         });
-        let groups = with_power
-            .chain(spill.iter().chain(&bypass).chain(&volumes).map(|column| rows_of(&column.entries)))
+        let others = (spill.iter().chain(&bypass).chain(&volumes).map(|column| rows_of(&column.entries)))
             .chain(cut_rows.iter().map(|rows| rows.clone().collect()))
             .chain(closing_rows);
-        let pattern = Pattern::new(right.len(), groups);
         Self {
-            pattern,
+            pattern: Pattern::new(power_row, discharge.iter().map(rows_of).chain(others.clone())),
+            dispatch_pattern: Pattern::new(right.len(), with_power.chain(others)),
             right,
             discharge,
             spill,

@@ -26,6 +26,8 @@ pub(super) struct Setup<'a> {
     /// [period × reservoirs + reservoir]: when an overflow spillway is reached, if that is known. Its reservoir is
     /// then full, and at other times it is dry.
     pub overflowing: &'a [bool],
+    /// Whether the bid periods have rows that balance output against commitments.
+    pub balances_power: bool,
     /// The MW by which each commitment may move, at the day-ahead price.
     pub leeway: f64,
 }
@@ -33,7 +35,7 @@ pub(super) struct Setup<'a> {
 impl Setup<'_> {
     /// For finding multipliers. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
     pub(super) const PRICING: Self =
-        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], leeway: 0.0 };
+        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], balances_power: false, leeway: 0.0 };
 }
 
 /// Where the kinds of variable start.
@@ -106,8 +108,9 @@ impl River<'_> {
         program.add(variable, entries.iter().copied());
     }
 
-    pub(super) fn empty_program(&self) -> Program<'_> {
-        Program::new(&self.network.pattern, &self.network.right)
+    pub(super) fn empty_program(&self, setup: Setup<'_>) -> Program<'_> {
+        let pattern = if setup.balances_power { &self.network.dispatch_pattern } else { &self.network.pattern };
+        Program::new(pattern, &self.network.right[..pattern.size()])
     }
 
     pub(super) fn add_river(
@@ -212,7 +215,7 @@ impl River<'_> {
     ) -> (Solution, Columns, T) {
         let mut round = 0;
         loop {
-            let mut program = self.empty_program();
+            let mut program = self.empty_program(setup);
             let columns = self.add_river(&mut program, leaf, held, setup);
             let day = add_day(&mut program);
             let solution = program.solve(setup.tolerance, self.typical);
