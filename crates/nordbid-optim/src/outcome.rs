@@ -96,6 +96,14 @@ impl Outcome {
         Self { status: search.status, method: search.method, notes: search.notes.clone(), bound, ..self }
     }
 
+    /// The same outcome for other bids, which must commit to the same sales in every scenario.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_bids(mut self, bids: DayAheadBids) -> Self {
+        self.solution = self.solution.map(|solution| Solution { bids, ..solution });
+        self
+    }
+
     /// The limit that makes the problem infeasible, if one does.
     pub fn infeasibility(&self) -> Option<&Infeasibility> {
         self.infeasibility.as_ref()

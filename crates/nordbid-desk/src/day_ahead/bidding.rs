@@ -1,7 +1,7 @@
 //! The steps from a problem to the bids that are submitted.
 
 use super::budget::Budget;
-use super::comparison::{BidForm, Comparison, Values};
+use super::comparison::{BidForm, Comparison, Values, sell_alike};
 use super::planner::Planner;
 use super::{deliverable, group, marginal_cost, repair};
 use crate::{Error, Offer};
@@ -211,11 +211,11 @@ impl Bidding {
         Ok(())
     }
 
-    /// Repairs the chosen curves, and values them anew if that moves a volume.
+    /// Repairs the chosen curves, and values them anew if that changes what they sell on the fresh scenarios.
     fn repair(&self, choice: &mut Choice, planner: &Planner, budget: &Budget<'_>) -> Result<(), Error> {
         let repaired = self.repaired(planner, choice.bids.clone())?;
         if let Some((comparison, tree)) =
-            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|_| repaired != choice.bids)
+            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|(_, tree)| !sell_alike(tree, &repaired, &choice.bids))
         {
             let values = Values::of(&self.on(tree)?, &repaired, &budget.for_finishing())?;
             comparison.set(choice.form, values.map(|values| values.mean()));

@@ -1,7 +1,7 @@
 //! Candidate bids, valued on scenarios that none of them was made from.
 
 use crate::Error;
-use nordbid_core::{Eur, ScenarioTree};
+use nordbid_core::{Eur, EurPerMwh, ScenarioTree};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::DayAheadBids;
 use nordbid_optim::{Outcome, Problem, SolveOptions, Status};
@@ -133,6 +133,15 @@ impl Values {
         let count = self.0.len() as f64;
         Eur((squares.sum::<f64>() * count / (count - 1.0).max(1.0)).sqrt())
     }
+}
+
+/// Whether two sets of bids commit to the same sales in every scenario, and so earn the same there.
+pub(super) fn sell_alike(tree: &ScenarioTree, a: &DayAheadBids, b: &DayAheadBids) -> bool {
+    tree.scenarios().iter().all(|scenario| {
+        let prices = scenario.day_ahead_eur_mwh().iter().take(a.horizon().len());
+        let prices: Vec<EurPerMwh> = prices.copied().map(EurPerMwh).collect();
+        matches!((a.clear(&prices), b.clear(&prices)), (Ok(a), Ok(b)) if a.sales() == b.sales())
+    })
 }
 
 pub(super) fn was_cut_short(outcome: &Outcome) -> bool {

@@ -11,9 +11,12 @@ use nordbid_market::{BidMatrix, DayAheadBids};
 
 /// A moved volume can upset another day, so the days are tried again, up to this many times.
 const ROUNDS: usize = 4;
+/// Misses within this share of a day's capacity cost less on a rare day than moved volumes can cost on ordinary ones.
+const NEGLIGIBLE: f64 = 0.001;
 
 pub(crate) fn repaired(planner: &Planner, mut bids: DayAheadBids) -> Result<DayAheadBids, Error> {
     let (rules, days) = (bids.rules(), DESIGN.days(planner, &bids));
+    let negligible = planner.problem().system().capacity() * (NEGLIGIBLE * bids.horizon().len() as f64);
     let mut delivered: Vec<Vec<Mw>> = Vec::new();
     for _ in 0..ROUNDS {
         let mut open = Vec::new();
@@ -29,7 +32,11 @@ pub(crate) fn repaired(planner: &Planner, mut bids: DayAheadBids) -> Result<DayA
         for ((day, sales), plan) in open.into_iter().zip(plans) {
             let misses = plan.imbalance_mw().iter().map(|&miss| Mw(miss)).enumerate();
             let misses: Vec<(usize, Mw)> = misses.filter(|(_, miss)| miss.abs() > rules.volume_lot()).collect();
-            tracing::info!(day = day.name, ?misses, "moving volumes");
+            if misses.iter().map(|(_, miss)| miss.abs()).sum::<Mw>() <= negligible {
+                delivered.push(sales);
+                continue;
+            }
+            tracing::info!(day = day.name, periods = misses.len(), "moving volumes");
             for &(period, miss) in &misses {
                 // Sales are negative here, and a shortfall is a negative miss.
                 let bid = matrix.volume_at(period, EurPerMwh(day.prices[period])).unwrap_or_default();
@@ -37,7 +44,6 @@ pub(crate) fn repaired(planner: &Planner, mut bids: DayAheadBids) -> Result<DayA
                 let between = bid.min(possible)..=bid.max(possible);
                 rows[period].iter_mut().filter(|volume| between.contains(volume)).for_each(|volume| *volume = possible);
             }
-            delivered.extend(misses.is_empty().then_some(sales));
         }
         if matrix.rows().eq(rows.iter().map(Vec::as_slice)) {
             break;

@@ -2,7 +2,7 @@
 
 use super::bidding::{Bidding, Choice};
 use super::budget::Budget;
-use super::comparison::{BidForm, Comparison, was_cut_short};
+use super::comparison::{BidForm, Comparison, sell_alike, was_cut_short};
 use super::{StressCheck, audit};
 use crate::Error;
 use nordbid_core::Eur;
@@ -50,8 +50,9 @@ impl Bidding {
     pub fn review(&self, options: &SolveOptions) -> Result<Review, Error> {
         let budget = Budget::new(options);
         let Choice { bids, form, search, comparison, notes } = self.choose(&budget)?;
+        let sells_alike = |solution: &Solution| sell_alike(self.problem.tree(), solution.bids(), &bids);
         let outcome = match &search {
-            Some(search) if search.solution().is_some_and(|solution| solution.bids() == &bids) => search.clone(),
+            Some(search) if search.solution().is_some_and(sells_alike) => search.clone().with_bids(bids.clone()),
             Some(search) => self.problem.value_of(&bids, &budget.for_finishing())?.with_search(search),
             None => self.problem.value_of(&bids, &budget.for_finishing())?,
         };

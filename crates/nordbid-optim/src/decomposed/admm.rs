@@ -20,6 +20,8 @@ pub(super) struct Admm {
     passed: Vec<Vec<f64>>,
     /// By leaf, where units must not run, as period × units + unit.
     stopped: Vec<Vec<usize>>,
+    /// By leaf, or empty; see [`Self::keep_dry`].
+    dry: Vec<Vec<bool>>,
 }
 
 impl Admm {
@@ -27,7 +29,7 @@ impl Admm {
     pub(super) fn new(dual: &Dual<'_>, blocks: Vec<Block>) -> Self {
         let water = dual.multipliers().water.clone();
         let schedule = Schedule { blocks, ..Schedule::default() };
-        Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed: dual.mean_flows() }
+        Self { schedule, stopped: vec![Vec::new(); water.len()], dry: Vec::new(), water, passed: dual.mean_flows() }
     }
 
     /// Starts from a schedule, and the discharge that each leaf prefers with the same units running if its commitments
@@ -45,7 +47,7 @@ impl Admm {
             river.preferred_flows(leaf, &commitments, &runs, &water[leaf], leeway)
         };
         let passed = primal.runs(&schedule).into_par_iter().enumerate().map(preferred).collect();
-        Self { schedule, stopped: vec![Vec::new(); water.len()], water, passed }
+        Self { schedule, stopped: vec![Vec::new(); water.len()], dry: Vec::new(), water, passed }
     }
 
     pub(super) fn move_bids(&mut self, dual: &Dual<'_>, primal: &mut Primal<'_>, rho: f64) {
@@ -65,8 +67,13 @@ impl Admm {
     pub(super) fn move_river(&mut self, river: &River<'_>, primal: &mut Primal<'_>, rho: f64) {
         let leaves = self.water.par_iter_mut().zip(&mut self.passed).zip(primal.runs(&self.schedule));
         leaves.enumerate().for_each(|(leaf, ((multipliers, passed), runs))| {
-            *passed = river.follow_bids(leaf, multipliers, &runs, rho);
+            *passed = river.follow_bids(leaf, multipliers, &runs, self.dry.get(leaf).map_or(&[], Vec::as_slice), rho);
         });
+    }
+
+    /// Shuts the overflow spillways that a solution does not reach. The river's linear program would use them as gates.
+    pub(super) fn keep_dry(&mut self, river: &River<'_>, solution: &Solution) {
+        self.dry = solution.leaves.iter().map(|leaf| river.dry_spillways(leaf)).collect();
     }
 
     /// Forbids the units to run where they draw a reservoir too low in a solution.

@@ -228,6 +228,7 @@ impl Search<'_> {
         let (price, penalty) = (self.instance.price_level, self.instance.imbalance_penalty());
         let (first, last) = (first_rho * price, LAST_RHO * price.max(0.5 * penalty));
         let mut state = Admm::new(&self.dual, self.best_blocks());
+        self.best.iter().for_each(|best| state.keep_dry(self.river, best));
         for round in 1..=rounds + REPAIRS {
             if self.ending().is_some() {
                 return;

@@ -190,21 +190,29 @@ impl<'a> River<'a> {
         *multipliers = self.multipliers(Some(leaf), duals, cuts);
     }
 
-    /// The same as a step of ADMM towards the discharge of `runs`, with one `rho` in EUR/MWh and any spill. Returns
-    /// what the river passes, and leaves the subproblem's value infinite.
+    /// The same as a step of ADMM towards the discharge of `runs`, with one `rho` in EUR/MWh, and with any spill
+    /// but over the `dry` spillways. Returns what the river passes, and leaves the subproblem's value infinite.
     pub(super) fn follow_bids(
         &self,
         leaf: usize,
         multipliers: &mut WaterMultipliers,
         runs: &[Run],
+        dry: &[bool],
         rho: f64,
     ) -> Vec<f64> {
         let wanted: Vec<f64> = runs.iter().flat_map(|run| &run.units).map(|unit| unit.flow).collect();
-        let setup = Setup { running: &self.running(runs), ..Setup::PRICING };
+        let setup = Setup { running: &self.running(runs), dry, ..Setup::PRICING };
         let rho: Vec<f64> = self.instance.units.iter().map(|unit| unit.rho(rho)).collect();
         let (passed, duals, cuts) = self.pass(leaf, multipliers, &wanted, setup, &rho);
         *multipliers = self.multipliers(None, duals, cuts);
         passed
+    }
+
+    /// By reservoir, whether it has an overflow spillway that a feasible plan does not reach.
+    pub(super) fn dry_spillways(&self, dispatched: &Dispatched) -> Vec<bool> {
+        let spills = dispatched.plan.spill.columns().into_iter().enumerate();
+        let water = self.instance.problem.water();
+        spills.map(|(lake, spill)| dispatched.feasible && water.overflows(lake) && spill.sum() < 1e-4).collect()
     }
 
     /// A rough count of the operations in one leaf's program.

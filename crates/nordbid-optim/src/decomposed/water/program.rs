@@ -26,6 +26,8 @@ pub(super) struct Setup<'a> {
     /// [period × reservoirs + reservoir]: when an overflow spillway is reached, if that is known. Its reservoir is
     /// then full, and at other times it is dry.
     pub overflowing: &'a [bool],
+    /// By reservoir, whether its spillway stays dry throughout, if that is known.
+    pub dry: &'a [bool],
     /// Whether the bid periods have rows that balance output against commitments.
     pub balances_power: bool,
     /// The MW by which each commitment may move, at the day-ahead price.
@@ -35,7 +37,7 @@ pub(super) struct Setup<'a> {
 impl Setup<'_> {
     /// For finding multipliers. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
     pub(super) const PRICING: Self =
-        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], balances_power: false, leeway: 0.0 };
+        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], dry: &[], balances_power: false, leeway: 0.0 };
 }
 
 /// Where the kinds of variable start.
@@ -128,7 +130,8 @@ impl River<'_> {
             setup.overflowing.get(cell).copied().filter(|_| self.instance.problem.water().overflows(cell % count))
         };
         for (cell, column) in network.spill.iter().enumerate() {
-            let most = if overflowing(cell) == Some(false) { 0.0 } else { column.bounds[1] };
+            let is_dry = overflowing(cell) == Some(false) || setup.dry.get(cell % count) == Some(&true);
+            let most = if is_dry { 0.0 } else { column.bounds[1] };
             let spill = Variable::linear(
                 spilt.get(cell).map_or(0.0, |least| least.min(most)),
                 most,
