@@ -1,14 +1,14 @@
-//! What rules for the value of water earn on NO2's prices and inflow, week by week from 2019, against hindsight.
+//! What rules for the value of water earn on NO2's prices, week by week, against hindsight.
 //!
 //! One unit of 80 MW lies under a lake of 300 Mm³ with a mean inflow of 16 m³/s. A rule names one water value before
 //! the week. The unit then runs in each block and segment of its curve that pays more, and wherever it pays at all to
 //! avoid spill. The water left at the end is valued at the last year's mean price.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use nordbid::core::{Column, DeliveryDay, EurPerMwh, History, Mm3, Resolution, TimeSeries};
-use nordbid::hydro::seasonal::InflowRecord;
-use nordbid::seasonal::{Fit, Options, cuts};
+use nordbid::core::{Column, DeliveryDay, History, Mm3, Resolution, TimeSeries};
+use nordbid::hydro::seasonal::{InflowRecord, SeasonalCuts};
+use nordbid::seasonal::{Fit, Options, PriceOutlook, cuts};
 use nordbid_clp::Model;
 
 use crate::{Result, cascade, real_data};
@@ -40,15 +40,19 @@ impl Week {
     }
 }
 
-fn weeks() -> Result<Vec<Week>> {
-    let inflow = nordbid::io::seasonal::read_inflow(real_data("water/no2-inflow-weekly-2015-2026.csv")?, None)?.record;
+/// The weeks whose Mondays lie in `years`, with the inflow of a file.
+fn weeks(inflow_file: &str, years: RangeInclusive<i16>) -> Result<Vec<Week>> {
+    let inflow = nordbid::io::seasonal::read_inflow(real_data(inflow_file)?, None)?.record;
     let mut weeks = Vec::new();
     for line in std::fs::read_to_string(real_data("water/no2-price-weekly-1999-2026.csv")?)?.lines().skip(1) {
         let cells: Vec<&str> = line.split(',').collect();
         let monday: DeliveryDay = cells[0].parse()?;
-        if let Some(step) = inflow.steps().iter().find(|step| step.date == monday.date()) {
+        let days = monday.date()..monday.plus_days(7).date();
+        let steps = inflow.steps().iter().filter(|step| days.contains(&step.date));
+        let inflow_mm3 = steps.map(|step| step.flows_m3s[0]).reduce(|sum, flow| sum + flow);
+        if let Some(inflow_mm3) = inflow_mm3.filter(|_| years.contains(&monday.date().year())) {
             let blocks = [cells[5].parse()?, cells[6].parse()?, cells[7].parse()?];
-            weeks.push(Week { monday, mean: cells[4].parse()?, blocks, inflow_mm3: step.flows_m3s[0] });
+            weeks.push(Week { monday, mean: cells[4].parse()?, blocks, inflow_mm3 });
         }
     }
     let scale = 16.0 * MM3_PER_M3S_WEEK * weeks.len() as f64 / weeks.iter().map(|week| week.inflow_mm3).sum::<f64>();
@@ -81,9 +85,9 @@ fn hindsight(weeks: &[Week], span: Range<usize>) -> Result<f64> {
 /// Gives EUR/Mm³ for a week's index and the opening volume.
 type Rule<'a> = &'a dyn Fn(usize, f64) -> f64;
 
-/// The income and the spill of a rule.
-fn follow(weeks: &[Week], span: Range<usize>, rule: Rule<'_>) -> (f64, f64) {
-    let (mut volume, mut cash, mut spill) = (OPENING_MM3, 0.0, 0.0);
+/// The income of a rule.
+fn follow(weeks: &[Week], span: Range<usize>, rule: Rule<'_>) -> f64 {
+    let (mut volume, mut cash) = (OPENING_MM3, 0.0);
     for at in span.clone() {
         let value = rule(at, volume);
         volume += weeks[at].inflow_mm3;
@@ -91,16 +95,24 @@ fn follow(weeks: &[Week], span: Range<usize>, rule: Rule<'_>) -> (f64, f64) {
             let used = most.min(if gain > value { volume } else { (volume - ROOM_MM3).max(0.0) });
             (cash, volume) = (cash + used * gain, volume - used);
         }
-        (spill, volume) = (spill + (volume - ROOM_MM3).max(0.0), volume.min(ROOM_MM3));
+        volume = volume.min(ROOM_MM3);
     }
-    (cash + volume * end_value(weeks, &span), spill)
+    cash + volume * end_value(weeks, &span)
 }
 
-/// Prints each rule's share of hindsight, with the seasonal model fitted anew every `interval` weeks.
-pub(crate) fn compare(interval: usize) -> Result<()> {
-    let (weeks, system) = (weeks()?, cascade(&[(ROOM_MM3, 16.0, 1.0)])?);
-    let index = |day: &str| weeks.iter().position(|week| week.monday.to_string() == day).ok_or("the data is too short");
-    let (first, held_out) = (index("2019-01-07")?, index("2025-07-07")?);
+/// A forward curve that nobody had: each week's price is the true mean of the year round it.
+fn foresight(weeks: &[Week]) -> Result<PriceOutlook> {
+    let step = |at: usize| {
+        let year = &weeks[at.saturating_sub(26)..weeks.len().min(at + 27)];
+        (weeks[at].monday.date(), vec![mean_price(year)])
+    };
+    Ok(PriceOutlook::new((0..weeks.len()).map(step))?)
+}
+
+/// Prints each rule's share of hindsight from `first_year` to `last_year`. The fits also see the four years before.
+pub(crate) fn compare(inflow_file: &str, first_year: i16, last_year: i16) -> Result<()> {
+    let (weeks, system) = (weeks(inflow_file, first_year - 4..=last_year)?, cascade(&[(ROOM_MM3, 16.0, 1.0)])?);
+    let first = weeks.iter().position(|week| week.monday.date().year() == first_year).ok_or("the data is too short")?;
     let horizon = weeks[0].monday.horizon_of_days(7 * weeks.len(), Resolution::Hour);
     let hourly = horizon.periods().map(|period| {
         let week = &weeks[period.day().days_since(weeks[0].monday) as usize / 7];
@@ -109,25 +121,26 @@ pub(crate) fn compare(interval: usize) -> Result<()> {
     let history = History::new(horizon).with(Column::DayAhead, TimeSeries::new(horizon, hourly)?);
     let flows = weeks.iter().map(|week| (week.monday.date(), vec![week.inflow_mm3 / MM3_PER_M3S_WEEK]));
     let inflow = InflowRecord::new(vec!["Lake 0".into()], flows)?;
-    let fit =
-        |week: &Week| cuts(&system, &Fit::new().season(&system, &inflow, &history, week.monday)?, &Options::new());
-    let fitted = weeks[first..].iter().step_by(interval).map(fit).collect::<std::result::Result<Vec<_>, _>>()?;
 
+    let best = hindsight(&weeks, first..weeks.len())?;
+    let print = |name: &str, rule: Rule<'_>| println!("{name}\t{}", follow(&weeks, first..weeks.len(), rule) / best);
     let trailing = |at: usize, _| mean_price(&weeks[at - 4..at]) * MWH_PER_MM3;
-    let by_filling = |at, volume| trailing(at, volume) * (1.5 - volume / ROOM_MM3);
-    let seasonal = |at: usize, volume| {
-        let (thursday, price) = (weeks[at].monday.plus_days(3), EurPerMwh(weeks[at - 1].mean));
-        fitted[(at - first) / interval].water_values(thursday, price, &[Mm3(volume)]).unwrap()[0].0
-    };
-    let rules: [(&str, Rule<'_>); 3] =
-        [("trailing", &trailing), ("trailing × (1.5 − filling)", &by_filling), ("seasonal", &seasonal)];
-    for span in [first..weeks.len(), first..held_out, held_out..weeks.len()] {
-        let best = hindsight(&weeks, span.clone())?;
-        println!("{} weeks from {}: hindsight {best:.0} EUR", span.len(), weeks[span.start].monday);
-        for (name, rule) in rules {
-            let (income, spill) = follow(&weeks, span.clone(), rule);
-            println!("  {name}: {:.1} %, spill {spill:.0} Mm³", 100.0 * income / best);
-        }
+    print("trailing", &trailing);
+    print("rule-of-thumb", &|at, volume| trailing(at, volume) * (1.5 - volume / ROOM_MM3));
+    for (name, fit, interval) in [
+        ("yearly", Fit::new(), 52),
+        ("four-weekly", Fit::new(), 4),
+        ("foresight", Fit::new().with_outlook(foresight(&weeks)?), 52),
+    ] {
+        let solve = |week: &Week| -> Result<SeasonalCuts> {
+            Ok(cuts(&system, &fit.season(&system, &inflow, &history, week.monday)?, &Options::new())?)
+        };
+        let fitted = weeks[first..].iter().step_by(interval).map(solve).collect::<Result<Vec<_>>>()?;
+        print(name, &|at, volume| {
+            let (cuts, monday) = (&fitted[(at - first) / interval], weeks[at].monday);
+            let prices = cuts.price_state(&history, monday).unwrap();
+            cuts.water_values(monday.plus_days(3), prices, &[Mm3(volume)]).unwrap()[0].0
+        });
     }
     Ok(())
 }

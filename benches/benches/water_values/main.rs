@@ -1,9 +1,10 @@
 //! Time, peak memory and gap of seasonal water values, and what they earn on real prices and inflow.
 //!
-//! `cargo bench -p nordbid-benches --bench water_values -- [lake | three-lakes | skelleftealven | income [WEEKS]]`
+//! `cargo bench -p nordbid-benches --bench water_values -- [lake | three-lakes | skelleftealven | income INFLOW FIRST LAST]`
 //!
 //! The rivers are solved over three years with seven price levels. Peak memory is that of the process so far, so they
-//! run from small to large. `skelleftealven` and `income` read the real data in the folder `NORDBID_DATA`.
+//! run from small to large. `skelleftealven` and `income` read the real data in the folder `NORDBID_DATA`, where
+//! `INFLOW` is a file. `FIRST` and `LAST` are years. Each line of output has its cells separated by tabs.
 
 #![allow(clippy::print_stdout, clippy::unwrap_used, reason = "a benchmark prints its figures, and fails by panicking")]
 
@@ -40,6 +41,14 @@ fn cascade(lakes: &[(f64, f64, f64)]) -> Result<HydroSystem> {
     Ok(parts.build()?)
 }
 
+/// The processor time of the process so far, on all threads. Only Linux tells, in hundredths of a second.
+fn processor_seconds() -> Option<f64> {
+    let stat = std::fs::read_to_string("/proc/self/stat").ok()?;
+    let ticks = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+    ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
+}
+
+/// Prints the name, seconds, processor seconds, peak MB, iterations, gap, and the gap at the interval's far end.
 fn time(name: &str) -> Result<()> {
     let (system, gap) = match name {
         "lake" => (cascade(&[(300.0, 16.0, 1.0)])?, 0.01),
@@ -50,19 +59,15 @@ fn time(name: &str) -> Result<()> {
         _ => return Err(format!("there is no benchmark {name}").into()),
     };
     let history = sample::generate_history(DeliveryDay::new(2021, 1, 1)?, 1520, 1);
-    let (inflow, start) = (sample::inflow(), Instant::now());
+    let (inflow, start, used) = (sample::inflow(), Instant::now(), processor_seconds());
     let season = Fit::new().season(&system, &inflow, &history, sample::last_day())?;
     let solution = solve(&system, &season, &Options::new().with_gap(gap))?;
     let seconds = start.elapsed().as_secs_f64();
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or("unknown").trim();
+    let processor = processor_seconds().zip(used).map_or(f64::NAN, |(now, before)| now - before);
+    let peak = nordbid_benches::peak_mb(std::process::id()).unwrap_or(f64::NAN);
+    let iterations = solution.progress.last().map_or(0, |last| last.iteration);
     let widest = 1.0 - solution.simulated.low.0 / solution.bound.0;
-    println!(
-        "{name}: {seconds:.1} s, peak {peak}, {} iterations, gap {:.3} % and at most {:.3} %",
-        solution.progress.last().map_or(0, |last| last.iteration),
-        100.0 * solution.gap(),
-        100.0 * widest
-    );
+    println!("{name}\t{seconds:.2}\t{processor:.2}\t{peak:.0}\t{iterations}\t{:.6}\t{widest:.6}", solution.gap());
     Ok(())
 }
 
@@ -70,8 +75,7 @@ fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => ["lake", "three-lakes"].into_iter().try_for_each(time),
-        ["income"] => income::compare(4),
-        ["income", weeks] => income::compare(weeks.parse()?),
+        ["income", inflow, first, last] => income::compare(inflow, first.parse()?, last.parse()?),
         names => names.iter().copied().try_for_each(time),
     }
 }

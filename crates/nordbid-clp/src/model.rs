@@ -1,8 +1,11 @@
 //! A linear program that CLP holds.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_int;
+use std::hint::black_box;
 use std::ops::RangeInclusive;
 use std::ptr::null;
+use std::sync::Once;
 
 use crate::{Error, ffi};
 
@@ -77,12 +80,28 @@ fn count(length: usize) -> c_int {
     c_int::try_from(length).expect("CLP counts rows and columns in 31 bits")
 }
 
+/// CLP allocates and frees its work arrays in every solve. glibc would give them back to the kernel each time, which
+/// takes several times as long as a small solve. Once a large block has been freed, it keeps twice that much (see
+/// `M_MMAP_THRESHOLD` in mallopt(3)). Other allocators are not affected.
+fn keep_freed_memory() {
+    static ONCE: Once = Once::new();
+    let block = Layout::new::<[u8; 8 << 20]>();
+    // SAFETY: the block is not empty, and is freed with its own layout unless there was no memory for it.
+    ONCE.call_once(|| unsafe {
+        let memory = black_box(System.alloc(block));
+        if !memory.is_null() {
+            System.dealloc(memory, block);
+        }
+    });
+}
+
 // SAFETY: a CLP model owns its data, its factorisation and its random generator, and is tied to no thread.
 unsafe impl Send for Model {}
 
 impl Model {
     /// A program with no rows yet, from the bounds and the objective coefficient of each column.
     pub fn maximise(columns: impl IntoIterator<Item = (RangeInclusive<f64>, f64)>) -> Self {
+        keep_freed_memory();
         let (mut bounds, mut costs) = (Bounds::default(), Vec::new());
         for (range, objective) in columns {
             bounds.push(range);

@@ -35,8 +35,9 @@ impl SharedSource {
         day: DeliveryDay,
         look_ahead_days: usize,
     ) -> Result<HydroSystem, Error> {
-        let price = SeasonalCuts::current_price(known, day).map_err(|error| Error::History(error.to_string()))?;
-        let applied = self.0.cuts(known, day)?.apply(system, day, look_ahead_days, price);
+        let cuts = self.0.cuts(known, day)?;
+        let prices = cuts.price_state(known, day).map_err(|error| Error::History(error.to_string()))?;
+        let applied = cuts.apply(system, day, look_ahead_days, prices);
         applied.map_err(|error| Error::invalid("water value", error.to_string()))
     }
 }

@@ -229,6 +229,11 @@ impl Settings {
         Self { water_value: WaterValueSource::Seasonal, cuts: Some(SharedSource(std::sync::Arc::new(source))), ..self }
     }
 
+    /// Where water values come from.
+    pub fn water_value(&self) -> WaterValueSource {
+        self.water_value
+    }
+
     /// The source of seasonal cuts, if water is valued by one.
     pub fn cut_source(&self) -> Option<&dyn CutSource> {
         self.seasonal().map(|source| &*source.0)

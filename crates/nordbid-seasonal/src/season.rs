@@ -2,6 +2,7 @@
 
 use nordbid_core::{DeliveryDay, EurPerMm3, M3s, Mm3};
 use nordbid_hydro::HydroSystem;
+use nordbid_hydro::seasonal::LongTermFilter;
 
 use crate::{Error, WEEK_HOURS};
 
@@ -126,6 +127,8 @@ pub struct Season {
     pub(crate) wetness: f64,
     /// For each level of the first week, the price of the week before that leads to it.
     pub(crate) opening_prices: Vec<f64>,
+    /// How the cuts follow lasting changes of the price, which the levels leave out.
+    pub(crate) long_term: Option<LongTermFilter>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -156,8 +159,18 @@ impl Season {
             levels_before = Some(week.prices.len());
         }
         let opening_prices = weeks[0].prices.iter().map(|prices| mean_price(prices, &block_hours)).collect();
-        let (end_values, warnings) = Default::default();
-        Ok(Self { start, block_hours, first_level: 0, weeks, end_values, wetness: 1.0, opening_prices, warnings })
+        let (end_values, long_term, warnings) = Default::default();
+        Ok(Self {
+            start,
+            block_hours,
+            first_level: 0,
+            weeks,
+            end_values,
+            wetness: 1.0,
+            opening_prices,
+            long_term,
+            warnings,
+        })
     }
 
     /// Sets the first week's price level, counted from 0.

@@ -8,7 +8,10 @@ use rayon::prelude::*;
 use crate::cuts::State;
 use crate::problem::Problem;
 use crate::week::{Plan, Planner, supply};
-use crate::{Error, Estimate};
+use crate::{Error, Estimate, Options};
+
+/// The paths that estimate the value of the cuts once the user has cancelled.
+pub(crate) const CANCELLED_PATHS: usize = 6;
 
 /// A planner for each week and level.
 pub(crate) type Policy<P> = Vec<Vec<P>>;
@@ -105,9 +108,14 @@ pub(crate) fn evaluate<P: Planner>(
     policy: &mut Policy<P>,
     bound: Eur,
     mut paths: Vec<Path>,
+    options: &Options,
 ) -> Result<Estimate, Error> {
     let (mut promised, mut residuals) = (vec![bound.0; paths.len()], vec![0.0; paths.len()]);
     for (week, model) in problem.season.weeks.iter().enumerate() {
+        if options.is_cancelled() {
+            paths.truncate(CANCELLED_PATHS);
+            residuals.truncate(CANCELLED_PATHS);
+        }
         let plans = for_each_level(policy, week, |level, planner| {
             let plans = |path: &Path| {
                 let outcomes = model.inflow.iter().filter(|_| model.transition[path.level][level] > 0.0);

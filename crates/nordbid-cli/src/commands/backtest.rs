@@ -39,7 +39,7 @@ pub(crate) struct Args {
     #[command(flatten, next_help_heading = REPLAY)]
     inflow: InflowArgs,
     /// The days between two computations of seasonal water values
-    #[arg(long, value_name = "DAYS", default_value = "28", help_heading = REPLAY)]
+    #[arg(long, value_name = "DAYS", default_value_t = RecomputedCuts::INTERVAL_DAYS, help_heading = REPLAY)]
     recompute_days: NonZeroUsize,
     /// Begin at the first day, and replace the run saved in the folder
     #[arg(long, help_heading = REPLAY)]

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use nordbid::backtest::{Settings, WaterValueSource};
 use nordbid::core::{DeliveryDay, History, Timestamp};
 use nordbid::hydro::HydroSystem;
-use nordbid::hydro::seasonal::SeasonalCuts;
 use nordbid::io::state::KnownState;
 use nordbid::water_values::FixedCuts;
 
@@ -84,9 +83,10 @@ impl RiverArgs {
         let (cuts, last) = (fixed.cuts(), first.plus_days(days.saturating_sub(1) as i64));
         [first, last].into_iter().try_for_each(|day| cuts.check_day(day)).map_err(Failure::input)?;
         let outside = (0..days).map(|index| first.plus_days(index as i64)).find_map(|day| {
-            let (price, (low, high)) = (SeasonalCuts::current_price(history, day).ok()?, cuts.price_range(day));
-            let margin = PRICE_MARGIN * high.0.abs();
-            (price.0 < low.0 - margin || price.0 > high.0 + margin).then_some((day, price.0, low.0, high.0))
+            let (prices, (low, high)) = (cuts.price_state(history, day).ok()?, cuts.price_range(day));
+            let (price, low, high) = (prices.price.0, low.0 * prices.scale, high.0 * prices.scale);
+            let margin = PRICE_MARGIN * high.abs();
+            (price < low - margin || price > high + margin).then_some((day, price, low, high))
         });
         if let Some((day, price, low, high)) = outside {
             eprintln!(

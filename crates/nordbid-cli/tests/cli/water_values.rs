@@ -110,6 +110,19 @@ fn backtests_with_real_inflow_are_compared_on_cash_and_closing_water() {
     assert_eq!(read(&folder, "seasonal/days.csv"), whole);
     run(&folder, format!("{again} --recompute-days 7").split(' ')).refused(&["seasonal water values"]);
 
+    let study = |inflow: &str| {
+        let text = format!(
+            "format = 1\nsystems = ['lake.toml']\nstrategies = ['marginal-cost']\n\
+            [[area]]\nname = 'A'\nhistory = ['history.csv']\n{inflow}\n[[dates]]\nfrom = 2025-02-26\ndays = 3\n\
+            [settings]\nwater_value = 'seasonal'\nmarkets = ['day-ahead']\nprice_forecast = 'normal-fan'\nscenarios = 4"
+        );
+        std::fs::write(folder.path().join("study.toml"), text).unwrap();
+        run(&folder, ["study", "study.toml", "--out", "study"])
+    };
+    study("").refused(&["study.toml:4", "has no inflow"]);
+    study("inflow = 'inflow.csv'").succeeded();
+    assert_eq!(read(&folder, "study/runs/lake_A_2025-02-26_3d_4sc_seed0/days.csv"), whole);
+
     succeed(&folder, &line("trailing", "--days 2 --out short"));
     run(&folder, ["compare", "trailing", "short"]).refused(&["short", "not those of trailing"]);
 }

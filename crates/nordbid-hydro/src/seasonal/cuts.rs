@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use nordbid_core::{Column, DeliveryDay, Eur, EurPerMm3, EurPerMwh, History, Mm3};
 
-use super::{SeasonalError, refuse};
+use super::{LongTermFilter, PriceState, SeasonalError, refuse};
 use crate::{CutSet, HydroSystem, MM3_PER_M3S_HOUR, Plane, WaterValueCut};
 
 /// Where a day's cuts are made, as shares of the way that a volume can move within the horizon. More give a smoother
@@ -63,6 +63,7 @@ pub struct SeasonalCuts {
     start: DeliveryDay,
     reservoirs: Vec<String>,
     weeks: Vec<Vec<LevelCuts>>,
+    long_term: Option<LongTermFilter>,
 }
 
 impl SeasonalCuts {
@@ -84,8 +85,24 @@ impl SeasonalCuts {
         };
         match weeks.iter().position(|levels| levels.is_empty() || !levels.iter().all(is_usable)) {
             Some(week) => refuse(format!("week {week} needs a cut at each level, with a slope for each reservoir")),
-            None => Ok(Self { start, reservoirs, weeks }),
+            None => Ok(Self { start, reservoirs, weeks, long_term: None }),
         }
+    }
+
+    /// Makes the cuts follow lasting changes of the price.
+    ///
+    /// # Errors
+    /// If the filter has not one expected price for each week.
+    pub fn with_long_term(self, filter: LongTermFilter) -> Result<Self, SeasonalError> {
+        if filter.expected().len() != self.weeks.len() {
+            return refuse(format!("each of the {} weeks needs an expected price", self.weeks.len()));
+        }
+        Ok(Self { long_term: Some(filter), ..self })
+    }
+
+    /// How the cuts follow lasting changes of the price, if they do.
+    pub fn long_term(&self) -> Option<&LongTermFilter> {
+        self.long_term.as_ref()
     }
 
     /// The first day.
@@ -122,7 +139,18 @@ impl SeasonalCuts {
         Ok(EurPerMwh(prices.iter().sum::<f64>() / prices.len() as f64))
     }
 
-    /// The prices of the lowest and the highest level on `day`. Beyond them, the nearest level holds.
+    /// Where prices stand on `day`, from the days before it.
+    ///
+    /// # Errors
+    /// As [`current_price`](Self::current_price).
+    pub fn price_state(&self, history: &History, day: DeliveryDay) -> Result<PriceState, SeasonalError> {
+        let price_after = |days: usize| Self::current_price(history, self.start.plus_days(days as i64)).ok();
+        let days = day.days_since(self.start).max(0) as usize;
+        let scale = self.long_term.as_ref().map_or(1.0, |filter| filter.scale(days, price_after));
+        Ok(PriceState { price: Self::current_price(history, day)?, scale })
+    }
+
+    /// The prices of the lowest and the highest level on `day`, at a scale of 1. Beyond them, the nearest level holds.
     pub fn price_range(&self, day: DeliveryDay) -> (EurPerMwh, EurPerMwh) {
         let week = (day.days_since(self.start).max(0) as usize / 7).min(self.weeks.len() - 1);
         let prices = self.weeks[week].iter().map(LevelCuts::price);
@@ -140,17 +168,17 @@ impl SeasonalCuts {
     pub fn water_values(
         &self,
         day: DeliveryDay,
-        price: EurPerMwh,
+        prices: impl Into<PriceState>,
         volumes: &[Mm3],
     ) -> Result<Vec<EurPerMm3>, SeasonalError> {
-        Ok(tangent(&self.weights(day, price)?, volumes).slopes_eur_mm3.into_iter().map(EurPerMm3).collect())
+        Ok(tangent(&self.weights(day, prices.into())?, volumes).slopes_eur_mm3.into_iter().map(EurPerMm3).collect())
     }
 
     /// The river with these cuts in place of its own water values, for a plan from its present volumes at the start
     /// of `day` to the end of the day `look_ahead_days` later.
     ///
-    /// The value is interpolated between two weeks, and in each between the two levels round `price`. It is exact at
-    /// the present volumes and at points that the plan can reach, and a little high in between.
+    /// The value is interpolated between two weeks, and in each between the two levels round the price. It is exact
+    /// at the present volumes and at points that the plan can reach, and a little high in between.
     ///
     /// # Errors
     /// If the days lie outside the season, or the river has other reservoirs than the cuts.
@@ -159,11 +187,11 @@ impl SeasonalCuts {
         system: &HydroSystem,
         day: DeliveryDay,
         look_ahead_days: usize,
-        price: EurPerMwh,
+        prices: impl Into<PriceState>,
     ) -> Result<HydroSystem, SeasonalError> {
         let order = self.order_in(system)?;
         self.check_day(day)?;
-        let weights = self.weights(day.plus_days(look_ahead_days as i64), price)?;
+        let weights = self.weights(day.plus_days(look_ahead_days as i64), prices.into())?;
         let points = reachable_volumes(system, day, 24.0 * (1 + look_ahead_days) as f64);
         let points: Vec<Vec<Mm3>> = points.iter().map(|point| order.iter().map(|&at| point[at]).collect()).collect();
         // Only differences of the value matter, and without the constant a cut is a number that solvers handle well.
@@ -208,12 +236,14 @@ impl SeasonalCuts {
     }
 
     /// The levels whose weighted sum is the value at the end of `day`.
-    fn weights(&self, day: DeliveryDay, price: EurPerMwh) -> Result<Vec<(f64, &LevelCuts)>, SeasonalError> {
+    fn weights(&self, day: DeliveryDay, prices: PriceState) -> Result<Vec<(f64, &LevelCuts)>, SeasonalError> {
         self.check_day(day)?;
+        let price = EurPerMwh(prices.price.0 / prices.scale);
         let days = day.days_since(self.start) as usize;
         let (week, later) = (days / 7, (days % 7 + 1) as f64 / 7.0);
         let mut weights = Vec::new();
         for (levels, weight) in [(&self.weeks[week], 1.0 - later), (&self.weeks[week + 1], later)] {
+            let weight = weight * prices.scale;
             let by_price = |a: &&LevelCuts, b: &&LevelCuts| a.price.0.total_cmp(&b.price.0);
             let below = levels.iter().filter(|level| level.price <= price).max_by(by_price);
             let above = levels.iter().filter(|level| level.price > price).min_by(by_price);

@@ -2,9 +2,11 @@
 
 mod cuts;
 mod inflow;
+mod long_term;
 
 pub use cuts::{LevelCuts, SeasonalCuts};
 pub use inflow::{InflowRecord, InflowStep};
+pub use long_term::{LongTermFilter, PriceState};
 
 /// Why a record of inflow or a set of cuts cannot be made or used. The message says what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use nordbid_core::{DeliveryDay, EurPerMwh};
-use nordbid_hydro::seasonal::{LevelCuts, SeasonalCuts};
+use nordbid_hydro::seasonal::{LevelCuts, LongTermFilter, SeasonalCuts};
 
 use super::dated;
 use crate::error::{Error, Result};
@@ -15,19 +15,24 @@ use crate::{output, text};
 pub const CUTS_FILE: &str = "cuts.csv";
 
 const KEYS: [&str; 5] = ["week", "date", "level", "price_eur_mwh", "intercept_eur"];
+/// The columns of a [`LongTermFilter`].
+const LONG_TERM: [&str; 3] = ["expected_eur_mwh", "gain", "decay"];
 const SLOPE: &str = "_eur_mm3";
 
 /// The text of `cuts.csv`.
 pub fn cuts_to_csv(cuts: &SeasonalCuts) -> String {
     let slopes = cuts.reservoirs().iter().map(|name| format!("{name}{SLOPE}"));
-    let mut csv = CsvWriter::new(KEYS.map(String::from).into_iter().chain(slopes));
+    let long_term = cuts.long_term().into_iter().flat_map(|_| LONG_TERM.map(String::from));
+    let mut csv = CsvWriter::new(KEYS.map(String::from).into_iter().chain(slopes).chain(long_term));
     for (week, levels) in cuts.weeks().iter().enumerate() {
         let date = cuts.start().plus_days(7 * week as i64).to_string();
+        let long_term = cuts.long_term().map(|filter| [filter.expected()[week].0, filter.gain(), filter.decay()]);
         for (index, level) in levels.iter().enumerate() {
             for plane in level.planes() {
                 csv.number(week as f64).text(&date).number(index as f64 + 1.0).rounded(level.price().0, 4);
                 csv.rounded(plane.intercept_eur, 4);
-                plane.slopes_eur_mm3.iter().fold(&mut csv, |csv, &slope| csv.rounded(slope, 4)).end_row();
+                let numbers = plane.slopes_eur_mm3.iter().chain(long_term.iter().flatten());
+                numbers.fold(&mut csv, |csv, &number| csv.rounded(number, 4)).end_row();
             }
         }
     }
@@ -80,7 +85,29 @@ pub fn parse_cuts(text: &str) -> Result<SeasonalCuts> {
     }
     let levels =
         |week: BTreeMap<_, _>| week.into_values().map(|(p, cuts)| LevelCuts::new(EurPerMwh(p), cuts)).collect();
-    SeasonalCuts::new(start, reservoirs, weeks.into_iter().map(levels).collect()).map_err(Error::input)
+    let cuts = SeasonalCuts::new(start, reservoirs, weeks.into_iter().map(levels).collect()).map_err(Error::input)?;
+    long_term(&table, week)?.into_iter().try_fold(cuts, SeasonalCuts::with_long_term).map_err(Error::input)
+}
+
+/// The filter, if the table has its columns.
+fn long_term(table: &Table, week: Column) -> Result<Option<LongTermFilter>> {
+    if LONG_TERM.iter().all(|key| table.column(key).is_none()) {
+        return Ok(None);
+    }
+    let [expected, gain, decay] = LONG_TERM.map(|key| table.require(key));
+    let (expected, gain, decay) = (expected?, gain?, decay?);
+    let (first, mut prices) = (table.row(0), BTreeMap::new());
+    let shares = (first.number(gain)?, first.number(decay)?);
+    for row in table.rows() {
+        let price = *prices.entry(count(row, week)?).or_insert(row.number(expected)?);
+        for (column, earlier) in [(expected, price), (gain, shares.0), (decay, shares.1)] {
+            if row.number(column)? != earlier {
+                return Err(row.error(column, format!("an earlier row gives {earlier}, and they must agree")));
+            }
+        }
+    }
+    let filter = LongTermFilter::new(prices.into_values().map(EurPerMwh), shares.0, shares.1);
+    filter.map(Some).map_err(|error| first.error(gain, error))
 }
 
 fn count(row: Row<'_>, column: Column) -> Result<usize> {

@@ -5,7 +5,7 @@
 use nordbid_core::jiff::civil::date;
 use nordbid_core::{DeliveryDay, EurPerMwh, M3s};
 use nordbid_hydro::HydroSystem;
-use nordbid_hydro::seasonal::{LevelCuts, SeasonalCuts};
+use nordbid_hydro::seasonal::{LevelCuts, LongTermFilter, SeasonalCuts};
 use nordbid_io::seasonal::{cuts_to_csv, parse_cuts, parse_inflow, parse_prices, read_inflow, read_prices};
 
 /// Each step as `first day/first day after it: flows`.
@@ -96,6 +96,12 @@ fn cuts_read_back_as_they_were_written() {
     assert!(
         parse_cuts(&text.replacen("1,2027-01-11", "2,2027-01-11", 1)).unwrap_err().to_string().starts_with("line 4")
     );
+
+    let cuts = cuts.with_long_term(LongTermFilter::new([30.0, 41.5].map(EurPerMwh), 0.25, 0.9).unwrap()).unwrap();
+    let text = cuts_to_csv(&cuts);
+    assert_eq!(parse_cuts(&text).unwrap(), cuts);
+    assert!(parse_cuts(&text.replacen("41.5", "42", 1)).unwrap_err().to_string().starts_with("line 5"));
+    assert!(parse_cuts(&text.replace("0.25,", "25,")).unwrap_err().to_string().contains("from 0 to 1"));
 }
 
 fn two_lakes() -> HydroSystem {

@@ -119,7 +119,8 @@ pub(super) fn compile(problem: &Problem) -> Result<Instance<'_>, Error> {
         for leaf in tree_leaves.by_ref().take(scenario.branches().len()) {
             let quotes = each_period().map(|period| quote(problem, leaf, period)).collect();
             let bands = fixed.reserve.iter().flatten().enumerate();
-            let constant = bands.map(|(period, band)| river.hours() * band * problem.reserve_price(index, period)).sum();
+            let constant =
+                bands.map(|(period, band)| river.hours() * band * problem.reserve_price(index, period)).sum();
             leaves.push(Leaf { scenario: index, probability: leaf.branch.probability(), quotes, constant });
         }
         let position = |period| match problem.interpolation(index, period) {

@@ -3,6 +3,9 @@
 //! That method keeps the variance and the persistence exactly, also when the persistence is near 1, as that of weekly
 //! prices is.
 
+use nordbid_core::EurPerMwh;
+use nordbid_hydro::seasonal::LongTermFilter;
+
 /// Rarer moves are dropped, which saves their solves in each simulation.
 const LEAST_PROBABILITY: f64 = 1e-3;
 
@@ -15,6 +18,8 @@ pub(super) struct Dynamics {
     pub(super) spread: f64,
     /// The autocorrelation from one week to the next.
     pub(super) persistence: f64,
+    /// The share of a surprise that lasts. It moves the path itself, and so needs no levels.
+    pub(super) gain: f64,
 }
 
 /// The levels of a season.
@@ -26,6 +31,7 @@ pub(super) struct Levels {
     pub(super) opening_prices: Vec<f64>,
     pub(super) transition: Vec<Vec<f64>>,
     pub(super) first: usize,
+    pub(super) long_term: Option<LongTermFilter>,
 }
 
 impl Dynamics {
@@ -50,7 +56,10 @@ impl Dynamics {
             prices.push(self.scaled(&factors, &odds, price));
             odds = (0..count).map(|to| odds.iter().zip(&transition).map(|(odds, row)| odds * row[to]).sum()).collect();
         }
-        Levels { prices, opening_prices, transition, first }
+        let path = [current].into_iter().chain(expected.iter().copied()).map(EurPerMwh);
+        let decay = 1.0 - self.gain * (1.0 - self.persistence);
+        let long_term = LongTermFilter::new(path, self.gain, decay).ok().filter(|_| self.gain > 0.0);
+        Levels { prices, opening_prices, transition, first, long_term }
     }
 
     /// Each level's price, such that their mean under `odds` is `mean`. No level is negative unless the mean is.

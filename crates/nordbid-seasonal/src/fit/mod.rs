@@ -1,6 +1,7 @@
 //! A season fitted to the user's inflow and prices.
 
 mod end_value;
+mod factors;
 mod inflow;
 mod levels;
 mod outlook;
@@ -12,6 +13,7 @@ use nordbid_hydro::HydroSystem;
 use nordbid_hydro::seasonal::InflowRecord;
 
 use self::inflow::InflowModel;
+use self::levels::Levels;
 pub use self::outlook::PriceOutlook;
 use self::prices::{BLOCK_HOURS, PriceHistory};
 use crate::season::MOST_WEEKS;
@@ -22,9 +24,10 @@ const MOST_LEVELS: usize = 25;
 
 /// How a [`Season`] is fitted to a record of inflow and a history of prices.
 ///
-/// Inflow is seasonal and autocorrelated, is never negative, and starts from the latest week. The logarithm of the
-/// weekly price returns slowly to a seasonal level, and starts from the last seven days. Each week has three blocks:
-/// its dearest 48 hours, its cheapest 48, and the rest.
+/// Inflow is seasonal and autocorrelated, is never negative, and starts from the latest week. The weekly price
+/// starts from the last seven days, and returns to a seasonal pattern round its long-term level. That level is a random
+/// walk, which the cuts follow when they are used. Each week has three blocks: its dearest 48 hours, its cheapest 48,
+/// and the rest.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Fit {
@@ -105,7 +108,8 @@ impl Fit {
         };
         let weeks = middles.iter().zip(&levels.prices).enumerate().map(week);
         let season = Season::new(day, BLOCK_HOURS, weeks)?.with_first_level(levels.first)?;
-        let season = Season { wetness: inflow.wetness, opening_prices: levels.opening_prices, warnings, ..season };
+        let Levels { opening_prices, long_term, .. } = levels;
+        let season = Season { wetness: inflow.wetness, opening_prices, long_term, warnings, ..season };
         Ok(Season { end_values: end_value::tables(system, &season), ..season })
     }
 }

@@ -103,5 +103,5 @@ fn dynamics(prices: &[Vec<f64>], expected: &[f64]) -> Dynamics {
     let deviations: Vec<Vec<f64>> = prices.iter().map(deviations).collect();
     let pairs = deviations.windows(2).flat_map(|pair| pair[0].iter().copied().zip(pair[1].iter().copied()));
     let spread = mean(deviations.iter().flatten().map(|deviation| deviation * deviation)).sqrt();
-    Dynamics { shift, spread, persistence: slope(pairs).clamp(0.0, 0.99) }
+    Dynamics { shift, spread, persistence: slope(pairs).clamp(0.0, 0.99), gain: 0.0 }
 }

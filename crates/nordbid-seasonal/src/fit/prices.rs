@@ -4,8 +4,9 @@ use nordbid_core::jiff::civil::Date;
 use nordbid_core::{Column, DeliveryDay, History};
 use nordbid_hydro::seasonal::SeasonalCuts;
 
+use super::factors::Factors;
 use super::levels::{Dynamics, Levels};
-use super::{mean, seasonal_mean, slope};
+use super::{mean, seasonal_mean};
 use crate::{Error, WEEK_HOURS};
 
 /// A week's dearest hours, its middle ones and its cheapest.
@@ -18,14 +19,12 @@ const PATTERN_WEEKS: usize = 104;
 const PATTERN_REACH_DAYS: f64 = 42.0;
 /// The pattern of n years counts n / (n + this), since one odd year would otherwise pass for a pattern.
 const PATTERN_PRIOR_YEARS: f64 = 2.0;
-/// The latest weeks that give the level to which prices return, the spread round it, and the blocks' shape.
-const LEVEL_WEEKS: usize = 156;
-const SPREAD_WEEKS: usize = 260;
+/// The latest weeks that give the shift of the logarithm, the two factors, and the blocks' shape.
+const SHIFT_WEEKS: usize = 156;
+const FACTOR_WEEKS: usize = 260;
 const SHAPE_WEEKS: usize = 52;
-/// Persistence is measured over this many weeks. Over one, passing weather would hide how long a level lasts.
-const PERSISTENCE_LAG: usize = 8;
 /// A calm history is no promise, and the levels must cover the prices that bids will meet.
-const LEAST_SPREAD: f64 = 0.2;
+const LEAST_SPREAD: f64 = 0.1;
 
 /// The mean price of each block, from the hours and price of each period of a week.
 pub(super) fn block_means(mut periods: Vec<(f64, f64)>) -> [f64; 3] {
@@ -112,26 +111,20 @@ impl PriceHistory {
                 self.day
             )));
         }
-        let shift = Dynamics::shift_for(mean(self.weeks.iter().take(LEVEL_WEEKS).map(|week| week_mean(week.blocks))));
+        let shift = Dynamics::shift_for(mean(self.weeks.iter().take(SHIFT_WEEKS).map(|week| week_mean(week.blocks))));
         let logs: Vec<f64> = self.weeks.iter().map(|week| Dynamics::log(shift, week_mean(week.blocks))).collect();
         let pattern = Pattern::fit(&self.weeks, &logs);
-        let adjusted: Vec<f64> =
-            self.weeks.iter().zip(&logs).take(SPREAD_WEEKS).map(|(week, log)| log - pattern.at(week.middle)).collect();
-        let level = mean(adjusted.iter().take(LEVEL_WEEKS).copied());
-        let centre = mean(adjusted.iter().copied());
-        let pairs = adjusted.iter().zip(&self.weeks).filter_map(|(later, week)| {
-            let earlier = self.weeks.binary_search_by_key(&(week.age + PERSISTENCE_LAG), |week| week.age).ok()?;
-            Some((adjusted.get(earlier)? - centre, later - centre))
-        });
-        let persistence = slope(pairs).max(0.0).powf(1.0 / PERSISTENCE_LAG as f64).clamp(0.8, 0.99);
-        let spread = mean(adjusted.iter().map(|log| (log - centre).powi(2))).sqrt().max(LEAST_SPREAD);
-        Ok(PriceModel { dynamics: Dynamics { shift, spread, persistence }, level, pattern })
+        let adjusted = self.weeks.iter().zip(&logs).map(|(week, log)| (week.age, log - pattern.at(week.middle)));
+        let factors = Factors::fit(&adjusted.take(FACTOR_WEEKS).collect::<Vec<_>>());
+        let Factors { level, persistence, gain, .. } = factors;
+        let dynamics = Dynamics { shift, spread: factors.spread().max(LEAST_SPREAD), persistence, gain };
+        Ok(PriceModel { dynamics, level, pattern })
     }
 
     /// The levels of the weeks with these middle days.
     pub(super) fn levels(&self, middles: &[Date], count: usize) -> Result<Levels, Error> {
         let PriceModel { dynamics, level, pattern } = self.model()?;
-        let Dynamics { shift, spread, persistence } = dynamics;
+        let Dynamics { shift, spread, persistence, .. } = dynamics;
         let now = Dynamics::log(shift, self.current) - level - pattern.at(self.day.plus_days(-4).date());
         let expected = |(&middle, weeks): (&Date, i32)| {
             let kept = persistence.powi(weeks);
@@ -145,6 +138,7 @@ impl PriceHistory {
 #[derive(Debug)]
 pub(super) struct PriceModel {
     pub(super) dynamics: Dynamics,
+    /// The long-term factor.
     level: f64,
     pattern: Pattern,
 }

@@ -9,7 +9,7 @@ use nordbid_hydro::HydroSystem;
 use nordbid_hydro::seasonal::{LevelCuts, SeasonalCuts};
 
 use crate::problem::Problem;
-use crate::simulate::{Policy, Sampler, evaluate};
+use crate::simulate::{CANCELLED_PATHS, Policy, Sampler, evaluate};
 use crate::week::{Planner, expected_cut};
 use crate::{Error, Method, Options, Progress, Season, Solution, Status};
 
@@ -73,6 +73,7 @@ fn seasonal_cuts(problem: &Problem<'_>, planes: Vec<Vec<Planes>>) -> Result<Seas
     };
     let names = problem.system.reservoirs().iter().map(|reservoir| reservoir.name().to_owned()).collect();
     SeasonalCuts::new(problem.season.start, names, planes.into_iter().enumerate().map(levels).collect())
+        .and_then(|cuts| problem.season.long_term.clone().into_iter().try_fold(cuts, SeasonalCuts::with_long_term))
         .map_err(|error| Error::invalid("season", error.to_string()))
 }
 
@@ -86,7 +87,7 @@ fn opening<P: Planner>(problem: &Problem<'_>, policy: &mut Policy<P>) -> Result<
 
 /// How many paths estimate the value of the cuts: more where they are cheap, and few once the user has cancelled.
 fn evaluation_paths(problem: &Problem<'_>, options: &Options) -> usize {
-    if options.is_cancelled() { 6 } else { (100_000 / problem.plans_per_pass()).clamp(20, 1000) }
+    if options.is_cancelled() { CANCELLED_PATHS } else { (100_000 / problem.plans_per_pass()).clamp(20, 1000) }
 }
 
 fn finish<P: Planner>(
@@ -102,7 +103,7 @@ fn finish<P: Planner>(
         Some(simulated) => simulated,
         None => {
             let paths = sampler.paths(problem, evaluation_paths(problem, options));
-            let simulated = evaluate(problem, &mut policy, bound, paths)?;
+            let simulated = evaluate(problem, &mut policy, bound, paths, options)?;
             options.report(Progress { iteration, bound, simulated: Some(simulated) });
             simulated
         }

@@ -58,7 +58,7 @@ pub(super) fn train<'a>(problem: &'a Problem<'a>, options: &Options) -> Result<T
         let mut simulated = None;
         if iteration == next_check && !options.is_cancelled() {
             let paths = sddp.sampler.paths(problem, evaluation_paths(problem, options));
-            simulated = Some(evaluate(problem, &mut sddp.policy, bound, paths)?);
+            simulated = Some(evaluate(problem, &mut sddp.policy, bound, paths, options)?);
             next_check = (iteration + iteration / 2).min(options.iteration_limit);
         }
         progress.push(Progress { iteration, bound, simulated });

@@ -1,10 +1,12 @@
 //! One backtest of a study, and how far it has come.
 
-use super::sources::{HistorySource, SystemSource};
+use super::sources::{HistorySource, InflowSource, SystemSource};
 use crate::replay::{Error, Replay};
-use nordbid_backtest::{Backtest, BuiltIn, Results, Settings};
+use crate::water_values::RecomputedCuts;
+use nordbid_backtest::{Backtest, BuiltIn, Results, Settings, WaterValueSource};
 use nordbid_core::DeliveryDay;
 use nordbid_io::output::{FileSet, exists, write_file};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -23,6 +25,8 @@ pub struct Cell {
     pub(super) settings: Settings,
     pub(super) system_source: Arc<SystemSource>,
     pub(super) history_source: Arc<HistorySource>,
+    pub(super) inflow_source: Option<Arc<InflowSource>>,
+    pub(super) recompute_days: NonZeroUsize,
 }
 
 /// How far a [`Cell`] has come.
@@ -75,8 +79,16 @@ impl Cell {
     }
 
     fn backtest(&self) -> Result<Backtest, Error> {
-        let (system, history) = (self.system_source.load()?, self.history_source.load()?);
-        let backtest = Backtest::new(system, history, self.from, self.days, self.settings.clone())?;
+        let (mut system, history) = (self.system_source.load()?, self.history_source.load()?);
+        let mut settings = self.settings.clone();
+        if let Some(source) = &self.inflow_source {
+            let (river, inflow) = (system, source.load()?);
+            system = inflow.apply(&river, self.from, self.days).map_err(|error| source.error(error))?;
+            if settings.water_value() == WaterValueSource::Seasonal {
+                settings = settings.with_cuts(RecomputedCuts::new(&river, &inflow, self.from, self.recompute_days)?);
+            }
+        }
+        let backtest = Backtest::new(system, history, self.from, self.days, settings)?;
         Ok(self.strategies.iter().copied().fold(backtest, Backtest::with_strategy))
     }
 

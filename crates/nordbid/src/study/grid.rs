@@ -1,13 +1,15 @@
 //! `study.toml`.
 
 use super::Cell;
-use super::sources::{HistorySource, SystemSource};
-use nordbid_backtest::{BuiltIn, Settings};
+use super::sources::{HistorySource, InflowSource, SystemSource};
+use crate::water_values::RecomputedCuts;
+use nordbid_backtest::{BuiltIn, Settings, WaterValueSource};
 use nordbid_core::DeliveryDay;
 use nordbid_io::Error;
 use nordbid_io::toml_file::TomlFile;
 use serde::Deserialize;
 use std::collections::HashSet;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -23,6 +25,7 @@ struct Grid {
     strategies: Vec<BuiltIn>,
     scenarios: Option<Vec<usize>>,
     seeds: Option<Vec<u64>>,
+    recompute_days: Option<NonZeroUsize>,
     #[serde(default)]
     settings: Settings,
 }
@@ -33,6 +36,19 @@ struct Area {
     name: String,
     history: Vec<PathBuf>,
     zone: Option<String>,
+    inflow: Option<PathBuf>,
+    inflow_column: Option<String>,
+}
+
+impl Area {
+    fn missing_inflow(&self, settings: &Settings) -> Option<Error> {
+        let is_seasonal = settings.water_value() == WaterValueSource::Seasonal;
+        let reason = if is_seasonal { "seasonal water values need" } else { "`inflow_column` needs" };
+        (self.inflow.is_none() && (is_seasonal || self.inflow_column.is_some())).then(|| {
+            Error::input(format!("the area \"{}\" has no inflow, which {reason}", self.name))
+                .mend("name a file as `inflow`")
+        })
+    }
 }
 
 #[derive(Deserialize)]
@@ -55,6 +71,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Cell>, Error> {
         ("seeds", seeds.iter().map(|seed| format!("seed{seed}")).collect()),
     ];
     Error::all(axes.iter().filter_map(|(key, labels)| Some(file.locate(key, fault(key, labels)?))))?;
+    let missing_inflow = |(index, area): (usize, &Area)| {
+        Some(file.locate(&format!("area[{index}]"), area.missing_inflow(&grid.settings)?))
+    };
+    Error::all(grid.area.iter().enumerate().filter_map(missing_inflow))?;
     let count = axes.iter().fold(1, |count: usize, (_, labels)| count.saturating_mul(labels.len()));
     if count > MAX_CELLS {
         let message = format!("the grid has {count} runs, and the limit is {MAX_CELLS}");
@@ -67,6 +87,8 @@ pub(super) fn read(path: &Path) -> Result<Vec<Cell>, Error> {
         HistorySource::new(area.history.iter().map(|file| folder.join(file)).collect(), area.zone.clone())
     };
     let histories: Vec<_> = grid.area.iter().map(history).collect();
+    let inflow = |area: &Area| Some(InflowSource::new(folder.join(area.inflow.as_ref()?), area.inflow_column.clone()));
+    let inflows: Vec<_> = grid.area.iter().map(inflow).collect();
     let cell = |number: usize| {
         let (mut place, mut rest) = ([0; 5], number);
         for (index, (_, labels)) in place.iter_mut().zip(&axes).rev() {
@@ -83,6 +105,8 @@ pub(super) fn read(path: &Path) -> Result<Vec<Cell>, Error> {
             settings: grid.settings.clone().with_scenarios(scenarios[place[3]]).with_seed(seeds[place[4]]),
             system_source: Arc::clone(&systems[place[0]]),
             history_source: Arc::clone(&histories[place[1]]),
+            inflow_source: inflows[place[1]].clone(),
+            recompute_days: grid.recompute_days.unwrap_or(RecomputedCuts::INTERVAL_DAYS),
         }
     };
     Ok((0..count).map(cell).collect())

@@ -2,8 +2,10 @@
 
 use nordbid_core::History;
 use nordbid_hydro::HydroSystem;
+use nordbid_hydro::seasonal::InflowRecord;
 use nordbid_io::Error;
 use nordbid_io::downloads::Reader;
+use nordbid_io::seasonal::read_inflow;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -38,6 +40,28 @@ impl HistorySource {
     pub(super) fn load(&self) -> Result<Arc<History>, Error> {
         let reader = self.zone.iter().fold(Reader::new(), Reader::with_area);
         once(&self.history, || Ok(Arc::new(reader.read(&self.paths)?.history)))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct InflowSource {
+    path: PathBuf,
+    column: Option<String>,
+    record: OnceLock<Arc<InflowRecord>>,
+}
+
+impl InflowSource {
+    pub(super) fn new(path: PathBuf, column: Option<String>) -> Arc<Self> {
+        Arc::new(Self { path, column, record: OnceLock::new() })
+    }
+
+    pub(super) fn load(&self) -> Result<Arc<InflowRecord>, Error> {
+        once(&self.record, || Ok(Arc::new(read_inflow(&self.path, self.column.as_deref())?.record)))
+    }
+
+    /// Bad input, under the name of the file.
+    pub(super) fn error(&self, error: impl std::fmt::Display) -> Error {
+        Error::input(error).in_file(&self.path)
     }
 }
 

@@ -15,6 +15,9 @@ fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
     hash.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// A backtest solves many seasons, so SDDP stops sooner than by default.
+const RECOMPUTED_GAP: f64 = 0.02;
+
 /// The same cuts on every day.
 #[derive(Clone, Debug)]
 pub struct FixedCuts(Arc<SeasonalCuts>);
@@ -41,7 +44,7 @@ impl CutSource for FixedCuts {
     }
 }
 
-/// Cuts that are fitted and solved with the default settings at regular intervals, from what was known then.
+/// Cuts that are fitted and solved at regular intervals, from what was known then.
 ///
 /// Every solve starts from the river's volumes on the first day, and makes cuts for all fillings. So the cuts do not
 /// depend on what a strategy has done, and all strategies get the same.
@@ -55,6 +58,9 @@ pub struct RecomputedCuts {
 }
 
 impl RecomputedCuts {
+    /// The days between two computations, unless the user chooses.
+    pub const INTERVAL_DAYS: NonZeroUsize = NonZeroUsize::MIN.saturating_add(27);
+
     /// Cuts for a backtest from `first_day`, made anew every `interval_days`, which is at most a year.
     ///
     /// # Errors
@@ -79,13 +85,12 @@ impl RecomputedCuts {
         let mut days = (0..day.days_since(start)).map(|days| start.plus_days(days));
         let start = days.find(|&start| SeasonalCuts::current_price(history, start).is_ok()).unwrap_or(day);
         let season = Fit::new().season(&self.system, &self.inflow, history, start);
-        season.and_then(|season| nordbid_seasonal::cuts(&self.system, &season, &Options::new())).map_err(|error| {
-            match error {
-                nordbid_seasonal::Error::History(reason) => Error::History(reason),
-                nordbid_seasonal::Error::Inflow(reason) => Error::invalid("inflow", reason),
-                error if error.is_bad_input() => Error::invalid("water value", error.to_string()),
-                error => Error::other(error),
-            }
+        let options = Options::new().with_gap(RECOMPUTED_GAP);
+        season.and_then(|season| nordbid_seasonal::cuts(&self.system, &season, &options)).map_err(|error| match error {
+            nordbid_seasonal::Error::History(reason) => Error::History(reason),
+            nordbid_seasonal::Error::Inflow(reason) => Error::invalid("inflow", reason),
+            error if error.is_bad_input() => Error::invalid("water value", error.to_string()),
+            error => Error::other(error),
         })
     }
 }

@@ -20,7 +20,9 @@ fn the_manual_states_the_limits_that_the_code_has() {
         ("Water value cuts", CUTS),
         ("Variables", nordbid::optim::MAX_VARIABLES),
     ];
-    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/reference/files-and-limits.md")).unwrap();
+    let page =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/reference/files-and-limits.md"))
+            .unwrap();
     let rows: Vec<_> = page
         .lines()
         .skip_while(|line| *line != "| What | Limit |")

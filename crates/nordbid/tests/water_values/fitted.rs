@@ -2,7 +2,7 @@
 
 use nordbid::core::jiff::ToSpan;
 use nordbid::core::jiff::civil::{Date, date};
-use nordbid::core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+use nordbid::core::{Column, DeliveryDay, History, Mm3, Resolution, TimeSeries};
 use nordbid::hydro::HydroSystem;
 use nordbid::hydro::seasonal::InflowRecord;
 use nordbid::sample;
@@ -67,14 +67,42 @@ fn nothing_after_the_gate_changes_a_season() {
 }
 
 #[test]
-fn prices_keep_their_season_and_return_from_a_spike() {
+fn prices_keep_their_season() {
     let winter = |day: DeliveryDay| 50.0 + 20.0 * (f64::from(day.date().day_of_year()) / 58.13).cos();
     let calm = fit(Fit::new(), &sample::inflow(), &history(|day, _| winter(day))).expected_prices_eur_mwh();
     assert!(calm[96] > 1.4 * calm[70], "January {} and July {}", calm[96], calm[70]);
     assert_near(mean(&calm[52..]), 50.0, 0.05);
-    let spike = history(|day, _| if day.date() > date(2025, 2, 15) { 200.0 } else { winter(day) });
-    let prices = fit(Fit::new(), &sample::inflow(), &spike).expected_prices_eur_mwh();
-    assert!(prices[0] > 150.0 && prices[150] < 1.2 * calm[150], "{prices:?}");
+}
+
+/// 50 EUR/MWh, give or take up to 10 in a way that one week does not pass on to the next.
+fn unsteady(day: DeliveryDay) -> f64 {
+    let week = sample::last_day().previous().days_since(day).div_euclid(7);
+    40.0 + (week * week * 7919 + week * 31).rem_euclid(101) as f64 / 5.0
+}
+
+#[test]
+fn a_spike_is_expected_to_pass_and_a_rise_that_has_lasted_to_stay() {
+    let doubled_for = |days: i64| {
+        let factor = |day| if sample::last_day().days_since(day) <= days { 2.0 } else { 1.0 };
+        fit(Fit::new(), &sample::inflow(), &history(|day, _| factor(day) * unsteady(day))).expected_prices_eur_mwh()
+    };
+    let spike = doubled_for(7);
+    assert!(spike[0] > 1.15 * spike[52], "{spike:?}");
+    assert_near(mean(&spike[52..]), 50.0, 0.1);
+    assert_near(mean(&doubled_for(364)[52..]), 100.0, 0.1);
+}
+
+#[test]
+fn old_cuts_follow_a_lasting_rise_far_beyond_their_levels() {
+    let (start, day) = (DeliveryDay::new(2024, 3, 1).unwrap(), sample::last_day());
+    let value = |factor: f64| {
+        let rise = |at: DeliveryDay| if at >= start { factor } else { 1.0 };
+        let history = history(|at, _| rise(at) * unsteady(at) * if at.date().year() < 2023 { 0.5 } else { 1.0 });
+        let season = Fit::new().with_levels(3).season(&lake(), &sample::inflow(), &history, start).unwrap();
+        let cuts = nordbid::seasonal::cuts(&lake(), &season, &Options::new()).unwrap();
+        cuts.water_values(day, cuts.price_state(&history, day).unwrap(), &[Mm3(150.0)]).unwrap()[0].0
+    };
+    assert_near(value(5.0) / value(1.0), 5.0, 0.1);
 }
 
 #[test]

@@ -85,3 +85,25 @@ fn a_day_s_cuts_are_interpolated_in_week_and_price_and_replace_the_river_s_own()
     assert_near(cuts.water_values(cuts.last_day(), EurPerMwh(500.0), &[Mm3(1.0)]).unwrap()[0].0, 28_000.0, 1e-9);
     assert!(cuts.apply(&system, day, 6, EurPerMwh(30.0)).unwrap_err().to_string().contains("not on 2027-01-11"));
 }
+
+#[test]
+fn the_long_term_level_is_a_weighted_mean_of_the_weeks_since_the_start() {
+    use nordbid::core::{Column, DeliveryDay, History, Resolution, TimeSeries};
+    use nordbid::hydro::seasonal::{LevelCuts, LongTermFilter, SeasonalCuts};
+
+    let start: DeliveryDay = "2027-01-04".parse().unwrap();
+    let horizon = start.plus_days(-7).horizon_of_days(35, Resolution::Hour);
+    let weekly = [999.0, 60.0, 80.0, 100.0, 999.0];
+    let prices = TimeSeries::new(horizon, (0..horizon.len()).map(|hour| weekly[hour / 168])).unwrap();
+    let history = History::new(horizon).with(Column::DayAhead, prices);
+    let level = |price: f64| LevelCuts::new(EurPerMwh(price), [(0.0, vec![10_000.0 + 100.0 * price])]);
+    let cuts = SeasonalCuts::new(start, vec!["Lake".into()], vec![vec![level(20.0), level(60.0)]; 5]).unwrap();
+    let cuts = cuts.with_long_term(LongTermFilter::new([EurPerMwh(40.0); 5], 0.5, 0.8).unwrap()).unwrap();
+
+    assert_eq!(cuts.price_state(&history, start).unwrap().scale, 1.0);
+    let day = start.plus_days(21);
+    let (state, scale) =
+        (cuts.price_state(&history, day).unwrap(), 1.0 + (0.5 * 60.0 + 0.1 * 40.0 + 0.08 * 20.0) / 40.0);
+    assert_near(state.scale, scale, 1e-12);
+    assert_near(cuts.water_values(day, state, &[Mm3(1.0)]).unwrap()[0].0, scale * 10_000.0 + 100.0 * 100.0, 1e-12);
+}

@@ -85,12 +85,7 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(
-        instance: &'a Instance<'a>,
-        river: &'a River<'a>,
-        options: &'a SolveOptions,
-        started: Instant,
-    ) -> Self {
+    fn new(instance: &'a Instance<'a>, river: &'a River<'a>, options: &'a SolveOptions, started: Instant) -> Self {
         let plain = river.has_plain_values();
         let multipliers = |leaf| if plain { river.closing_multipliers(leaf) } else { river.relaxed_multipliers(leaf) };
         Self {
