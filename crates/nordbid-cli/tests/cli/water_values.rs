@@ -57,7 +57,7 @@ fn bids_and_schedules_sell_above_the_water_value_of_the_cuts() {
     let cuts = |low: u32, high: u32| {
         let rows =
             format!("0,2025-02-24,1,{low},0,25000\n1,2025-03-03,1,{low},0,25000\n0,2025-02-24,2,{high},0,25000\n");
-        let text = format!("week,date,level,price_eur_mwh,intercept_eur,Lake_eur_mm3\n{rows}");
+        let text = format!("week,date,level,price_eur_mwh,intercept_eur,LAKE_EUR_MM3\n{rows}");
         std::fs::write(folder.path().join("values/cuts.csv"), text).unwrap();
     };
     let bid =

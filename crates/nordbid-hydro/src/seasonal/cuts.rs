@@ -200,7 +200,7 @@ impl SeasonalCuts {
         let mut seen = BTreeSet::new();
         for plane in points.iter().map(|point| tangent(&weights, point)) {
             if seen.insert(plane.slopes_eur_mm3.iter().map(|slope| slope.round() as i64).collect::<Vec<_>>()) {
-                let terms = self.reservoirs.iter().zip(plane.slopes_eur_mm3);
+                let terms = order.iter().map(|&at| system.reservoirs()[at].name()).zip(plane.slopes_eur_mm3);
                 let cut = WaterValueCut::new(Eur(plane.intercept_eur - constant));
                 parts =
                     parts.cut(terms.fold(cut, |cut, (name, slope)| cut.with_term(name, EurPerMm3(slope), Mm3(0.0))));
@@ -211,8 +211,13 @@ impl SeasonalCuts {
 
     /// The index in `system` of each of the cuts' reservoirs.
     fn order_in(&self, system: &HydroSystem) -> Result<Vec<usize>, SeasonalError> {
-        let order: Vec<usize> = self.reservoirs.iter().filter_map(|name| system.reservoir_index(name)).collect();
-        if order.len() == self.reservoirs.len() && order.len() == system.reservoirs().len() {
+        let in_any_case =
+            |name: &str| system.reservoirs().iter().position(|own| own.name().to_lowercase() == name.to_lowercase());
+        let index = |name: &String| system.reservoir_index(name).or_else(|| in_any_case(name));
+        let order: Vec<usize> = self.reservoirs.iter().filter_map(index).collect();
+        if self.reservoirs.len() == system.reservoirs().len()
+            && (0..self.reservoirs.len()).all(|at| order.contains(&at))
+        {
             return Ok(order);
         }
         let own: Vec<&str> = system.reservoirs().iter().map(|reservoir| reservoir.name()).collect();

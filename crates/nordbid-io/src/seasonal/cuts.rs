@@ -61,7 +61,11 @@ pub fn parse_cuts(text: &str) -> Result<SeasonalCuts> {
     table.require_rows()?;
     let [week, date, level, price, intercept] = KEYS.map(|key| table.require(key));
     let (week, date, level, price, intercept) = (week?, date?, level?, price?, intercept?);
-    let slope = |column| Some((column, table.header(column).strip_suffix(SLOPE)?.to_owned()));
+    let slope = |column| {
+        let header = table.header(column);
+        let (name, unit) = header.split_at_checked(header.len().checked_sub(SLOPE.len())?)?;
+        unit.replace(' ', "_").eq_ignore_ascii_case(SLOPE).then(|| (column, name.to_owned()))
+    };
     let (slopes, reservoirs): (Vec<Column>, Vec<String>) = table.columns().filter_map(slope).unzip();
     if slopes.is_empty() {
         return Err(table.header_error("there are no slopes").mend(format!("name them as in `Storvatn{SLOPE}`")));

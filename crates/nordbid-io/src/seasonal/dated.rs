@@ -23,6 +23,8 @@ pub(super) struct Dated {
     pub(super) names: Vec<String>,
     /// In order of date. A date with a gap in any column is left out.
     pub(super) rows: Vec<(Date, Vec<f64>)>,
+    /// The first line of a table whose date is left out.
+    pub(super) gap_line: Option<usize>,
 }
 
 fn is_any(header: &str, names: &[&str]) -> bool {
@@ -52,7 +54,13 @@ impl Dated {
             _ => return Err(table.header_error("there is a week but no year").mend("add a column `year` or `date`")),
         };
         let is_label = |header| [&DATES[..], &YEARS, &WEEKS, &FLAGS].iter().any(|names| is_any(header, names));
-        let has_number = |column| table.rows().any(|row| number::is_number(row.text(column)));
+        // Numbers with units are refused at their cell, since a column that is passed over would go unnoticed.
+        let has_unit =
+            |cell: &str| number::is_number(cell.rsplit_once(' ').map_or(cell.trim_matches('€'), |parts| parts.0));
+        let has_number = |column| {
+            table.rows().any(|row| number::is_number(row.text(column)))
+                || 2 * table.rows().filter(|row| has_unit(row.text(column))).count() > times.len()
+        };
         let columns: Vec<Column> = match only {
             Some(name) => vec![table.require(name)?],
             None => table.columns().filter(|&at| !is_label(table.header(at)) && has_number(at)).collect(),
@@ -79,7 +87,10 @@ impl Dated {
         }
         problems.finish()?;
         let names = columns.iter().map(|&column| table.header(column).to_owned()).collect();
-        Ok(Self { names, rows: daily_means(seen.into_iter().map(|(time, (_, values))| (time.0.date(), values))) })
+        let rows = daily_means(seen.into_iter().map(|(time, (_, values))| (time.0.date(), values)));
+        let is_left_out = |time: &Time| rows.binary_search_by_key(&time.0.date(), |row| row.0).is_err();
+        let gap_line = table.rows().zip(times).find(|(_, time)| is_left_out(time)).map(|(row, _)| row.line());
+        Ok(Self { names, rows, gap_line })
     }
 }
 

@@ -62,18 +62,19 @@ pub fn read_inflow(path: impl AsRef<Path>, column: Option<&str>) -> Result<Inflo
 /// # Errors
 /// When the layout is unknown, a date or number is wrong, a time comes twice, or the steps are longer than a week.
 pub fn parse_inflow(text: &str, column: Option<&str>) -> Result<InflowReading> {
-    let (layout, Dated { names, mut rows }) = if text.trim_start().starts_with('{') {
+    let (layout, Dated { names, mut rows, .. }) = if text.trim_start().starts_with('{') {
         ("NVE HydAPI", nve::hydapi(text, column)?)
     } else if let Some(series) = nve::sildre_series(text) {
         let dated = Dated::parse(Grid::from_csv(series)?, column)?;
         nve::check_sildre(&dated)?;
         ("NVE Sildre", dated)
     } else {
-        match Grid::from_csv(text)? {
-            grid if prodrisk::is_scenario_frame(&grid) => {
-                ("ProdRisk scenarios as weather years", prodrisk::weather_years(&prodrisk::scenario_frame(grid)?))
+        let grid = Grid::from_csv(text)?;
+        match prodrisk::frame_header(&grid) {
+            Some(row) => {
+                ("ProdRisk scenarios as weather years", prodrisk::weather_years(&prodrisk::scenario_frame(grid, row)?))
             }
-            grid => ("inflow table", Dated::parse(grid, column)?),
+            None => ("inflow table", Dated::parse(grid, column)?),
         }
     };
     rows.retain(|row| row.1.iter().all(|&flow| flow > MISSING_BELOW_M3S));

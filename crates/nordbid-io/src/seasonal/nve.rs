@@ -76,5 +76,6 @@ pub(super) fn hydapi(text: &str, only: Option<&str>) -> Result<Dated> {
         |column: &Vec<(_, Vec<f64>)>, date| Some(column[column.binary_search_by_key(&date, |day| day.0).ok()?].1[0]);
     let row =
         |&(date, _): &(_, _)| Some((date, columns.iter().map(|column| value(column, date)).collect::<Option<_>>()?));
-    Ok(Dated { names: flows.into_iter().map(name).collect(), rows: columns[0].iter().filter_map(row).collect() })
+    let rows = columns[0].iter().filter_map(row).collect();
+    Ok(Dated { names: flows.into_iter().map(name).collect(), rows, gap_line: None })
 }

@@ -39,14 +39,17 @@ pub fn parse_prices(text: &str, day: DeliveryDay) -> Result<PricePaths> {
         return prodrisk::price_file(text, day);
     }
     let grid = Grid::from_csv(text)?;
-    let dated =
-        if prodrisk::is_scenario_frame(&grid) { prodrisk::scenario_frame(grid) } else { Dated::parse(grid, None) }?;
+    let dated = match prodrisk::frame_header(&grid) {
+        Some(row) => prodrisk::scenario_frame(grid, row)?,
+        None => Dated::parse(grid, None)?,
+    };
     let is_foreign = |name: &&String| ["nok", "sek", "dkk", "kwh"].iter().any(|unit| squash(name).contains(unit));
     if let Some(name) = dated.names.iter().find(is_foreign) {
         return Err(Error::input(format!("the column {} is not in EUR/MWh", quoted(name))).mend("convert it"));
     }
-    if dated.rows.is_empty() {
-        return Err(Error::input("no row has a price in every column").mend("fill the gaps"));
+    if let Some(line) = dated.gap_line {
+        let mend = "give it, or remove the row so that the prices before it hold";
+        return Err(Error::input("a price is missing").mend(mend).at_line(line));
     }
     Ok(PricePaths { steps: dated.rows, periods: Vec::new() })
 }

@@ -10,17 +10,22 @@ use super::dated::{self, Dated, daily_means};
 use super::prices::PricePaths;
 use crate::error::{Error, Result, quoted};
 use crate::table::number::{self, Marks};
-use crate::table::{Grid, Table};
+use crate::table::{Grid, TITLE_ROWS, Table};
 
-/// Whether the header is an empty cell and then the scenarios' numbers from 0.
-pub(super) fn is_scenario_frame(grid: &Grid) -> bool {
-    let numbered = || grid.cells(0).skip(1).zip(0..).all(|(cell, number)| cell.parse() == Ok(number));
-    grid.len() > 0 && grid.width(0) > 1 && grid.cell(0, 0).is_empty() && numbered()
+/// The row of a data frame's header: an empty cell, and then the scenarios' numbers from 0.
+pub(super) fn frame_header(grid: &Grid) -> Option<usize> {
+    let is_header = |&row: &usize| {
+        let mut numbers = grid.cells(row).filter(|cell| !cell.is_empty()).zip(0..);
+        grid.cell(row, 0).is_empty()
+            && !grid.cell(row, 1).is_empty()
+            && numbers.all(|(cell, number)| cell.parse() == Ok(f64::from(number)))
+    };
+    (0..grid.len().min(TITLE_ROWS)).find(is_header)
 }
 
 /// A column for each scenario.
-pub(super) fn scenario_frame(grid: Grid) -> Result<Dated> {
-    let table = Table::new(grid, 0);
+pub(super) fn scenario_frame(grid: Grid, header_row: usize) -> Result<Dated> {
+    let table = Table::new(grid, header_row);
     table.check_widths()?;
     table.require_rows()?;
     Dated::of(&table, &dated::times(&table, 0)?, &table.columns().collect::<Vec<_>>())
@@ -36,7 +41,7 @@ pub(super) fn weather_years(scenarios: &Dated) -> Dated {
         let back = (count - scenario + 1).years();
         year().map(move |(date, flows)| (date.saturating_sub(back), vec![flows[scenario as usize]]))
     };
-    Dated { names: vec!["inflow".to_owned()], rows: daily_means((0..count).flat_map(moved)) }
+    Dated { names: vec!["inflow".to_owned()], rows: daily_means((0..count).flat_map(moved)), gap_line: None }
 }
 
 /// Whether this is a price file, which names its counters near the top.

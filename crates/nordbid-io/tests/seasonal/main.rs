@@ -56,6 +56,7 @@ fn a_wrong_table_is_refused_with_its_place() {
     assert!(refusal("date,A\n2021-01-01,1\n2021-01-01,2\n").starts_with("line 3: 2021-01-01 is also on line 2"));
     assert!(refusal("date,A\n2021-01-01,1\n2021-01-02,lots\n").starts_with("line 3: column \"A\""));
     assert!(refusal("date,A\n2021-01-01,1\n2021-02-01,2\n").contains("31 days apart"));
+    assert!(refusal("date,A,B\n2021-01-01,1,2 m3/s\n").starts_with("line 2: column \"B\""));
     assert!(refusal("year,week,A\n2021,53,1\n").contains("no week 53"));
     assert!(refusal("when,A\n2021-01-01,1\n").contains("`date` or `start`"));
 }
@@ -65,6 +66,7 @@ fn prodrisk_s_inflow_scenarios_become_years_in_a_row() {
     let found = steps(",0,1\n2022-01-03,1,5\n2022-01-04,2,6\n2023-01-03,9,9\n");
     assert_eq!([&found[0], &found[3]], ["2019-01-03/2019-01-04: [1.0]", "2020-01-04/2020-01-05: [6.0]"]);
     assert_eq!(found.len(), 4);
+    assert_eq!(steps("Inflow,,,\n,0.0,1.0,\n2022-01-03,1,5,\n2022-01-04,2,6,\n"), found);
 }
 
 #[test]
@@ -80,10 +82,12 @@ fn prodrisk_s_price_file_gives_weekly_means_and_the_shape_of_the_week() {
 }
 
 #[test]
-fn a_forward_curve_must_be_in_euros() {
+fn a_forward_curve_must_be_whole_and_in_euros() {
     let text = "date,price_eur_mwh\n2026-01-01,61.5\n2026-04-01,-2\n";
     assert_eq!(parse_prices(text, day("2026-01-07")).unwrap().steps[1], (date(2026, 4, 1), vec![-2.0]));
     assert!(parse_prices(&text.replace("eur", "nok"), day("2026-01-07")).is_err());
+    let error = parse_prices(&format!("{text}2026-07-01,\n2026-10-01,50\n"), day("2026-01-07")).unwrap_err();
+    assert!(error.to_string().starts_with("line 4: a price is missing"), "{error}");
 }
 
 #[test]
