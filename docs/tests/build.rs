@@ -18,7 +18,8 @@ fn main() -> io::Result<()> {
     let mut modules = String::new();
     for page in pages {
         let name = page.with_extension("").to_string_lossy().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        let text = started_at_root(&fs::read_to_string(&page)?);
+        let text = fs::read_to_string(&page)?;
+        let text = started_at_root(&if page.starts_with("../tutorial") { as_one_program(&text) } else { text });
         modules += &format!("#[doc = {text:?}]\nmod r#{} {{}}\n", name.trim_matches('_').to_lowercase());
     }
     let out = env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("OUT_DIR is not set"))?;
@@ -35,6 +36,12 @@ fn find_pages(folder: &Path, pages: &mut Vec<PathBuf>) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Joins a tutorial's Rust blocks, each of which builds on those before it.
+fn as_one_program(page: &str) -> String {
+    let code: String = page.split("```rust").skip(1).filter_map(|piece| piece.split("```").next()).collect();
+    if code.is_empty() { code } else { format!("```rust{code}Ok::<(), Box<dyn std::error::Error>>(())\n```") }
 }
 
 /// Puts [`GO_TO_ROOT`] at the top of each Rust block, or of its `main` if it has one.

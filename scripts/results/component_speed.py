@@ -27,3 +27,10 @@ def scenarios():
 
 def retail():
     return criterion("retail")
+
+
+def day():
+    times = {(river, step): seconds for river, step, seconds in re.findall(r"^(\w+), (\S+) +(\S+) s", bench("day"), re.MULTILINE)}
+    yield "River", "`schedule`", "`offer fcr`", "`offer balancing`"
+    for river in dict.fromkeys(river for river, _ in times):
+        yield f"`{river}`", *(f"{times[river, step]} s" for step in ("schedule", "FCR-N", "balancing"))

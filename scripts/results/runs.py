@@ -10,6 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 # Backtests resume here, so a second call only reads them. Remove the folder after a change of the code.
 OUT = Path(os.environ.get("RESULTS_OUT", ROOT / "out/results"))
+CARGO = os.environ.get("CARGO", "cargo")
 
 
 def data(path):
@@ -30,7 +31,7 @@ def program():
     """The release build of the command line, or the one that NORDBID names."""
     if "NORDBID" in os.environ:
         return os.environ["NORDBID"]
-    built = run(["cargo", "build", "--release", "-p", "nordbid-cli", "--message-format=json"])
+    built = run([CARGO, "build", "--release", "-p", "nordbid-cli", "--message-format=json"])
     return next(path for line in built.splitlines() if (path := json.loads(line).get("executable")))
 
 
@@ -44,8 +45,14 @@ def summary(label, arguments):
     return json.loads((OUT / label / "summary.json").read_text())
 
 
+def printed_by_test(target, name):
+    """What the tests on real data print, for those in `target` whose path holds `name`."""
+    data("")
+    return run([CARGO, "test", "-q", "--workspace", "--test", target, "--", name, "--ignored", "--nocapture"])
+
+
 def bench(name, arguments="", features=""):
-    return run(["cargo", "bench", "-q", "-p", "nordbid-benches", "--features", features, "--bench", name, "--",
+    return run([CARGO, "bench", "-q", "-p", "nordbid-benches", "--features", features, "--bench", name, "--",
                 *shlex.split(arguments)])
 
 
