@@ -19,6 +19,7 @@ mod gate;
 mod given;
 mod later;
 mod ledger;
+mod linear;
 mod papers;
 mod points;
 mod realised;

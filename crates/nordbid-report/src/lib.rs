@@ -18,6 +18,7 @@ mod drawing;
 mod heat_map;
 mod intraday;
 mod labels;
+mod limits;
 mod number;
 mod page;
 mod replay;

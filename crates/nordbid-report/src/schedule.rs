@@ -2,6 +2,7 @@
 
 use crate::chart::extent;
 use crate::labels::{clock, with_limits};
+use crate::limits::{spillway, with_plant_limits};
 use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped};
 use nordbid_backtest::desk::DaySchedule;
@@ -43,7 +44,7 @@ pub fn schedule_report(schedule: &DaySchedule, costs: &[Option<EurPerMwh>], warn
             |chart: Chart, &unit: &usize| chart.steps(system.unit_name(unit), run.power(unit).iter().map(|p| p.0));
         page = page.chart(units.iter().fold(Chart::new("Output of each unit", Axis::periods(horizon), "MW"), line));
     }
-    page = page.table(unit_table(schedule)).heading("Reservoirs");
+    page = with_plant_limits(page.table(unit_table(schedule)), system, horizon).heading("Reservoirs");
     page = (0..system.reservoirs().len()).fold(page, |page, reservoir| page.chart(level(schedule, reservoir)));
 
     let header = ["Start", "Price", "Marginal cost", "Sold", "Regulation", "FCR-N", "Output", "Imbalance"];
@@ -74,12 +75,15 @@ fn unit_table(schedule: &DaySchedule) -> Table {
 fn reservoir_table(schedule: &DaySchedule) -> Table {
     let (system, run, horizon) = (schedule.day().system(), schedule.simulation(), schedule.day().horizon());
     let values = system.water_values(horizon.start());
-    let header = ["Reservoir", "Opening", "Lowest", "Highest", "Closing", "Spill", "Water value, EUR/Mm³"];
+    let header = ["Reservoir", "Opening", "Lowest", "Highest", "Closing", "Spill", "Water value, EUR/Mm³", "Spillway"];
     Table::new("Volumes, Mm³", header).rows(system.reservoirs().iter().enumerate().map(|(index, reservoir)| {
         let (low, high) = extent(run.volumes(index).iter().map(|volume| volume.0).chain([reservoir.volume().0]));
         let spill = run.spill(index).iter().copied().sum::<M3s>() * horizon.period_hours();
         let volumes = [reservoir.volume().0, low, high, run.end_state().volumes()[index].0, spill.0];
-        let cells = volumes.into_iter().map(|volume| grouped(volume, 3)).chain([grouped(values[index].0, 0)]);
+        let cells = volumes
+            .into_iter()
+            .map(|volume| grouped(volume, 3))
+            .chain([grouped(values[index].0, 0), spillway(reservoir)]);
         [reservoir.name().to_owned()].into_iter().chain(cells)
     }))
 }

@@ -61,9 +61,10 @@ impl DayArgs {
         self.settings().traded_products(day).iter().any(|product| !product.closes_before_day_ahead())
     }
 
-    /// Whether the markets name FCR-D, and not FCR-N.
+    /// Whether the markets leave out FCR-N, for FCR-D or for products of the user's own.
     pub(super) fn leaves_out_fcr_n(&self) -> bool {
-        self.markets.contains(&Market::FcrD) && !self.markets.contains(&Market::Reserve)
+        let others = self.markets.contains(&Market::FcrD) || !self.markets.is_empty() && self.reserves.has_products();
+        others && !self.markets.contains(&Market::Reserve)
     }
 
     /// The error, under the name of the file that it concerns.

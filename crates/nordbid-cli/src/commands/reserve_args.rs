@@ -33,6 +33,10 @@ fn products(path: &str) -> Result<Products, nordbid::io::Error> {
 }
 
 impl ReserveArgs {
+    pub(super) fn has_products(&self) -> bool {
+        self.products.is_some()
+    }
+
     pub(super) fn apply(&self, settings: Settings) -> Settings {
         let settings = self.country.into_iter().fold(settings, Settings::with_country);
         let settings = self.products.iter().map(|own| own.0.clone()).fold(settings, Settings::with_products);
@@ -44,7 +48,12 @@ impl ReserveArgs {
 pub(super) fn awards(path: Option<&Path>, day: DeliveryDay, settings: &Settings) -> Result<Awards, Failure> {
     let products = settings.known_products(day);
     Ok(match path {
-        Some(path) => read_awards(path, day, products)?,
+        Some(path) => read_awards(path, day, products).map_err(|error| match error.to_string() {
+            text if text.contains("; choose among") => {
+                Failure::input(text + "\nOther products need --country or --products.")
+            }
+            _ => error.into(),
+        })?,
         None => Awards::new(day, products),
     })
 }

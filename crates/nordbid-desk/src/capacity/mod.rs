@@ -34,13 +34,17 @@
 //! ```
 
 mod account;
+mod blocks;
 mod cost;
 mod forecast;
 mod holding;
+mod levels;
 mod limits;
+mod links;
 mod offers;
 mod pricing;
 mod room;
+mod water;
 
 pub use account::CapacityAccount;
 pub(crate) use account::CapacityMarket;
@@ -54,6 +58,15 @@ use nordbid_core::{DeliveryDay, History, Horizon};
 use nordbid_hydro::HydroSystem;
 use nordbid_market::capacity::{Awards, CapacityBids, ReserveProduct};
 use nordbid_optim::Position;
+
+fn knob(name: &str, default: f64) -> f64 {
+    // KNOB
+    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("KN_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}
 
 /// By period and product, the MW that must be held.
 fn mixes(awards: &Awards, horizon: Horizon) -> Vec<Vec<f64>> {
@@ -83,13 +96,26 @@ impl Gate {
     /// # Errors
     /// If the river cannot keep its own limits, or a solver fails.
     pub fn capacity_bids(&self) -> Result<CapacityBids, Error> {
-        let mut products = self.settings().traded_products(self.day());
-        products.retain(ReserveProduct::closes_before_day_ahead);
+        let products = self.early_products();
         match self.settings().capacity_bids {
             _ if products.is_empty() => Ok(CapacityBids::new(self.day(), products, [])?),
             CapacityBidding::Cost => offers::at_cost(self, products),
             CapacityBidding::FreeRoom => offers::of_expected_schedule(self, products),
         }
+    }
+
+    /// The forecast behind [`capacity_bids`](Self::capacity_bids) and its periods, with the products in their order. Each
+    /// past day's prices are moved by their response to the day-ahead price, from that day's to this gate's scenarios.
+    pub fn capacity_forecast(&self) -> (CapacityForecast, Horizon) {
+        let products = self.early_products();
+        let horizon = offers::grid(self.day(), &products);
+        (CapacityForecast::joint(self.history(), horizon, &products, self.tree()), horizon)
+    }
+
+    fn early_products(&self) -> Vec<ReserveProduct> {
+        let mut products = self.settings().traded_products(self.day());
+        products.retain(ReserveProduct::closes_before_day_ahead);
+        products
     }
 
     /// The gate of a river that holds `awards`. Its units keep the room for them and run where they must, and its

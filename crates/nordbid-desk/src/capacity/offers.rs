@@ -1,13 +1,14 @@
 //! Capacity bids before the day-ahead auction at expected cost, and bids for the room that a schedule leaves free.
 
-use super::CapacityForecast;
-use super::cost::{Costs, Prices};
+use super::cost::Costs;
 use super::holding::Operation;
+use super::levels::LEVELS;
 use super::limits::Limits;
 use super::pricing::{Pricing, Step};
 use super::room::{RiverRoom, endurance, spinning_first};
+use super::{CapacityForecast, blocks, water};
 use crate::{Error, Gate};
-use nordbid_core::{EurPerMwHour, History, Horizon, Mw, Resolution, Scenario, ScenarioTree};
+use nordbid_core::{EurPerMwHour, History, Horizon, Mw, Resolution, Scenario, ScenarioTree, weighted_quantile};
 use nordbid_hydro::{HydroSystem, Schedule, Simulation};
 use nordbid_market::capacity::{Awards, CapacityBid, CapacityBids, ReserveProduct};
 
@@ -17,6 +18,10 @@ const CUTBACKS: [(f64, f64); 8] =
 
 /// A first guess of the hours that a unit runs once an award has started it.
 const SPELL_HOURS: f64 = 8.0;
+
+/// The weight of the water's value under the likely awards, against its value without any. At 1 the offers would answer
+/// awards that their own higher prices no longer win.
+const AWARDS_WEIGHT: f64 = 0.5;
 
 /// The part of a step with a fixed cost that must be taken. A larger one loses less when cut, and is passed over more.
 const MINIMUM_SHARE: f64 = 0.5;
@@ -29,7 +34,7 @@ const PLAN_GAP: f64 = 0.02;
 const PLAN_ITERATIONS: usize = 30;
 
 /// The periods for which offers are worked out: those of the product with the longest.
-fn grid(gate_day: nordbid_core::DeliveryDay, products: &[ReserveProduct]) -> Horizon {
+pub(super) fn grid(gate_day: nordbid_core::DeliveryDay, products: &[ReserveProduct]) -> Horizon {
     gate_day.horizon(products.iter().map(|product| product.terms().period).max().unwrap_or(Resolution::Hour))
 }
 
@@ -44,14 +49,17 @@ fn caps(forecast: &CapacityForecast, periods: usize, products: usize, share: f64
 
 pub(super) fn at_cost(gate: &Gate, products: Vec<ReserveProduct>) -> Result<CapacityBids, Error> {
     let (system, horizon, fcr_n) = (gate.system(), grid(gate.day(), &products), gate.reserve().is_some());
-    let (river, forecast) = (system.sample(horizon), CapacityForecast::new(gate.history(), horizon, &products));
+    let (river, tree) = (system.sample(horizon), gate.tree());
+    let forecast = CapacityForecast::joint(gate.history(), horizon, &products, tree);
     let caps = caps(&forecast, horizon.len(), products.len(), gate.settings().capacity_share, system.capacity());
     let rooms = RiverRoom::by_period(system, &river, &products, fcr_n);
-    let pricing = |(period, (room, prices))| {
-        Pricing::new(Costs::new(system, (&river, period), room, prices), forecast.scenarios(period))
+    let with_premiums = |premiums: &[Vec<Vec<f64>>]| -> Vec<Pricing<'_>> {
+        let costs = |period: usize| Costs::new(system, (&river, period), rooms[period].clone(), (tree, premiums));
+        (0..horizon.len()).map(|period| Pricing::new(costs(period), forecast.outcomes(period))).collect()
     };
-    let mut periods: Vec<Pricing<'_>> =
-        rooms.into_iter().zip(Prices::by_period(system, &river, gate.tree())).enumerate().map(pricing).collect();
+    let holding = |mixes: &[Vec<f64>]| Limits::of_mixes(system, horizon, &products, mixes, fcr_n).on(system);
+    let mut premiums = water::premiums(system, &river, tree, gate.rules().max_price());
+    let mut periods = with_premiums(&premiums);
 
     let mut cut_back = |(spinning, other): (f64, f64)| -> Vec<Vec<f64>> {
         let share = |product: &ReserveProduct| if product.needs_running_unit() { spinning } else { other };
@@ -65,43 +73,103 @@ pub(super) fn at_cost(gate: &Gate, products: Vec<ReserveProduct>) -> Result<Capa
         };
         periods.iter_mut().zip(&caps).map(divide).collect()
     };
-    let mut volumes = cut_back(CUTBACKS[0]);
     let lasts = |station| endurance(system, &river, station) >= river.periods() as f64;
-    if !(0..river.stations.len()).all(lasts) || has_fixed_volumes(system) {
-        let own = missed(&plan(gate, system)?.1);
-        let can_hold = |volumes: &[Vec<f64>]| -> Result<bool, Error> {
-            let bound = Limits::of_mixes(system, horizon, &products, volumes, fcr_n).on(system)?;
-            match plan(gate, &bound) {
-                Ok((_, simulation)) => Ok(missed(&simulation) <= own + 1e-3),
-                Err(Error::Optim(nordbid_optim::Error::Infeasible(_) | nordbid_optim::Error::NoSolution(_))) => {
-                    Ok(false)
-                }
-                Err(error) => Err(error),
-            }
-        };
-        if !can_hold(&volumes)? {
-            let (mut fails, mut holds) = (0, CUTBACKS.len() - 1);
-            while holds - fails > 1 {
-                let middle = fails.midpoint(holds);
-                if can_hold(&cut_back(CUTBACKS[middle]))? { holds = middle } else { fails = middle }
-            }
-            volumes = cut_back(CUTBACKS[holds]);
+    let is_short = !(0..river.stations.len()).all(lasts) || has_fixed_volumes(system);
+    let missed_anyway = is_short.then(|| plan(gate, system)).transpose()?.map(|plan| missed(&plan.1));
+    let can_hold = |mixes: &[Vec<f64>]| -> Result<bool, Error> {
+        let Some(missed_anyway) = missed_anyway else { return Ok(true) };
+        match plan(gate, &holding(mixes)?) {
+            Ok((_, simulation)) => Ok(missed(&simulation) <= missed_anyway + 1e-3),
+            Err(Error::Optim(nordbid_optim::Error::Infeasible(_) | nordbid_optim::Error::NoSolution(_))) => Ok(false),
+            Err(error) => Err(error),
         }
+    };
+    let mut volumes = cut_back(CUTBACKS[0]);
+    if !can_hold(&volumes)? {
+        let (mut fails, mut holds) = (0, CUTBACKS.len() - 1);
+        while holds - fails > 1 {
+            let middle = fails.midpoint(holds);
+            if can_hold(&cut_back(CUTBACKS[middle]))? { holds = middle } else { fails = middle }
+        }
+        volumes = cut_back(CUTBACKS[holds]);
     }
 
-    let mut spell_hours = SPELL_HOURS;
-    for _ in 0..2 {
-        periods.iter_mut().zip(&volumes).for_each(|(period, volumes)| period.price(volumes, spell_hours));
-        spell_hours = mean_spell(&periods).map_or(spell_hours, |periods| periods * river.hours());
+    let mut spell_hours = price(&mut periods, &volumes, river.hours());
+    let weight = super::knob("W", AWARDS_WEIGHT);
+    if is_short && weight > 0.0 {
+        // The awards themselves make water scarce, or leave too little room to use it.
+        let likely: Vec<Vec<f64>> = periods.iter().map(median_awards).collect();
+        let held = water::premiums(&holding(&likely)?, &river, tree, gate.rules().max_price());
+        for (premium, held) in premiums.iter_mut().flatten().flatten().zip(held.iter().flatten().flatten()) {
+            *premium += weight * (held - *premium);
+        }
+        periods = with_premiums(&premiums);
+        spell_hours = price(&mut periods, &volumes, river.hours());
     }
+    for more_water in [true, false] {
+        if super::knob("L", 1.0) == 0.0 {
+            break;
+        }
+        let mut is_heavier = false;
+        let mut heaviest = Vec::new();
+        for ((period, volumes), caps) in periods.iter_mut().zip(&volumes).zip(&caps) {
+            period.price(volumes, spell_hours);
+            is_heavier |= period.link(caps, spell_hours, more_water);
+            heaviest.push(period.heaviest_mix());
+        }
+        if !is_heavier || can_hold(&heaviest)? {
+            break;
+        }
+    }
+    let blocks = if super::knob("B", 1.0) == 0.0 { Vec::new() } else { blocks::join(&mut periods, river.hours()) };
+    Ok(CapacityBids::new(gate.day(), products.clone(), all_bids(&products, horizon, &periods, &blocks))?)
+}
+
+/// Prices `volumes` in periods of so many `hours`, and returns the hours over which a start was spread.
+fn price(periods: &mut [Pricing<'_>], volumes: &[Vec<f64>], hours: f64) -> f64 {
+    let spread_over = |periods: &mut [Pricing<'_>], spell_hours: f64| {
+        periods.iter_mut().zip(volumes).for_each(|(period, volumes)| period.price(volumes, spell_hours));
+    };
+    spread_over(periods, SPELL_HOURS);
+    let spell_hours = mean_spell(periods).map_or(SPELL_HOURS, |periods| periods * hours);
+    spread_over(periods, spell_hours);
+    spell_hours
+}
+
+fn median_awards(period: &Pricing<'_>) -> Vec<f64> {
+    let awards: Vec<_> = period.awards().collect();
+    let sold = |product: usize| awards.iter().map(move |(outcome, mix)| (mix[product], outcome.probability));
+    (0..period.products().len()).map(|product| weighted_quantile(sold(product), 0.5).unwrap_or_default()).collect()
+}
+
+/// The steps, links and blocks as bids, by product and then by time.
+fn all_bids(
+    products: &[ReserveProduct],
+    horizon: Horizon,
+    periods: &[Pricing<'_>],
+    blocks: &[blocks::Block],
+) -> Vec<CapacityBid> {
     let mut bids = Vec::new();
     for (index, product) in products.iter().enumerate() {
         for (period, pricing) in periods.iter().enumerate() {
+            for block in blocks.iter().filter(|block| block.product == index && block.periods.start == period) {
+                bids.extend(parts(product, horizon.slice(block.periods.clone()), block.step));
+            }
             let span = horizon.slice(period..period + 1);
             bids.extend(pricing.steps[index].iter().flat_map(|&step| as_bids(product, span, step)));
+            for link in &pricing.links {
+                let Some(&(_, step)) = link.sides.iter().find(|side| side.0 == index) else { continue };
+                let own = span.with_resolution(product.terms().period);
+                for part in 0..own.len() {
+                    // Numbered through the day, since a time on the clock can come twice.
+                    let group = format!("{}-{}", products[link.sides[0].0].name(), period * own.len() + part + 1);
+                    let bid = bid(product, own.slice(part..part + 1), Mw(step.volume), step);
+                    bids.extend(bid.map(|bid| bid.in_exclusive_group(group)));
+                }
+            }
         }
     }
-    Ok(CapacityBids::new(gate.day(), products.clone(), bids)?)
+    bids
 }
 
 fn has_fixed_volumes(system: &HydroSystem) -> bool {
@@ -144,23 +212,30 @@ fn mean_spell(periods: &[Pricing<'_>]) -> Option<f64> {
     (spells > 0.0).then(|| length / spells)
 }
 
-/// A step as bids of sizes that the product allows, for each of its periods in `span`.
-fn as_bids(product: &ReserveProduct, span: Horizon, step: Step) -> Vec<CapacityBid> {
-    let (terms, mut bids) = (product.terms(), Vec::new());
-    let Some(price) = product.price_for(EurPerMwHour(step.cost)) else { return bids };
-    let part = if terms.divisible { terms.max_mw } else { Mw(step.volume / INDIVISIBLE_PARTS) + terms.lot_mw };
-    let (periods, part) = (span.with_resolution(terms.period), part.max(terms.min_mw).min(terms.max_mw));
-    let mut left = Mw(step.volume);
-    while let Some(volume) = Some(product.truncate_volume(left.min(part))).filter(|&volume| volume > Mw::ZERO) {
-        let minimum = product.truncate_volume((volume * MINIMUM_SHARE).min(terms.max_minimum_mw));
-        for period in 0..periods.len() {
-            let mut bid = CapacityBid::new(product.name(), periods.slice(period..period + 1), volume, price);
-            bid.min_volume = (terms.divisible && step.has_fixed_cost && minimum > terms.min_mw).then_some(minimum);
-            bids.push(bid);
-        }
-        left -= volume;
+/// One bid for `volume` of a step, unless that is under the least size or its price is over the greatest.
+fn bid(product: &ReserveProduct, span: Horizon, volume: Mw, step: Step) -> Option<CapacityBid> {
+    let (terms, volume) = (product.terms(), Some(product.truncate_volume(volume)).filter(|&mw| mw > Mw::ZERO)?);
+    let minimum = product.truncate_volume((volume * MINIMUM_SHARE).min(terms.max_minimum_mw));
+    let mut bid = CapacityBid::new(product.name(), span, volume, product.price_for(EurPerMwHour(step.price))?);
+    bid.min_volume = (terms.divisible && step.has_fixed_cost && minimum > terms.min_mw).then_some(minimum);
+    Some(bid)
+}
+
+/// A step as bids of sizes that the product allows, each for the whole of `span`.
+fn parts(product: &ReserveProduct, span: Horizon, step: Step) -> Vec<CapacityBid> {
+    let (terms, mut left, mut bids) = (product.terms(), Mw(step.volume), Vec::new());
+    let part = if terms.divisible { terms.max_mw } else { left / INDIVISIBLE_PARTS + terms.lot_mw };
+    while let Some(bid) = bid(product, span, left.min(part.max(terms.min_mw).min(terms.max_mw)), step) {
+        left -= bid.volume;
+        bids.push(bid);
     }
     bids
+}
+
+/// The [`parts`] of a step, for each of the product's periods in `span`.
+fn as_bids(product: &ReserveProduct, span: Horizon, step: Step) -> Vec<CapacityBid> {
+    let periods = span.with_resolution(product.terms().period).periods();
+    periods.flat_map(|period| parts(product, period.into(), step)).collect()
 }
 
 /// The room that the best schedule at the expected prices leaves free, at the lowest price.
@@ -205,7 +280,7 @@ pub(super) fn of_free_room(
             bids.extend(as_bids(
                 &products[index],
                 span,
-                Step { volume: volumes[index], cost: 0.0, has_fixed_cost: false },
+                Step { volume: volumes[index], price: 0.0, costs: [0.0; LEVELS], has_fixed_cost: false },
             ));
         }
     }

@@ -1,5 +1,6 @@
 //! The steps after the day-ahead auction: the schedule, and the FCR-N and balancing bids that follow from it.
 
+mod band_cost;
 mod ladder;
 mod offer;
 mod redispatch;

@@ -2,6 +2,7 @@
 
 use super::DaySchedule;
 use crate::Error;
+use crate::linear::Draft;
 use nordbid_clp::Model;
 use nordbid_core::{EurPerMwh, M3s, Mw};
 use nordbid_hydro::program::{Quantity, RiverProgram};
@@ -39,15 +40,6 @@ pub(super) struct Redispatch {
     units: Vec<Vec<UnitColumns>>,
     /// By period, the column of the regulation in MW, positive up.
     regulation: Vec<usize>,
-}
-
-/// Columns, each with its factor in a row.
-type Terms = Vec<(usize, f64)>;
-
-/// The columns and rows, before the solver takes them.
-struct Draft {
-    columns: Vec<(RangeInclusive<f64>, f64)>,
-    rows: Vec<(RangeInclusive<f64>, Terms)>,
 }
 
 /// Bounds that admit the schedule's own `value`. So a limit that the schedule breaks is broken no further, and an
@@ -92,7 +84,7 @@ impl UnitColumns {
 
 impl Draft {
     /// The river's own columns and rows, loosened to admit the schedule's `values`.
-    fn new(program: &RiverProgram, river: &SampledSystem, values: &[f64]) -> Self {
+    fn admitting(program: &RiverProgram, river: &SampledSystem, values: &[f64]) -> Self {
         let columns = program.columns().iter().zip(values).map(|(column, &value)| match column.quantity {
             // The program cannot tell when a reservoir is full, so no bid may count on its overflow to feed another.
             Quantity::Spill { reservoir, .. }
@@ -106,26 +98,9 @@ impl Draft {
             ),
             _ => (admitting(column.bounds, value), column.gain_eur),
         });
-        let rows = program.rows().iter().zip(program.entries_by_row()).map(|(row, entries)| {
-            (admitting(row.bounds, entries.iter().map(|&(column, factor)| factor * values[column]).sum()), entries)
-        });
-        let mut draft = Self { columns: columns.collect(), rows: rows.collect() };
-        for cuts in program.cut_sets() {
-            let value = draft.add_column(f64::NEG_INFINITY..=f64::INFINITY, 1.0);
-            for cut in cuts {
-                let terms = cut.slopes_eur_mm3.iter().filter_map(|&(reservoir, slope)| {
-                    let column = program.column(Quantity::Closing { reservoir })?;
-                    Some((column, -slope * program.columns()[column].scale))
-                });
-                draft.rows.push((f64::NEG_INFINITY..=cut.offset_eur, terms.chain([(value, 1.0)]).collect()));
-            }
-        }
-        draft
-    }
-
-    fn add_column(&mut self, bounds: RangeInclusive<f64>, gain: f64) -> usize {
-        self.columns.push((bounds, gain));
-        self.columns.len() - 1
+        Self::of_river(program, columns, |bounds, terms| {
+            admitting(bounds, terms.iter().map(|&(column, factor)| factor * values[column]).sum())
+        })
     }
 
     /// Splits a unit's `discharge` column along its curve, and adds the MW of each part to `power`.
@@ -140,8 +115,7 @@ impl Draft {
         let [flow, output] = points[0];
         power.push((discharge, if flow > 0.0 { output / flow } else { 0.0 }));
         let segment = |ends: &[[f64; 2]]| {
-            let (column, width) = (self.add_column(0.0..=0.0, -TIE_BREAK), ends[1][0] - ends[0][0]);
-            entries.iter().for_each(|&(row, factor)| self.rows[row].1.push((column, factor)));
+            let (column, width) = (self.add_column(0.0..=0.0, -TIE_BREAK, entries), ends[1][0] - ends[0][0]);
             power.push((column, (ends[1][1] - ends[0][1]) / width));
             (column, width)
         };
@@ -185,7 +159,7 @@ impl Redispatch {
         let mut values: Vec<f64> = program.columns().iter().map(|column| value(column.quantity)).collect();
         program.follow(&mut values);
 
-        let mut draft = Draft::new(&program, &river, &values);
+        let mut draft = Draft::admitting(&program, &river, &values);
         let (mut units, mut regulation) = (Vec::new(), Vec::new());
         for (step, points) in points.iter().enumerate() {
             let (mut columns, mut balance, mut planned) = (Vec::new(), Vec::new(), 0.0);
@@ -212,15 +186,13 @@ impl Redispatch {
                 balance.push((column, -data.mw_per_m3s));
                 planned -= data.mw_per_m3s * values[column];
             }
-            regulation.push(draft.add_column(0.0..=0.0, 0.0));
+            regulation.push(draft.add_column(0.0..=0.0, 0.0, &[]));
             balance.push((regulation[step], -1.0));
             draft.rows.push((planned..=planned, balance));
             units.push(columns);
         }
 
-        let mut model = Model::maximise(draft.columns);
-        draft.rows.into_iter().for_each(|(bounds, entries)| _ = model.add_row(bounds, entries));
-        let mut redispatch = Self { river, program, model, units, regulation };
+        let mut redispatch = Self { river, program, model: draft.into_model(), units, regulation };
         periods.for_each(|period| redispatch.reset(period));
         Ok(redispatch)
     }

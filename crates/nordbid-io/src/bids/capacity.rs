@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use nordbid_core::{DeliveryDay, Horizon, Mw, Resolution};
@@ -64,8 +65,8 @@ pub fn read_awards(path: impl AsRef<Path>, day: DeliveryDay, products: Vec<Reser
 /// period of its product. Rows add up, so `capacity.csv` with the rejected bids taken out will do.
 ///
 /// # Errors
-/// With every row whose product is not among `products`, whose volume is negative, or whose time is not whole periods
-/// within `day`.
+/// With every row whose product is not among `products`, whose volume is negative, whose time is not whole periods
+/// within `day`, or whose `exclusive_group` allows no second award.
 pub fn parse_awards(text: &str, day: DeliveryDay, products: Vec<ReserveProduct>) -> Result<Awards> {
     let table = Table::parse(&text::decode(text.as_bytes())?, "product")?;
     table.deny_misspelt(&COLUMNS)?;
@@ -73,17 +74,28 @@ pub fn parse_awards(text: &str, day: DeliveryDay, products: Vec<ReserveProduct>)
     let (name, start, volume) = (table.require("product")?, table.require("start")?, table.require("volume_mw")?);
     let ends = table.column("end").map(|column| table.instants(column)).transpose()?;
     let (mut awards, mut problems) = (Awards::new(day, products), Problems::default());
+    let (group, mut groups) = (table.column("exclusive_group"), HashMap::new());
     for (index, (row, first)) in table.rows().zip(table.instants(start)?).enumerate() {
-        let added = || {
+        let mut added = || {
             let product = ReserveProduct::find(awards.products(), &row.text(name).to_lowercase());
             let product = product.map_err(|error| row.error(name, error))?;
             if !(day.start()..day.end()).contains(&first) {
                 return Err(row.error(start, format!("{first} is not on {day}")).mend("give that day's awards only"));
             }
+            let (volume, group) = (Mw(row.number(volume)?), group.map(|column| (column, row.text(column))));
+            if let Some((column, name)) = group.filter(|group| !group.1.is_empty() && volume > Mw::ZERO) {
+                // Two products can share a group's volume where one of them shrinks.
+                let (line, other) = groups.entry(name.to_owned()).or_insert((row.line(), product.clone()));
+                let shares = other != product && [&*other, product].iter().any(|own| own.terms().shrinks_in_group);
+                if *line != row.line() && !shares {
+                    let error = row.error(column, format!("line {line} is an award in the same exclusive group"));
+                    return Err(error.mend("take out the bid that was rejected"));
+                }
+            }
             let end = ends.as_ref().map_or(first + product.terms().period.duration(), |ends| ends[index]);
             let span =
                 Horizon::between(first, end, Resolution::QuarterHour).map_err(|error| row.error(start, error))?;
-            let sold = awards.clone().with(product.name(), span, Mw(row.number(volume)?));
+            let sold = awards.clone().with(product.name(), span, volume);
             sold.map_err(|error| Error::input(error).at_line(row.line()))
         };
         if let Some(added) = problems.keep(added()) {

@@ -18,6 +18,7 @@ const LARGEST_MW: f64 = 1e5;
 /// When the file cannot be read, a cell is not a number, or a row lies outside the horizon's day.
 pub fn read_fcr(path: &Path, horizon: Horizon) -> Result<Vec<Option<Mw>>> {
     let read = |table: &Table| {
+        table.deny_misspelt(&["start", "end", "volume_mw"])?;
         let column = table.require("volume_mw")?;
         by_period(table, horizon, Resolution::Hour.duration(), |row| Ok(row.number(column)?.abs()))
     };

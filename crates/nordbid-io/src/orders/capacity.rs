@@ -6,7 +6,7 @@ use nordbid_core::{EurPerMwHour, Mw, Period, Resolution, Timestamp};
 use uuid::Uuid;
 
 use super::document::check_sender;
-use super::xml::{EIC, SERVICE_PROVIDER, Xml, coded, document, interval, nested, text, uuid};
+use super::xml::{EIC, Header, Xml, coded, document, interval, nested, text, uuid};
 use super::{CodedId, Zone};
 use crate::error::{Error, Result};
 
@@ -125,28 +125,19 @@ impl CapacityBidDocument {
             return Err(error.mend(format!("give it 1 to {most}, all for one delivery day")));
         };
         check_sender(&self.sender)?;
+        let header = Header {
+            codes: ["A24", "A52"],
+            sender: &self.sender,
+            receiver: [self.zone.operator.party, SYSTEM_OPERATOR],
+            domain: self.zone.operator.domain,
+            created: self.created,
+            span: [first.start(), last.end()],
+        };
         let content = |xml: &mut Xml, id: Uuid| {
-            self.header(xml, id, first.start(), last.end())?;
+            header.write(xml, id)?;
             self.parts.iter().try_for_each(|part| nested(xml, "Bid_TimeSeries", |xml| self.series(xml, part)))
         };
         document(&self.sender, content).map_err(|error| Error::failure(format!("cannot write XML: {error}")))
-    }
-
-    fn header(&self, xml: &mut Xml, id: Uuid, start: Timestamp, end: Timestamp) -> io::Result<()> {
-        let (CodedId { scheme, id: sender }, operator) = (&self.sender, self.zone.operator);
-        text(xml, "mRID", id)?;
-        text(xml, "revisionNumber", 1)?;
-        text(xml, "type", "A24")?;
-        text(xml, "process.processType", "A52")?;
-        coded(xml, "sender_MarketParticipant.mRID", scheme, sender)?;
-        text(xml, "sender_MarketParticipant.marketRole.type", SERVICE_PROVIDER)?;
-        coded(xml, "receiver_MarketParticipant.mRID", EIC, operator.party)?;
-        text(xml, "receiver_MarketParticipant.marketRole.type", SYSTEM_OPERATOR)?;
-        text(xml, "createdDateTime", self.created.strftime("%Y-%m-%dT%H:%M:%SZ"))?;
-        interval(xml, "reserveBid_Period.timeInterval", start, end)?;
-        coded(xml, "domain.mRID", EIC, operator.domain)?;
-        coded(xml, "subject_MarketParticipant.mRID", scheme, sender)?;
-        text(xml, "subject_MarketParticipant.marketRole.type", SERVICE_PROVIDER)
     }
 
     fn series(&self, xml: &mut Xml, part: &Part) -> io::Result<()> {

@@ -4,6 +4,7 @@
 mod auction;
 mod bodies;
 mod capacity;
+mod capacity_market;
 mod document;
 mod relations;
 mod reserve_bid;
@@ -14,6 +15,7 @@ mod zone;
 pub use auction::Auction;
 pub use bodies::{Account, OrderBodies};
 pub use capacity::{CapacityBidDocument, CapacityProduct};
+pub use capacity_market::DocumentCodes;
 pub use document::ReserveBidDocument;
 pub use reserve_bid::{BidGroup, CodedId, LinkCondition, ReserveBid};
 pub use sent::SentBids;

@@ -15,7 +15,7 @@ use super::{BidGroup, CodedId, LinkCondition, ReserveBid, ReserveBidDocument};
 const NAMESPACE: &str = "urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4";
 const NORDIC_MARKET_AREA: &str = "10Y1001A1001A91G";
 pub(super) const EIC: &str = "A01";
-pub(super) const SERVICE_PROVIDER: &str = "A46";
+const SERVICE_PROVIDER: &str = "A46";
 const RESERVE_ALLOCATOR: &str = "A34";
 
 pub(super) type Xml = Writer<Vec<u8>>;
@@ -91,23 +91,50 @@ pub(super) fn document(sender: &CodedId, content: impl Fn(&mut Xml, Uuid) -> io:
 }
 
 fn header(xml: &mut Xml, document: &ReserveBidDocument, id: Uuid) -> io::Result<()> {
-    let (sender, operator) = (&document.sender, document.zone.operator);
+    let operator = document.zone.operator;
     let periods = document.bids.iter().map(|bid| bid.key.period);
     let (first, last) =
         periods.clone().min().zip(periods.max()).ok_or_else(|| io::Error::other("there are no bids"))?;
-    text(xml, "mRID", id)?;
-    text(xml, "revisionNumber", 1)?;
-    text(xml, "type", "A37")?;
-    text(xml, "process.processType", "A47")?;
-    coded(xml, "sender_MarketParticipant.mRID", &sender.scheme, &sender.id)?;
-    text(xml, "sender_MarketParticipant.marketRole.type", SERVICE_PROVIDER)?;
-    coded(xml, "receiver_MarketParticipant.mRID", EIC, operator.party)?;
-    text(xml, "receiver_MarketParticipant.marketRole.type", RESERVE_ALLOCATOR)?;
-    text(xml, "createdDateTime", document.created.strftime("%Y-%m-%dT%H:%M:%SZ"))?;
-    interval(xml, "reserveBid_Period.timeInterval", first.start(), last.end())?;
-    coded(xml, "domain.mRID", EIC, operator.domain)?;
-    coded(xml, "subject_MarketParticipant.mRID", &sender.scheme, &sender.id)?;
-    text(xml, "subject_MarketParticipant.marketRole.type", SERVICE_PROVIDER)
+    let header = Header {
+        codes: ["A37", "A47"],
+        sender: &document.sender,
+        receiver: [operator.party, RESERVE_ALLOCATOR],
+        domain: operator.domain,
+        created: document.created,
+        span: [first.start(), last.end()],
+    };
+    header.write(xml, id)
+}
+
+/// What every bid document begins with.
+pub(super) struct Header<'a> {
+    /// The document's type and its process.
+    pub codes: [&'a str; 2],
+    pub sender: &'a CodedId,
+    /// Its EIC code and its role.
+    pub receiver: [&'a str; 2],
+    pub domain: &'a str,
+    pub created: Timestamp,
+    pub span: [Timestamp; 2],
+}
+
+impl Header<'_> {
+    pub(super) fn write(&self, xml: &mut Xml, id: Uuid) -> io::Result<()> {
+        let CodedId { scheme, id: sender } = self.sender;
+        text(xml, "mRID", id)?;
+        text(xml, "revisionNumber", 1)?;
+        text(xml, "type", self.codes[0])?;
+        text(xml, "process.processType", self.codes[1])?;
+        coded(xml, "sender_MarketParticipant.mRID", scheme, sender)?;
+        text(xml, "sender_MarketParticipant.marketRole.type", SERVICE_PROVIDER)?;
+        coded(xml, "receiver_MarketParticipant.mRID", EIC, self.receiver[0])?;
+        text(xml, "receiver_MarketParticipant.marketRole.type", self.receiver[1])?;
+        text(xml, "createdDateTime", self.created.strftime("%Y-%m-%dT%H:%M:%SZ"))?;
+        interval(xml, "reserveBid_Period.timeInterval", self.span[0], self.span[1])?;
+        coded(xml, "domain.mRID", EIC, self.domain)?;
+        coded(xml, "subject_MarketParticipant.mRID", scheme, sender)?;
+        text(xml, "subject_MarketParticipant.marketRole.type", SERVICE_PROVIDER)
+    }
 }
 
 fn series(xml: &mut Xml, document: &ReserveBidDocument, relations: &Relations<'_>, bid: &ReserveBid) -> io::Result<()> {

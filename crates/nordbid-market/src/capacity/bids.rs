@@ -21,7 +21,8 @@ pub struct CapacityBid {
     pub min_volume: Option<Mw>,
     /// The lowest clearing price at which it is taken.
     pub price: EurPerMwHour,
-    /// Of the bids in one group, at most one is taken.
+    /// Of the bids in one group, at most one is taken, unless its product lets it
+    /// [shrink](super::ProductTerms::shrinks_in_group).
     pub exclusive_group: Option<String>,
 }
 
@@ -46,6 +47,15 @@ impl CapacityBid {
     /// The least part that may be taken under the terms of `product`.
     pub fn least(&self, product: &ReserveProduct) -> Mw {
         self.min_volume.unwrap_or(if product.terms().divisible { product.terms().min_mw } else { self.volume })
+    }
+
+    /// The volume that its group leaves it, once these bids have been awarded these volumes.
+    fn left_after(&self, taken: &[(&Self, Mw)], product: &ReserveProduct) -> Mw {
+        let shrinks = product.terms().shrinks_in_group && product.terms().divisible;
+        let rivals = taken.iter().filter(|(other, _)| other.exclusive_group == self.exclusive_group);
+        rivals.fold(self.volume, |left, &(other, award)| {
+            if shrinks && other.product != self.product && other.span == self.span { left - award } else { Mw::ZERO }
+        })
     }
 
     fn check(&self, day: DeliveryDay, products: &[ReserveProduct]) -> Result<(), Error> {
@@ -147,13 +157,13 @@ impl CapacityBids {
     /// its periods reaches its own, as far as the limits have room, and only if that is at least its minimum.
     pub fn clear(&self, result: impl Fn(&ReserveProduct, Period) -> Option<AuctionResult>) -> Awards {
         let mut awards = Awards::new(self.day, self.products.clone());
-        let mut closed_groups = Vec::new();
+        let mut taken: Vec<(&CapacityBid, Mw)> = Vec::new();
         for product in &self.products {
             let mut bids: Vec<_> = self.bids.iter().filter(|bid| bid.product == product.name()).collect();
             bids.sort_by(|a, b| a.price.0.total_cmp(&b.price.0));
             for bid in bids {
                 let span = bid.span.with_resolution(product.terms().period);
-                let (mut income, mut room) = (0.0, bid.volume);
+                let (mut income, mut room) = (0.0, bid.left_after(&taken, product));
                 for period in span.periods() {
                     let result = result(product, period);
                     income += result.map_or(0.0, |result| result.price.0);
@@ -161,12 +171,11 @@ impl CapacityBids {
                         result.map_or(Mw::ZERO, |result| result.limit - awards.at(product.name(), period.start())),
                     );
                 }
-                let (volume, group) = (product.truncate_volume(room), bid.exclusive_group.as_ref());
+                let volume = product.truncate_volume(room);
                 let pays = income >= bid.price.0 * span.len() as f64 - 1e-9;
-                let is_open = group.is_none_or(|group| !closed_groups.contains(&group));
-                if pays && is_open && volume.0 >= bid.least(product).0 - 1e-9 {
+                if pays && volume.0 >= bid.least(product).0 - 1e-9 {
                     awards.add(product.name(), span, volume);
-                    closed_groups.extend(group);
+                    taken.extend(bid.exclusive_group.is_some().then_some((bid, volume)));
                 }
             }
         }

@@ -3,13 +3,16 @@
 use super::{ProductTerms, ReserveDirection, ReserveProduct};
 use crate::Error;
 use crate::reserve::FCR_N_BAND_HZ;
-use nordbid_core::jiff::civil::time;
+use nordbid_core::jiff::civil::{Date, date, time};
 use nordbid_core::{DeliveryDay, EurPerMwHour, Hours, Mw};
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
 /// FCR-D is activated from 0.1 to 0.5 Hz away from 50 Hz.
 const FCR_D_BAND_HZ: f64 = 0.4;
+
+/// From this day, an mFRR bid that is linked to an aFRR bid only shrinks by that bid's award.
+const LINKED_BIDS_SHRINK_FROM: Date = date(2026, 10, 15);
 
 /// The country whose operator buys the reserve. Its name in files is `no`, `se`, `fi` or `dk`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -54,6 +57,7 @@ impl ReserveProduct {
     pub fn nordic(country: Country, day: DeliveryDay) -> Vec<Self> {
         use ReserveDirection::{Both, Down, Up};
         let mfrr = |name, direction| ProductTerms {
+            shrinks_in_group: day.date() >= LINKED_BIDS_SHRINK_FROM,
             spinning: false,
             energy_bids: true,
             penalty_factor: 2.0,

@@ -63,6 +63,9 @@ pub struct ProductTerms {
     pub blocks: bool,
     /// Whether bids may exclude one another, as by default.
     pub exclusive_groups: bool,
+    /// Whether a divisible bid in an exclusive group only shrinks by what another product's bid in it is awarded. By
+    /// default it is shut out.
+    pub shrinks_in_group: bool,
     /// Whether only a running unit can hold it, as by default. A downward reserve always needs one.
     pub spinning: bool,
     /// For a reserve that the governor gives: the width of the frequency band over which it is activated. A unit
@@ -99,6 +102,7 @@ impl ProductTerms {
             max_price_eur_mw_h: EurPerMwHour(9999.0),
             blocks: true,
             exclusive_groups: true,
+            shrinks_in_group: false,
             spinning: true,
             droop_band_hz: None,
             endurance_hours: Hours(1.0),

@@ -46,6 +46,21 @@ fn afrr_clears_before_the_mfrr_bid_that_it_excludes() {
 }
 
 #[test]
+fn from_15_october_2026_a_linked_mfrr_bid_only_shrinks_by_the_afrr_award() {
+    let sold = |date: i8| {
+        let day = DeliveryDay::new(2026, 10, date).unwrap();
+        let hour = day.horizon(nordbid_core::Resolution::Hour).slice(0..1);
+        let bid = |name| CapacityBid::new(name, hour, Mw(9.0), EurPerMwHour(1.0)).in_exclusive_group("A");
+        let offered = ["afrr-up", "mfrr-up", "mfrr-up"].map(bid);
+        let bids = CapacityBids::new(day, ReserveProduct::nordic(Country::Norway, day), offered).unwrap();
+        let limit = |product: &ReserveProduct| Mw(if product.name() == "afrr-up" { 4.0 } else { 99.0 });
+        let awards = bids.clear(|product, _| Some(AuctionResult::new(EurPerMwHour(5.0)).with_limit(limit(product))));
+        ["afrr-up", "mfrr-up"].map(|name| awards.at(name, day.start()).0)
+    };
+    assert_eq!((sold(14), sold(15)), ([4.0, 0.0], [4.0, 5.0]));
+}
+
+#[test]
 fn each_country_has_its_own_terms() {
     let error = |country, bid| bids(country, [bid]).unwrap_err().to_string();
     assert!(error(Country::Norway, bid("fcr-d-down", 1, 1.0, 1.0)).contains("no product \"fcr-d-down\""));

@@ -1,9 +1,9 @@
 //! The bids themselves.
 
-use super::inputs::time;
 use crate::chart::extent;
 use crate::heat_map::HeatMap;
 use crate::labels::clock;
+use crate::limits::time;
 use crate::{Axis, Chart, Table, grouped};
 use nordbid_core::{Mw, Period, ScenarioTree};
 use nordbid_market::{BidMatrix, BlockBid};

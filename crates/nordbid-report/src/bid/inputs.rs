@@ -1,7 +1,8 @@
 //! What the bids were made from.
 
+use crate::limits::{spillway, time};
 use crate::{Table, grouped, percent};
-use nordbid_core::{DeliveryDay, Horizon, Mm3, Timestamp};
+use nordbid_core::{Horizon, Mm3};
 use nordbid_optim::Problem;
 
 /// Each reservoir's opening state and water value.
@@ -17,9 +18,11 @@ pub(super) fn reservoirs(problem: &Problem) -> Table {
             grouped(inflow.iter().sum::<f64>() / inflow.len() as f64, 1),
             grouped(value.0, 0),
             grouped(value.0 / system.energy_to_sea(index, Mm3(1.0)).0, 2),
+            spillway(lake),
         ]
     };
-    let header = ["Reservoir", "Volume, Mm³", "Filling", "Mean inflow, m³/s", "Water value, EUR/Mm³", "EUR/MWh"];
+    let header =
+        ["Reservoir", "Volume, Mm³", "Filling", "Mean inflow, m³/s", "Water value, EUR/Mm³", "EUR/MWh", "Spillway"];
     Table::new("Reservoirs as the day begins", header).rows(values.iter().enumerate().map(row))
 }
 
@@ -38,10 +41,6 @@ pub(super) fn units(problem: &Problem) -> Table {
     };
     Table::new("Units", ["Unit", "Capacity, MW", "As the day begins", "Outages"])
         .rows(sampled.units.iter().enumerate().map(row))
-}
-
-pub(super) fn time(instant: Timestamp) -> String {
-    DeliveryDay::time_zone().to_datetime(instant).strftime("%H:%M").to_string()
 }
 
 fn outages(horizon: Horizon, available: &[bool]) -> String {

@@ -6,6 +6,7 @@ mod safety;
 
 use crate::chart::extent;
 use crate::labels::with_limits;
+use crate::limits::with_plant_limits;
 use crate::number::euros;
 use crate::{Axis, Chart, Page, Table, grouped, percent};
 use nordbid_backtest::desk::Review;
@@ -71,8 +72,8 @@ fn report(problem: &Problem, outcome: &Outcome, review: Option<&Review>, strateg
         .table(Table::new("Expected profit", ["Part", "EUR"]).rows(parts))
         .heading("Inputs")
         .table(inputs::reservoirs(problem))
-        .table(inputs::units(problem))
-        .heading("Reservoir levels and spill");
+        .table(inputs::units(problem));
+    page = with_plant_limits(page, problem.system(), problem.bid_horizon()).heading("Reservoir levels and spill");
     page = spill(problem, plan).into_iter().fold(page, Page::chart);
     (0..problem.system().reservoirs().len()).fold(page, |page, reservoir| page.chart(level(problem, plan, reservoir)))
 }

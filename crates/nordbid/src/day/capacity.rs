@@ -1,11 +1,11 @@
-//! The files of reserve capacity that go with a schedule.
+//! The files of reserve capacity.
 
 use super::{Error, Sender};
-use crate::desk::capacity::Holding;
-use nordbid_core::{Mw, Resolution};
+use crate::desk::capacity::{CapacityForecast, Holding};
+use nordbid_core::{Horizon, Mw, Resolution};
 use nordbid_hydro::HydroSystem;
 use nordbid_io::bids::capacity::{awards_to_csv, bids_to_csv};
-use nordbid_io::orders::{CapacityBidDocument, CapacityProduct};
+use nordbid_io::orders::{CapacityBidDocument, CapacityProduct, DocumentCodes};
 use nordbid_io::output::FileSet;
 use nordbid_io::table::CsvWriter;
 use nordbid_market::capacity::{Awards, CapacityBids};
@@ -16,6 +16,48 @@ pub const AWARDS_FILE: &str = "awards.csv";
 const HOLDING_FILE: &str = "reserves.csv";
 const LATE_TABLE: &str = "fcr-d.csv";
 const LATE_DOCUMENT: &str = "fcr-d.xml";
+
+/// The quantiles of a forecast that are written, in per cent: the median, and the middle of each tenth.
+const QUANTILES: [u8; 11] = [5, 15, 25, 35, 45, 50, 55, 65, 75, 85, 95];
+
+/// The morning's offers as `capacity.csv`, and their forecast as `capacity-forecast.csv`. With `documents`, each of the
+/// codes gives `NAME.xml`, or removes an earlier one if it has no bids.
+///
+/// # Errors
+/// If the sender's id is not one that a document can hold.
+pub fn capacity_to_files(
+    bids: &CapacityBids,
+    (forecast, periods): (&CapacityForecast, Horizon),
+    documents: Option<(&Sender, &[DocumentCodes])>,
+) -> Result<FileSet, Error> {
+    let quantiles = QUANTILES.map(|level| format!("q{level:02}_eur_mw_h"));
+    let mut csv = CsvWriter::new(["product", "start", "procured_mw"].map(String::from).into_iter().chain(quantiles));
+    for (index, product) in bids.products().iter().enumerate() {
+        for (at, period) in periods.periods().enumerate() {
+            csv.text(product.name()).instant(period.start());
+            let prices =
+                QUANTILES.map(|level| forecast.quantile(index, at, f64::from(level) / 100.0).map(|price| price.0));
+            for value in [forecast.procured(index, at).map(|volume| volume.0)].into_iter().chain(prices) {
+                match value {
+                    Some(value) => csv.rounded(value, 2),
+                    None => csv.gap(),
+                };
+            }
+            csv.end_row();
+        }
+    }
+    let mut files = FileSet::new();
+    files.add("capacity.csv", bids_to_csv(bids)).add("capacity-forecast.csv", csv.finish());
+    let Some((Sender { party, resource, zone, now }, documents)) = documents else { return Ok(files) };
+    for codes in documents {
+        let name = format!("{}.xml", codes.name());
+        match codes.to_xml(bids, [party, resource], *zone, *now)? {
+            Some(xml) => files.add(name, xml),
+            None => files.remove_stale(name),
+        };
+    }
+    Ok(files)
+}
 
 /// `awards.csv`, and `reserves.csv` with the capacity that each unit holds. Without awards, earlier ones are removed.
 pub fn holding_to_files(system: &HydroSystem, awards: &Awards, holding: &Holding) -> FileSet {

@@ -12,14 +12,15 @@ use std::path::Path;
 const TABLE: &str = "fcr.csv";
 const DOCUMENT: &str = "fcr.xml";
 
-/// The lowest price that every operator takes. The market pays its clearing price.
-const ANY_PRICE: EurPerMwHour = EurPerMwHour(0.01);
+/// The lowest price that every operator takes.
+const LEAST_PRICE: EurPerMwHour = EurPerMwHour(0.01);
 
-/// The FCR-N band that is offered in each hour, at any price.
+/// The FCR-N band that is offered in each hour, at what it costs to hold. The market pays its clearing price.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FcrOffer {
     hours: Horizon,
     band: Vec<Mw>,
+    prices: Vec<EurPerMwHour>,
     /// What an earlier document offered.
     before: Vec<Mw>,
     expected_income: Eur,
@@ -29,7 +30,7 @@ impl FcrOffer {
     /// The best band at the expected prices, given the schedule's sales, for the hours that begin at `now` or later.
     ///
     /// # Errors
-    /// If the schedule's day has no forecast of FCR-N prices.
+    /// If the schedule's day has no forecast of FCR-N prices, or cannot be scheduled.
     pub fn new(schedule: &DaySchedule, now: Option<Timestamp>) -> Result<Self, Error> {
         let (day, horizon) = (schedule.day(), schedule.day().horizon());
         let owed: Vec<Mw> = schedule.sales().iter().zip(schedule.activated()).map(|(&sold, &up)| sold + up).collect();
@@ -40,10 +41,18 @@ impl FcrOffer {
         let per_hour = horizon.resolution().per_hour();
         let first = horizon.len() - hours.len() * per_hour;
         let payments = band.iter().zip(prices).skip(first);
+        let hourly: Vec<Mw> =
+            band[first..].chunks(per_hour).map(|hour| hour.iter().copied().fold(hour[0], Mw::min)).collect();
+        let costs = schedule.reserve_costs(&band)?;
+        let price = |(costs, band): (&[Eur], &Mw)| {
+            let cost = if band.0 > 0.0 { costs.iter().copied().sum::<Eur>().0 / band.0 } else { 0.0 };
+            EurPerMwHour((cost * 100.0).round() / 100.0).max(LEAST_PRICE)
+        };
         Ok(Self {
             hours,
+            prices: costs[first..].chunks(per_hour).zip(&hourly).map(price).collect(),
             expected_income: payments.map(|(&band, price)| capacity_payment(band, price, horizon.period_hours())).sum(),
-            band: band[first..].chunks(per_hour).map(|hour| hour.iter().copied().fold(hour[0], Mw::min)).collect(),
+            band: hourly,
             before: vec![Mw::ZERO; hours.len()],
         })
     }
@@ -65,6 +74,11 @@ impl FcrOffer {
         self.hours.periods().zip(self.band.iter().copied())
     }
 
+    /// The price of each hour's bid.
+    pub fn prices(&self) -> &[EurPerMwHour] {
+        &self.prices
+    }
+
     /// What the bids earn at the expected prices.
     pub fn expected_income(&self) -> Eur {
         self.expected_income
@@ -76,11 +90,12 @@ impl FcrOffer {
     /// If the sender's id is not one that a document can hold.
     pub fn to_files(&self, sender: Option<&Sender>) -> Result<FileSet, Error> {
         let mut files = FileSet::new();
-        files.add(TABLE, fcr_to_csv(self.bids().map(|(hour, band)| (hour, ANY_PRICE, band)))).remove_stale(DOCUMENT);
+        let rows = || self.bids().zip(&self.prices).map(|((hour, band), &price)| (hour, price, band));
+        files.add(TABLE, fcr_to_csv(rows())).remove_stale(DOCUMENT);
         if let Some(Sender { party, resource, zone, now }) = sender.cloned() {
             let mut document = CapacityBidDocument::new(party, resource, zone, now);
-            for ((hour, band), &before) in self.bids().zip(&self.before) {
-                document.offer(CapacityProduct::FcrN, hour, ANY_PRICE, band, before)?;
+            for ((hour, price, band), &before) in rows().zip(&self.before) {
+                document.offer(CapacityProduct::FcrN, hour, price, band, before)?;
             }
             if !document.is_empty() {
                 files.add(DOCUMENT, document.to_xml()?);

@@ -27,7 +27,7 @@ mod schedule;
 
 pub use crate::replay::Error;
 pub use balancing::BalancingOffer;
-pub use capacity::{AWARDS_FILE, holding_to_files, late_capacity_to_files};
+pub use capacity::{AWARDS_FILE, capacity_to_files, holding_to_files, late_capacity_to_files};
 pub use commitments::Commitments;
 pub use fcr::FcrOffer;
 pub use schedule::{ScheduleSummary, schedule_in_force, schedule_to_files};

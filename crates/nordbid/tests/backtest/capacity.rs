@@ -11,31 +11,31 @@ use nordbid::market::capacity::{Awards, CapacityBids, Country, ProductTerms, Res
 use nordbid::optim::{Method, SolveOptions};
 use std::sync::{Arc, Mutex};
 
-const YEAR: i16 = 2025;
+pub(crate) const YEAR: i16 = 2025;
 
 /// A constant day-ahead price, and for each product a constant price and volume bought.
-fn market(day_ahead: f64, products: &[(&str, f64, f64)]) -> History {
+pub(crate) fn market(day_ahead: f64, products: &[(&str, f64, f64)]) -> History {
     let columns = products.iter().flat_map(|&(name, price, bought)| {
         [(format!("{name}_eur_mw_h").into(), price), (format!("{name}_procured_mw").into(), bought)]
     });
     constant(YEAR, &columns.chain([(Column::DayAhead, day_ahead)]).collect::<Vec<_>>())
 }
 
-fn settings() -> Settings {
+pub(crate) fn settings() -> Settings {
     small().with_markets([Market::Afrr, Market::MfrrCapacity]).with_country(Country::Sweden)
 }
 
-fn offers(system: &HydroSystem, history: &History) -> CapacityBids {
+pub(crate) fn offers(system: &HydroSystem, history: &History) -> CapacityBids {
     Desk::new(settings()).unwrap().capacity_gate(system, history, first_day(YEAR)).unwrap().capacity_bids().unwrap()
 }
 
 /// The volume and price of each bid for a product in the day's first hour.
-fn steps(bids: &CapacityBids, product: &str) -> Vec<(f64, f64)> {
+pub(crate) fn steps(bids: &CapacityBids, product: &str) -> Vec<(f64, f64)> {
     let first = bids.bids().iter().filter(|bid| bid.product == product && bid.span.start() == bids.day().start());
     first.map(|bid| (bid.volume.0, bid.price.0)).collect()
 }
 
-fn two_units() -> HydroSystem {
+pub(crate) fn two_units() -> HydroSystem {
     river("", "", "[[station.unit]]\nname = 'G2'\npq = [[8, 12], [20, 38], [30, 50]]\nforbidden_mw = [[20, 26]]")
 }
 
@@ -96,9 +96,11 @@ fn an_offer_costs_what_brute_force_and_the_extensive_form_say() {
     }
 }
 
-/// The awards if the bids for which `taken` is true, by their index, are taken whole.
+/// The awards if the bids for which `taken` is true, by their index, are taken whole: of a group, the first.
 fn all_of(bids: &CapacityBids, taken: impl Fn(usize) -> bool) -> Awards {
+    let mut groups = std::collections::HashSet::new();
     let taken = bids.bids().iter().enumerate().filter(|&(index, _)| taken(index));
+    let taken = taken.filter(|(_, bid)| bid.exclusive_group.as_ref().is_none_or(|group| groups.insert(group)));
     let nothing = Awards::new(bids.day(), bids.products().to_vec());
     taken.fold(nothing, |awards, (_, bid)| awards.with(&bid.product, bid.span, bid.volume).unwrap())
 }

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod capacity;
+mod capacity_offers;
 mod days;
 mod made_up;
 mod papers;

@@ -21,7 +21,7 @@ const DOCUMENTS: &str = "Documents for the system operator";
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Market {
-    /// Offer aFRR and mFRR capacity before the day-ahead auction, as capacity.csv
+    /// Offer aFRR and mFRR capacity before the day-ahead auction, as CSV and XML
     Capacity(capacity::Args),
     /// Offer FCR-N, and with --markets fcr-d also FCR-D, from a schedule, as CSV and XML
     Fcr(OfferArgs),

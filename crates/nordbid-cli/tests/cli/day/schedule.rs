@@ -2,6 +2,28 @@ use super::{Planner, assert_near, number, rows};
 use crate::runner::read;
 
 #[test]
+fn the_reports_tell_the_limits_that_the_plan_was_made_under() {
+    let planner = Planner::new();
+    planner.river("forbidden_mw = [[25, 35]]\nderated_mw = 'cap'");
+    let river =
+        read(&planner.0, "system.toml").replace("from = 'Lake'", "from = 'Lake'\nmin_mw = 22\nowner_share = 0.8");
+    planner.write("series.csv", "start,cap\n2026-01-14T00:00+01:00,90\n2026-01-14T08:00+01:00,70\n");
+    let river = river.replace("format = 1", "format = 1\nseries = 'series.csv'");
+    planner.write("system.toml", &river.replace("volume_mm3 = 200", "volume_mm3 = 200\nspillway = 'overflow'"));
+    let hours =
+        nordbid::core::DeliveryDay::new(2025, 12, 10).unwrap().horizon_of_days(36, nordbid::core::Resolution::Hour);
+    let lines: String = hours.periods().map(|hour| format!("{},40\n", hour.start())).collect();
+    planner.write("history.csv", &format!("start,day_ahead_eur_mwh\n{lines}"));
+    planner.run("bid --day 2026-01-14 --scenarios 4 --strategy marginal-cost --out b").succeeded();
+    planner.run("schedule --bids b --out s").succeeded();
+    for report in ["b/report.html", "s/report.html"].map(|name| read(&planner.0, name)) {
+        for cell in ["25.0 to 35.0", "70.0 from 08:00 to 00:00", "22.0 all day", "80.0 %", "overflow"] {
+            assert!(report.contains(&format!("<td>{cell}</td>")), "{cell}");
+        }
+    }
+}
+
+#[test]
 fn the_schedule_meets_the_sale_and_hands_on_the_state() {
     let planner = Planner::new();
     let printed = planner.run("schedule --bids bids --out s").succeeded();

@@ -34,7 +34,10 @@ fn all_that_is_offered_can_be_sold_and_is_then_held_and_bid_for_activation() {
     let offers = read(folder.path(), "offers/capacity.csv");
     assert!(["afrr-up", "afrr-down", "mfrr-up", "mfrr-down"].iter().all(|product| offers.contains(product)));
 
-    let awards = format!("--awards offers/capacity.csv {markets}");
+    // Of each exclusive group, the aFRR bid is taken.
+    let taken = offers.lines().filter(|line| !line.starts_with("mfrr") || line.ends_with(','));
+    std::fs::write(folder.path().join("taken.csv"), taken.collect::<Vec<_>>().join("\n")).unwrap();
+    let awards = format!("--awards taken.csv {markets}");
     let bid = format!("bid --day 2025-02-27 --scenarios 8 --strategy marginal-cost --out bids {awards}");
     nordbid(folder.path(), &bid).succeeded();
     step(&format!("schedule --bids bids --out plan {awards}"));
