@@ -9,7 +9,9 @@ pub(super) fn figures(mut page: Page, review: &Review) -> Page {
         page = page.figure("On fresh scenarios", euros(profit, 0));
     }
     if let Some(cost) = review.safety_cost() {
-        page = page.figure("Cost of safety", euros(cost.found_eur, 0));
+        let most = cost.at_most_eur.filter(|most| most.0.round() > cost.found_eur.0.round());
+        let range = most.map(|most| format!("{} to {}", grouped(cost.found_eur.0, 0), euros(most, 0)));
+        page = page.figure("Cost of safety", range.unwrap_or_else(|| euros(cost.found_eur, 0)));
     }
     let Some(check) = review.stress_check() else { return page };
     page.figure("Undeliverable at worst", format!("{} MWh", grouped(check.undeliverable_mwh.0, 1)))

@@ -1,0 +1,80 @@
+"""The tables of docs/results/performance.md."""
+import functools
+import re
+
+from runs import bench, data, number, program
+
+RIVERS = "lake river intake valley valley+overflow ponds ponds+overflow maxflow fornebu skelleftealven"
+FAULTS = "../fixtures/faults/solver/{}/case.toml"
+# The limit of each extensive solve, in seconds.
+LIMIT = 60
+
+
+def bids(arguments):
+    data("")
+    program()
+    yield "River", "Gap", "Seconds", "Peak MB", "Undeliverable, MWh", "Target", ""
+    for line in bench("bid", arguments).splitlines()[1:]:
+        river, gap, seconds, peak, missed, most_gap, most_seconds, verdict = line.split()
+        yield f"`{river}`", f"{float(gap):.2f} %", seconds, peak, missed, f"{most_gap} % in {most_seconds} s", verdict
+
+
+def default_bids():
+    return bids(RIVERS)
+
+
+def coordinated_bids():
+    return bids("lake river intake valley ponds --strategy=coordinated")
+
+
+@functools.cache
+def solves(arguments, features=""):
+    """Each line's problem, solver and the rest of its cells."""
+    return [line.split() for line in bench("solve", arguments, features).splitlines()[1:]]
+
+
+def label(problem):
+    return "`" + re.sub(r".*/([^/]+)/case\.toml", r"\1", problem) + "`"
+
+
+def euros(cell):
+    return "None" if cell == "-" else number(float(cell))
+
+
+def table(problems):
+    yield "Problem", "Profit, EUR", "Bound, EUR", "Gap", "Seconds", "Peak MB"
+    for problem, _, profit, bound, gap, seconds, peak, _ in solves(problems):
+        yield label(problem), euros(profit), euros(bound), f"{gap} %", number(float(seconds), 1), peak
+
+
+def papers():
+    return table("portfolio@0.1 balancing@0.1 fortnight@0.1 6-units@0.5 12-units@0.5")
+
+
+def hard():
+    faults = [FAULTS.format(name) + "@0.1" for name in ("stress-ror", "stress-empty")]
+    return table(" ".join([*faults, "tight-cascade@1", *(f"tight-cascade:{seed}@1" for seed in range(1, 5))]))
+
+
+def scaling():
+    yield "Seed", "Seconds, 40", "Seconds, 400", "Ratio", "Peak MB, 40", "Peak MB, 400", "Ratio"
+    for seed in range(3):
+        small, large = solves(f"portfolio:{seed}@0.1 portfolio-x10:{seed}@0.1")
+        yield seed, *(cell for at in (5, 6) for cell in (small[at], large[at], number(float(large[at]) / float(small[at]), 1)))
+
+
+def others():
+    def cell(words):
+        if not re.fullmatch(r"-|-?[\d.]+", words[0]):
+            return "No answer"
+        profit, _, gap, seconds = words[:4]
+        if profit == "-":
+            return f"No bids in {float(seconds):.0f} s"
+        return f"{euros(profit)} EUR, {'no bound' if gap == '-' else number(float(gap), 2) + ' %'}, {float(seconds):.1f} s"
+
+    problems = "one-unit cascade-blocks reserve-balancing balancing-curves long-day portfolio balancing".split()
+    lines = solves(f"--extensive {LIMIT} " + " ".join(f"{problem}@0.1" for problem in problems), "highs")
+    yield "Case", "Decomposed", "CBC", "HiGHS"
+    for problem in problems:
+        found = {line[1].lower(): cell(line[2:]) for line in lines if line[0] == f"{problem}@0.1"}
+        yield label(problem), found["decomposed"], found["cbc"], found["highs"]
