@@ -7,7 +7,7 @@ import re
 import shlex
 from pathlib import Path
 
-from runs import OUT, bench, data, nordbid, number, percent, summary
+from runs import OUT, bench, data, nordbid, number, percent, river_file, summary
 
 HISTORY = "history/se2-2023-2026.csv"
 FIRST_DAY = datetime.date(2025, 7, 1)
@@ -24,11 +24,7 @@ def real(path):
 
 def inputs(river):
     """The arguments for a river with overflow spillways, in SE2."""
-    path = OUT / "capacity" / f"{river}.toml"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    text = real(f"rivers/{river}.toml").read_text()
-    path.write_text(text.replace("[[reservoir]]", '[[reservoir]]\nspillway = "overflow"'))
-    return (f"--system {shlex.quote(str(path))} --history {data(HISTORY)} --water-value trailing --country se "
+    return (f"--system {river_file(river + '+overflow')} --history {data(HISTORY)} --water-value trailing --country se "
             "--scenarios 30")
 
 

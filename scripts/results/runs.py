@@ -19,6 +19,19 @@ def data(path):
     return shlex.quote(str(Path(folder).resolve() / path))
 
 
+def river_file(name):
+    """A file of fixtures/rivers, quoted for a command line. With `+overflow` after its name, it gets such spillways."""
+    source = ROOT / f"fixtures/rivers/{name.removesuffix('+overflow')}.toml"
+    if not name.endswith("+overflow"):
+        return shlex.quote(str(source))
+    path = OUT / "rivers" / source.name
+    text = source.read_text().replace("[[reservoir]]", '[[reservoir]]\nspillway = "overflow"')
+    if not path.exists() or path.read_text() != text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return shlex.quote(str(path))
+
+
 def run(command):
     """The standard output of a command that is run from the repository's root."""
     print("+", shlex.join(command), file=sys.stderr, flush=True)
@@ -31,8 +44,8 @@ def program():
     """The release build of the command line, or the one that NORDBID names."""
     if "NORDBID" in os.environ:
         return os.environ["NORDBID"]
-    built = run([CARGO, "build", "--release", "-p", "nordbid-cli", "--message-format=json"])
-    return next(path for line in built.splitlines() if (path := json.loads(line).get("executable")))
+    built = run([CARGO, "build", "--release", "--workspace", "--message-format=json"])
+    return next(path for line in built.splitlines() if (path := json.loads(line).get("executable") or "").endswith("/nordbid"))
 
 
 def nordbid(arguments):

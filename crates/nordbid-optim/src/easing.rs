@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use good_lp::Expression;
 use ndarray::Array2;
 use nordbid_core::M3s;
 use nordbid_hydro::program::{Quantity, RiverProgram, Rule};
@@ -111,6 +112,19 @@ pub(crate) fn feasible_discharge(problem: &Problem) -> Result<Option<Array2<f64>
     Ok(solution.objective().map(|_| Array2::from_shape_fn(shape, discharge)))
 }
 
+/// The lowest that a reservoir can be after a period, as a change from the start in m³/s times periods. Evaporation can
+/// take it under zero, and releases cannot.
+fn emptiest(river: &SampledSystem, reservoir: usize, period: usize) -> f64 {
+    let data = &river.reservoirs[reservoir];
+    let (mut untouched, mut lowest) = (data.volume_mm3, 0.0_f64);
+    for period in 0..=period {
+        untouched += (data.inflow_m3s[period] + data.arriving_m3s[period]) * river.mm3_per_m3s;
+        untouched = untouched.min(data.max_volume_mm3[period]);
+        lowest = lowest.min(untouched);
+    }
+    (lowest - data.volume_mm3) / river.mm3_per_m3s
+}
+
 fn least_concessions(problem: &Problem) -> Result<Concessions, Error> {
     let mut river = problem.river().clone();
     river.reservoirs.iter_mut().for_each(|reservoir| reservoir.end_volume_mm3 = None);
@@ -123,6 +137,9 @@ fn least_concessions(problem: &Problem) -> Result<Concessions, Error> {
     let misses: Vec<_> = limits.iter().map(|limit| limit.soften(&mut program)).collect();
     for (limit, miss) in limits.iter().zip(&misses) {
         program.add_objective(-limit.weight(river.periods()) * miss.clone());
+        if let Limit::MinVolume { reservoir, period, storage } = *limit {
+            program.constrain(Expression::from(storage).geq(emptiest(&river, reservoir, period)));
+        }
     }
     let solution = program.solve(&SolveOptions::new().finishing())?;
     for (&limit, miss) in limits.iter().zip(&misses) {

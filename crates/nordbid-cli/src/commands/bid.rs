@@ -66,7 +66,7 @@ pub(super) struct Inputs {
     #[command(flatten)]
     history: HistoryArgs,
     #[command(flatten)]
-    reserves: ReserveArgs,
+    pub(super) reserves: ReserveArgs,
     /// Take the defaults and strategies from a paper's experiment: kongelf, bringedal or grondahl-alnaes
     #[arg(long, value_name = "NAME", help_heading = MODELS)]
     pub(super) paper: Option<Paper>,
@@ -101,7 +101,7 @@ pub(super) struct Inputs {
     /// The most that the producer gets of the demand for regulation, from 0 to 1 [default: 1]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = MODELS)]
     market_share: Option<f64>,
-    /// The least regulation that is bid or activated [default: 10]
+    /// The least regulation that is bid or activated [default: Norway's on the delivery day]
     #[arg(long, value_name = "MW", allow_negative_numbers = true, help_heading = MODELS)]
     min_balancing: Option<f64>,
     /// steps, equal-probability or monthly-quantiles [default: steps]

@@ -35,7 +35,7 @@ pub(crate) struct DayArgs {
     #[arg(long, value_name = "FILE", help_heading = CAPACITY)]
     awards: Option<PathBuf>,
     #[command(flatten)]
-    reserves: ReserveArgs,
+    pub(super) reserves: ReserveArgs,
 }
 
 impl DayArgs {

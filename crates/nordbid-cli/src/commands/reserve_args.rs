@@ -5,6 +5,7 @@ use std::path::Path;
 use nordbid::backtest::Settings;
 use nordbid::core::DeliveryDay;
 use nordbid::io::bids::capacity::{read_awards, read_products};
+use nordbid::io::orders::Zone;
 use nordbid::market::capacity::{Awards, Country, ReserveProduct};
 
 use crate::failure::Failure;
@@ -17,7 +18,7 @@ struct Products(Vec<ReserveProduct>);
 /// `--country`, `--products` and `--capacity-share`.
 #[derive(Debug, clap::Args)]
 pub(crate) struct ReserveArgs {
-    /// Whose reserve products are traded: no, se, fi or dk [default: no]
+    /// Whose reserve products are traded: no, se, fi or dk [default: in `offer` that of --zone, or else no]
     #[arg(long, value_name = "CODE", help_heading = CAPACITY)]
     country: Option<Country>,
     /// A TOML file with reserve products of your own, or other terms for the country's
@@ -35,6 +36,17 @@ fn products(path: &str) -> Result<Products, nordbid::io::Error> {
 impl ReserveArgs {
     pub(super) fn has_products(&self) -> bool {
         self.products.is_some()
+    }
+
+    /// Trades the products of the zone's country, and refuses a `--country` that is another.
+    pub(super) fn follow(&mut self, zone: Option<Zone>) -> Result<(), Failure> {
+        let Some((zone, Ok(country))) = zone.map(|zone| (zone, zone.to_string().parse())) else { return Ok(()) };
+        if *self.country.get_or_insert(country) == country {
+            return Ok(());
+        }
+        Err(Failure::input(format!(
+            "--zone {zone} does not lie in --country; correct the zone, or leave the country out"
+        )))
     }
 
     pub(super) fn apply(&self, settings: Settings) -> Settings {

@@ -33,8 +33,7 @@ pub(super) fn join(periods: &mut [Pricing<'_>], hours: f64) -> Vec<Block> {
         for first in 0..periods.len() {
             for end in first + 2..=periods.len() {
                 let Some((block, start)) = block(periods, product, first..end, hours) else { break };
-                let gain =
-                    gain(periods, &sales, &block, hours).filter(|&gain| gain > super::knob("BG", LEAST_GAIN) * start);
+                let gain = gain(periods, &sales, &block, hours).filter(|&gain| gain > LEAST_GAIN * start);
                 gains.extend(gain.map(|gain| (gain, block)));
             }
         }

@@ -64,12 +64,9 @@ struct Past {
 
 impl Past {
     fn new(known: &History, column: &Column, horizon: Horizon) -> Self {
-        let values: Vec<_> = horizon
-            .periods()
-            .map(|period| days_before(known, column, period, super::knob("FD", FIT_DAYS as f64) as usize))
-            .collect();
+        let values: Vec<_> = horizon.periods().map(|period| days_before(known, column, period, FIT_DAYS)).collect();
         let sizes: Vec<f64> = values.iter().flatten().flatten().map(|value| value.abs()).collect();
-        let scale = (super::knob("LS", LINEAR_SHARE) * sizes.iter().sum::<f64>() / sizes.len().max(1) as f64).max(0.01);
+        let scale = (LINEAR_SHARE * sizes.iter().sum::<f64>() / sizes.len().max(1) as f64).max(0.01);
         Self { values, scale }
     }
 
@@ -120,7 +117,7 @@ impl CapacityForecast {
         let levels: Vec<ByLevel> = (0..horizon.len()).map(levels).collect();
         for (index, product) in products.iter().enumerate() {
             let past = Past::new(known, &product.price_column(), horizon);
-            let response = past.response_to(&spot) * super::knob("J", 1.0);
+            let response = past.response_to(&spot);
             for (period, levels) in levels.iter().enumerate().filter(|_| response != 0.0) {
                 for (prices, then) in forecast.prices[period][index].iter_mut().zip(&spot.values[period]) {
                     let (Some(prices), Some(then)) = (prices, then.map(|price| spot.scaled(price))) else { continue };

@@ -59,15 +59,6 @@ use nordbid_hydro::HydroSystem;
 use nordbid_market::capacity::{Awards, CapacityBids, ReserveProduct};
 use nordbid_optim::Position;
 
-fn knob(name: &str, default: f64) -> f64 {
-    // KNOB
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("KN_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
-
 /// By period and product, the MW that must be held.
 fn mixes(awards: &Awards, horizon: Horizon) -> Vec<Vec<f64>> {
     let mix = |period: usize| awards.during(horizon.slice(period..period + 1)).iter().map(|mw| mw.0).collect();

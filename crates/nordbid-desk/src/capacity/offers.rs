@@ -95,21 +95,17 @@ pub(super) fn at_cost(gate: &Gate, products: Vec<ReserveProduct>) -> Result<Capa
     }
 
     let mut spell_hours = price(&mut periods, &volumes, river.hours());
-    let weight = super::knob("W", AWARDS_WEIGHT);
-    if is_short && weight > 0.0 {
+    if is_short {
         // The awards themselves make water scarce, or leave too little room to use it.
         let likely: Vec<Vec<f64>> = periods.iter().map(median_awards).collect();
         let held = water::premiums(&holding(&likely)?, &river, tree, gate.rules().max_price());
         for (premium, held) in premiums.iter_mut().flatten().flatten().zip(held.iter().flatten().flatten()) {
-            *premium += weight * (held - *premium);
+            *premium += AWARDS_WEIGHT * (held - *premium);
         }
         periods = with_premiums(&premiums);
         spell_hours = price(&mut periods, &volumes, river.hours());
     }
     for more_water in [true, false] {
-        if super::knob("L", 1.0) == 0.0 {
-            break;
-        }
         let mut is_heavier = false;
         let mut heaviest = Vec::new();
         for ((period, volumes), caps) in periods.iter_mut().zip(&volumes).zip(&caps) {
@@ -121,7 +117,7 @@ pub(super) fn at_cost(gate: &Gate, products: Vec<ReserveProduct>) -> Result<Capa
             break;
         }
     }
-    let blocks = if super::knob("B", 1.0) == 0.0 { Vec::new() } else { blocks::join(&mut periods, river.hours()) };
+    let blocks = blocks::join(&mut periods, river.hours());
     Ok(CapacityBids::new(gate.day(), products.clone(), all_bids(&products, horizon, &periods, &blocks))?)
 }
 

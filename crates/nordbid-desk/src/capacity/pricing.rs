@@ -105,14 +105,10 @@ impl<'a> Pricing<'a> {
     /// The price for a MW with these `costs`: the cost that is expected if the auction clears at that very price. It is
     /// their mean where the capacity price says nothing of the day-ahead price.
     pub(super) fn bid(&self, index: usize, costs: &ByLevel) -> f64 {
-        if super::knob("K", 1.0) == 0.0 {
-            return mean(costs).max(0.0);
-        }
-        let bandwidth = super::knob("BW", BANDWIDTH);
         let towards_cost = |price: f64, _| {
             let (mut cost, mut total) = (0.0, 0.0);
             for outcome in &self.outcomes {
-                let distance = ((outcome.prices[index].max(0.0) + 1.0) / (price + 1.0)).ln() / bandwidth;
+                let distance = ((outcome.prices[index].max(0.0) + 1.0) / (price + 1.0)).ln() / BANDWIDTH;
                 let weight = outcome.probability / (1.0 + distance * distance).powi(2);
                 cost += weight * costs[outcome.level];
                 total += weight;

@@ -165,7 +165,8 @@ impl Bidding {
 
     fn repaired(&self, planner: &Planner, bids: DayAheadBids) -> Result<DayAheadBids, Error> {
         // One lake that can neither run short nor spill delivers whatever its units can run.
-        let is_one_ample_lake = self.problem.day_ahead().sale_limits().is_empty() && self.problem.system().stations().len() == 1;
+        let is_one_ample_lake =
+            self.problem.day_ahead().sale_limits().is_empty() && self.problem.system().stations().len() == 1;
         let _step = tracing::info_span!("repair").entered();
         if self.deliverable && !is_one_ample_lake { repair::repaired(planner, bids) } else { Ok(bids) }
     }
@@ -214,8 +215,11 @@ impl Bidding {
     /// Repairs the chosen curves, and values them anew if that changes what they sell on the fresh scenarios.
     fn repair(&self, choice: &mut Choice, planner: &Planner, budget: &Budget<'_>) -> Result<(), Error> {
         let repaired = self.repaired(planner, choice.bids.clone())?;
-        if let Some((comparison, tree)) =
-            choice.comparison.as_mut().zip(self.fresh.as_ref()).filter(|(_, tree)| !sell_alike(tree, &repaired, &choice.bids))
+        if let Some((comparison, tree)) = choice
+            .comparison
+            .as_mut()
+            .zip(self.fresh.as_ref())
+            .filter(|(_, tree)| !sell_alike(tree, &repaired, &choice.bids))
         {
             let values = Values::of(&self.on(tree)?, &repaired, &budget.for_finishing())?;
             comparison.set(choice.form, values.map(|values| values.mean()));

@@ -62,7 +62,14 @@ impl Planner {
     }
 
     /// A plan that the deadline cut short could miss a sale that the river can deliver, so it is not given out.
-    fn in_time<T>(&self, solve: impl FnOnce(&SolveOptions) -> Result<T, nordbid_optim::Error>) -> Result<T, Error> {
+    fn in_time<T>(&self, solve: impl Fn(&SolveOptions) -> Result<T, nordbid_optim::Error>) -> Result<T, Error> {
+        // With overflow spillways, the extensive form's one node may hold no plan at all.
+        let solve = |options: &SolveOptions| match solve(options) {
+            Err(nordbid_optim::Error::NoSolution(_)) if options.method() == Method::Extensive => {
+                solve(&options.clone().with_method(Method::Auto))
+            }
+            solved => solved,
+        };
         let Some(deadline) = self.deadline else { return Ok(solve(&self.options)?) };
         let left = deadline.checked_duration_since(Instant::now()).filter(|left| !left.is_zero());
         let solved = left.map(|left| solve(&self.options.clone().with_time_limit(left)));

@@ -2,7 +2,9 @@
 
 use nordbid_hydro::{SampledSystem, SampledUnit};
 
-use super::instance::{Instance, Leaf, Period, Position, Quote, Reserve, Scenario, Span, StartCosts, Trade, Unit, UnitSet};
+use super::instance::{
+    Instance, Leaf, Period, Position, Quote, Reserve, Scenario, Span, StartCosts, Trade, Unit, UnitSet,
+};
 use super::operating::{self, Operating};
 use crate::draft::LeafDecisions;
 use crate::{Error, Problem};

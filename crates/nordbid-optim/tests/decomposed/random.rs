@@ -1,9 +1,13 @@
 //! Small made-up problems, drawn from a seed.
 
 use nordbid_core::{
-    Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Metres, Mm3, Mw, Resolution, Scenario, ScenarioTree, SignedDuration,
+    Branch, Eur, EurPerMm3, EurPerMwh, Horizon, M3s, Metres, Mm3, Mw, Resolution, Scenario, ScenarioTree,
+    SignedDuration,
 };
-use nordbid_hydro::{Bypass, Droop, EfficiencyCurve, HydroSystem, LevelCurve, PqCurve, Pump, Reservoir, Station, Turbine, Unit, WaterValue, WaterValueCut};
+use nordbid_hydro::{
+    Bypass, Droop, EfficiencyCurve, HydroSystem, LevelCurve, PqCurve, Pump, Reservoir, Station, Turbine, Unit,
+    WaterValue, WaterValueCut,
+};
 use nordbid_market::Rules;
 use nordbid_optim::{Balancing, DayAhead, Problem, Reserve, price_points};
 use rand::{RngExt, SeedableRng};
@@ -155,6 +159,9 @@ impl Draw {
         }
         if self.one_in(3) {
             system = system.bypass(Bypass::new("River bed", "Lake").with_to("Pool").with_min_flow(M3s(2.0)));
+        }
+        if delays[1].is_zero() {
+            system = system.bypass(Bypass::new("Fish way", "Pool").with_min_flow(M3s(3.0)));
         }
         system.build().unwrap()
     }

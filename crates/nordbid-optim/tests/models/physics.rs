@@ -77,6 +77,13 @@ fn a_least_flow_is_kept_until_the_water_runs_out() {
 }
 
 #[test]
+fn a_unit_stops_rather_than_draw_a_little_water_from_an_empty_pond() {
+    // A second hour at the unit's least flow would need only 5 more.
+    let system = river(Reservoir::new("Lake", Mm3(1.0), flow_hours(35.0)), falls(unit()).with_min_flow(M3s(20.0)));
+    assert_warns(&by_both_methods(problem(system, paths(&[&[30.0; 2]])), 35.0 * 30.0), &["by up to 20 m³/s"]);
+}
+
+#[test]
 fn an_outage_breaks_a_least_flow_and_a_ramp_only_while_it_lasts() {
     let out = || unit().with_available(by_hour([true, false]));
     let system = river(lake("Lake", 20.0), falls(out()).with_min_flow(M3s(25.0)));

@@ -54,7 +54,16 @@ pub struct PathRequest {
 impl PathRequest {
     /// A request for day-ahead prices on the delivery day alone, with seed 0. Set the other fields as you need.
     pub fn new(day: DeliveryDay, resolution: Resolution, scenarios: usize) -> Self {
-        Self { day, resolution, look_ahead_days: 0, scenarios, reserve: false, seed: 0, smoothing_hours: 0, random_sample: false }
+        Self {
+            day,
+            resolution,
+            look_ahead_days: 0,
+            scenarios,
+            reserve: false,
+            seed: 0,
+            smoothing_hours: 0,
+            random_sample: false,
+        }
     }
 
     /// The periods of the delivery day and the look-ahead.

@@ -27,7 +27,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "MW", allow_negative_numbers = true, display_order = 2)]
     min_balancing: Option<f64>,
     #[command(flatten)]
-    offer: OfferArgs,
+    pub(super) offer: OfferArgs,
 }
 
 pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Result<(), Failure> {

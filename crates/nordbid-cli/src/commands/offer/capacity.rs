@@ -35,7 +35,9 @@ pub(crate) struct Args {
     codes: Option<PathBuf>,
 }
 
-pub(super) fn run(Args { inputs, day, out, party, codes }: &Args) -> Result<(), Failure> {
+pub(super) fn run(mut args: Args) -> Result<(), Failure> {
+    args.inputs.reserves.follow(args.party.zone)?;
+    let Args { inputs, day, out, party, codes } = &args;
     check_folder(out)?;
     let ((system, history), mut settings) = (inputs.load(*day)?, inputs.settings());
     let codes = codes.as_ref().map(|path| DocumentCodes::read(path, &settings.known_products(*day))).transpose()?;

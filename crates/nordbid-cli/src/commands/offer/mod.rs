@@ -31,9 +31,9 @@ pub(crate) enum Market {
 
 pub(crate) fn run(market: Market) -> Result<(), Failure> {
     match market {
-        Market::Capacity(args) => capacity::run(&args),
-        Market::Fcr(args) => fcr::run(&args),
-        Market::Balancing(args) => balancing::run(&args),
+        Market::Capacity(args) => capacity::run(args),
+        Market::Fcr(mut args) => args.follow_zone().and_then(|()| fcr::run(&args)),
+        Market::Balancing(mut args) => args.offer.follow_zone().and_then(|()| balancing::run(&args)),
     }
 }
 
@@ -86,6 +86,10 @@ impl PartyArgs {
 }
 
 impl OfferArgs {
+    fn follow_zone(&mut self) -> Result<(), Failure> {
+        self.inputs.reserves.follow(self.party.zone)
+    }
+
     /// What is left of the schedule, with a warning if the river can no longer follow it, and the awards that it holds.
     fn schedule(&self, settings: Settings, with_reserve: bool) -> Result<(DaySchedule, Awards, History), Failure> {
         check_folder(&self.out)?;

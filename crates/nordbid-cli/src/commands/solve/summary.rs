@@ -57,7 +57,9 @@ fn figures(review: &Review, elapsed: Duration) -> String {
         },
     ));
     let search_gap = review.search_gap().filter(|&gap| Some(gap) != outcome.gap());
-    lines.extend(search_gap.map(|gap| ("Gap of the search", format!("{:.3} %, before the bids were changed", 100.0 * gap))));
+    lines.extend(
+        search_gap.map(|gap| ("Gap of the search", format!("{:.3} %, before the bids were changed", 100.0 * gap))),
+    );
     lines.push(("Expected imbalance", format!("{:.3}", solution.plan().imbalance())));
     lines.extend(review.safety_cost().map(|cost| ("Cost of safety", safety_cost(cost))));
     lines.extend(review.stress_check().map(|check| ("Stress check", stress_line(check))));

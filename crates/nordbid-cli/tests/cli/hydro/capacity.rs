@@ -46,8 +46,10 @@ fn all_that_is_offered_can_be_sold_and_is_then_held_and_bid_for_activation() {
 
     // The later offers find the awards in the schedule's folder.
     step(&format!("offer balancing --schedule plan --min-balancing 1 --out later {markets}"));
-    let ids = "--party 10XMADE-UP-----A --resource 10WMADE-UP-----B --zone FI";
-    step(&format!("offer fcr --schedule plan --out later {ids} {markets}"));
+    let fcr = "offer fcr --schedule plan --out later --party 10XMADE-UP-----A --resource 10WMADE-UP-----B";
+    nordbid(folder.path(), &format!("{fcr} --zone FI {markets}")).refused(&["--zone FI does not lie in --country"]);
+    // Norway, the default without a zone, buys no downward FCR-D.
+    nordbid(folder.path(), &format!("{fcr} --zone SE2 --markets fcr-d")).succeeded();
     assert!(read(folder.path(), "later/fcr-d.xml").contains("<businessType>C27</businessType>"));
 }
 

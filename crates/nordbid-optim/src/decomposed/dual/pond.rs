@@ -176,6 +176,7 @@ mod tests {
             feeders: Vec::new(),
             most_fed: (0..PERIODS).map(|_| whole(0, 3)).collect(),
             diversions: Default::default(),
+            bypasses: Vec::new(),
             is_scarce: false,
             below: None,
             spills: Vec::new(),

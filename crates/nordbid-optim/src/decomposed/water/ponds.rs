@@ -23,7 +23,7 @@ pub(in super::super) struct Pond {
     pub running: bool,
     /// The least and the greatest level, as changes from the start.
     pub levels: Vec<[f64; 2]>,
-    /// Natural inflow, and what the bypasses above must release.
+    /// Natural inflow and what the bypasses above must release, less what its own must.
     pub inflow: Vec<f64>,
     /// The discharges that end here: period × units + unit, the period of arrival, and the share that arrives then.
     pub feeders: Vec<(usize, usize, f64)>,
@@ -31,6 +31,8 @@ pub(in super::super) struct Pond {
     pub most_fed: Vec<f64>,
     /// The spills and the bypasses that can bring more: each one's place in the network, and the period of arrival.
     pub diversions: [Vec<(usize, usize)>; 2],
+    /// Its own bypasses. What they release beyond their least flow counts as its spill.
+    pub bypasses: Vec<usize>,
     /// Whether it can run dry but not fill, and no station feeds it.
     pub is_scarce: bool,
     /// The pond that its spill runs into, if any, and each period's spill with when and what share of it arrives.
@@ -64,7 +66,8 @@ fn idle_spill(river: &SampledSystem, reservoir: usize, periods: usize) -> f64 {
     (data.volume_mm3 + arriving + inflow * river.mm3_per_m3s - data.max_volume_mm3[periods - 1]).max(0.0)
 }
 
-/// The reservoirs that have one unit, no bypass and no pump, and that fill within the bid periods or are scarce.
+/// The reservoirs that have one unit, no pump and no bypass to another reservoir, and that fill within the bid periods
+/// or are scarce.
 pub(super) fn ponds(instance: &Instance<'_>, network: &Network, can_run_dry: &[bool]) -> Vec<Pond> {
     let (river, periods, units) = (instance.river, instance.periods.len(), instance.units.len());
     let count = river.reservoirs.len();
@@ -73,7 +76,9 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network, can_run_dry: &[b
             (0..river.units.len()).filter(|&unit| river.stations[river.units[unit].station].from == reservoir);
         let unit = own.next().filter(|_| own.next().is_none())?;
         let is_pumped = river.pumps.iter().any(|pump| pump.from == reservoir || pump.to == reservoir);
-        let is_bypassed = river.bypasses.iter().any(|bypass| bypass.from == reservoir);
+        let bypasses: Vec<usize> =
+            (0..river.bypasses.len()).filter(|&bypass| river.bypasses[bypass].from == reservoir).collect();
+        let is_bypassed = bypasses.iter().any(|&bypass| river.bypasses[bypass].to.is_some());
         let fills = idle_spill(river, reservoir, periods) > 0.0;
         // Solves of one price path are many, and are not worth a pond's extra work for scarce water alone.
         let is_scarce = !fills
@@ -91,6 +96,9 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network, can_run_dry: &[b
         let mut inflow: Vec<f64> = volumes().map(|volume| network.right[source(volume)]).collect();
         for (cell, at, share) in reaching(instance, entries(&network.bypass), reservoir) {
             inflow[at] += share * network.bypass[cell].bounds[0];
+        }
+        for (inflow, released) in inflow.iter_mut().zip(network.bypass.chunks(river.bypasses.len().max(1))) {
+            *inflow -= bypasses.iter().map(|&bypass| released[bypass].bounds[0]).sum::<f64>();
         }
         let feeders: Vec<_> = reaching(instance, network.discharge.iter(), reservoir).collect();
         let mut most_fed = vec![0.0; periods];
@@ -110,6 +118,7 @@ pub(super) fn ponds(instance: &Instance<'_>, network: &Network, can_run_dry: &[b
             inflow,
             feeders,
             most_fed,
+            bypasses,
             is_scarce,
             below: None,
             spills: spills.unwrap_or_default(),
@@ -159,6 +168,12 @@ impl River<'_> {
             for &(period, at, share) in &pond.spills {
                 spill_multipliers[index][period][1] =
                     (spill_multipliers[index][period][1] - share * spill_multipliers[below][at][0]).max(0.0);
+            }
+        }
+        for (pond, multipliers) in self.ponds.iter().zip(&mut spill_multipliers) {
+            let by_period = network.bypass.chunks(self.instance.river.bypasses.len().max(1));
+            for ([_, spill], released) in multipliers.iter_mut().zip(by_period) {
+                *spill = pond.bypasses.iter().map(|&bypass| loss(&released[bypass])).fold(*spill, f64::min);
             }
         }
         spill_multipliers

@@ -36,8 +36,17 @@ pub(super) struct Setup<'a> {
 
 impl Setup<'_> {
     /// For finding multipliers. A rough solve does no harm, since the bound is worked out from whatever duals it gives.
-    pub(super) const PRICING: Self =
-        Self { tolerance: 0.1, spill_cost: 0.0, guide: &[], spilt: &[], running: &[], overflowing: &[], dry: &[], balances_power: false, leeway: 0.0 };
+    pub(super) const PRICING: Self = Self {
+        tolerance: 0.1,
+        spill_cost: 0.0,
+        guide: &[],
+        spilt: &[],
+        running: &[],
+        overflowing: &[],
+        dry: &[],
+        balances_power: false,
+        leeway: 0.0,
+    };
 }
 
 /// Where the kinds of variable start.
