@@ -201,12 +201,16 @@ impl StationRoom {
     /// How it holds `load` on as few running units as it can, or `None` if it cannot.
     pub(super) fn fit(&self, products: &[ReserveProduct], load: &[f64]) -> Option<Fit> {
         let spins = products.iter().zip(load).any(|(product, &mw)| product.needs_running_unit() && mw > 0.0);
-        let mut counts = if spins { 1..=self.units.len() } else { 0..=0 };
-        counts.find_map(|count| self.fit_on(products, load, count))
+        let (units, counts) = (self.units.len(), if spins { 1..=self.units.len() } else { 0..=0 });
+        // The room that spare units keep is lost to the standing reserve, so they give it up if that needs it.
+        let tries = counts.clone().map(|count| (count, units));
+        let mut tries = tries.chain(counts.filter(|count| (1..units).contains(count)).map(|count| (count, count)));
+        tries.find_map(|(count, most)| self.fit_on(products, load, count, most))
     }
 
-    /// Every unit that can keeps room for an equal part, so that it does not matter which `count` of them run.
-    fn fit_on(&self, products: &[ReserveProduct], load: &[f64], count: usize) -> Option<Fit> {
+    /// Every unit that can, up to `most` of them, keeps room for an equal part, so that it does not matter which `count`
+    /// of those run.
+    fn fit_on(&self, products: &[ReserveProduct], load: &[f64], count: usize, most: usize) -> Option<Fit> {
         let loaded = || (0..load.len()).filter(|&index| load[index] > 0.0);
         let spinning = || loaded().filter(|&index| products[index].needs_running_unit());
         let part = |index: usize| load[index] / count as f64;
@@ -220,7 +224,8 @@ impl StationRoom {
 
         let (mut curves, mut headroom, mut able) = (Vec::new(), Vec::new(), Vec::new());
         for (position, unit) in self.units.iter().enumerate() {
-            let may = count > 0 && spinning().all(|index| part(index) <= unit.limits[index] + SLACK);
+            let may =
+                count > 0 && able.len() < most && spinning().all(|index| part(index) <= unit.limits[index] + SLACK);
             let narrowed = unit.curve.as_ref().filter(|_| may).and_then(|curve| curve.with_headroom(down, up));
             headroom.push(if narrowed.is_some() { (down, up) } else { (0.0, 0.0) });
             able.extend(narrowed.is_some().then_some(position));

@@ -70,7 +70,9 @@ fn offered_capacity() -> Planner {
     let lines: String = hours.periods().enumerate().map(line).collect();
     planner.write("history.csv", &format!("start,day_ahead_eur_mwh,{header}\n{lines}"));
     planner.write("codes.toml", &read(fixture("capacity"), "codes.toml"));
-    planner.run(&format!("offer capacity --day 2026-01-14 --scenarios 4 --out c --codes codes.toml {IDS}")).succeeded();
+    // Norway has both blocks and exclusive groups.
+    let ids = IDS.replace("FI", "NO2");
+    planner.run(&format!("offer capacity --day 2026-01-14 --scenarios 4 --out c --codes codes.toml {ids}")).succeeded();
     planner
 }
 
