@@ -17,7 +17,8 @@ fn main() -> io::Result<()> {
     pages.sort();
     let mut modules = String::new();
     for page in pages {
-        let name = page.with_extension("").to_string_lossy().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let name = page.with_extension("").to_string_lossy().replace("../..", "root");
+        let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         let text = fs::read_to_string(&page)?;
         let text = started_at_root(&if page.starts_with("../tutorial") { as_one_program(&text) } else { text });
         modules += &format!("#[doc = {text:?}]\nmod r#{} {{}}\n", name.trim_matches('_').to_lowercase());
