@@ -17,7 +17,8 @@ const LEAST_WEEKS: usize = 26;
 const MOST_WEEKS: usize = 15 * 52;
 const PATTERN_WEEKS: usize = 104;
 const PATTERN_REACH_DAYS: f64 = 42.0;
-/// The pattern of n years counts n / (n + this), since one odd year would otherwise pass for a pattern.
+/// The pattern of n years counts n / (n + this), since one odd year would otherwise pass for a pattern. It counts
+/// more where the years agree, or what is left of the season would pass for a change of the long-term level.
 const PATTERN_PRIOR_YEARS: f64 = 2.0;
 /// The latest weeks that give the shift of the logarithm, the two factors, and the blocks' shape.
 const SHIFT_WEEKS: usize = 156;
@@ -152,15 +153,22 @@ impl Pattern {
         if weeks.len() < PATTERN_WEEKS {
             return Self(Vec::new());
         }
-        let years = weeks.len() as f64 / 52.0;
         let deviation = |(index, week): (usize, &PastWeek)| {
             let first = index.saturating_sub(26).min(logs.len() - 52);
-            (
-                week.middle,
-                (logs[index] - mean(logs[first..first + 52].iter().copied())) * years / (years + PATTERN_PRIOR_YEARS),
-            )
+            (week.middle, logs[index] - mean(logs[first..first + 52].iter().copied()))
         };
-        Self(weeks.iter().enumerate().map(deviation).collect())
+        let whole = Self(weeks.iter().enumerate().map(deviation).collect());
+        let years = weeks.len() as f64 / 52.0;
+        let weight = years / (years + whole.noise_over_signal(years).min(PATTERN_PRIOR_YEARS));
+        Self(whole.0.into_iter().map(|(date, deviation)| (date, weight * deviation)).collect())
+    }
+
+    /// The variance between the years over that of the pattern which they share.
+    fn noise_over_signal(&self, years: f64) -> f64 {
+        let fitted: Vec<f64> = self.0.iter().map(|&(date, _)| self.at(date)).collect();
+        let noise = mean(self.0.iter().zip(&fitted).map(|(week, fit)| (week.1 - fit).powi(2))) * years / (years - 1.0);
+        let signal = mean(fitted.iter().map(|fit| fit * fit)) - noise / years;
+        if signal > 0.0 { noise / signal } else { f64::INFINITY }
     }
 
     fn at(&self, date: Date) -> f64 {
