@@ -1,12 +1,15 @@
 //! The time and work that the steps after the search may take.
 
-use nordbid_optim::SolveOptions;
+use nordbid_optim::{Problem, SolveOptions};
 use std::time::{Duration, Instant};
 
 /// Valuing bids needs no proof, so it stops after this many iterations of the decomposed method.
 const VALUING_ITERATIONS: usize = 10;
-/// The iterations of a search whose bids are not written. With more, the cost of safety takes longer than the bids.
-const SHORT_SEARCH: usize = 20;
+/// The least and most iterations of a search whose bids are not written. Scarce water needs the most, but on a large
+/// problem the cost of safety would then take longer than the bids.
+const SHORT_SEARCH: [usize; 2] = [20, 120];
+/// Between those, its iterations times leaves, periods and units come to this, which takes a second or two.
+const SHORT_SEARCH_WORK: usize = 50_000;
 /// When the search has used up the time limit, each later step still gets this share of it, and at least this long.
 const GRACE: f64 = 0.1;
 const LEAST_TIME: Duration = Duration::from_secs(2);
@@ -36,8 +39,10 @@ impl<'a> Budget<'a> {
     }
 
     /// For the search without sale limits, which only tells what they cost.
-    pub(super) fn for_short_search(&self) -> SolveOptions {
-        self.for_valuing().with_iteration_limit(self.at_most(SHORT_SEARCH))
+    pub(super) fn for_short_search(&self, problem: &Problem) -> SolveOptions {
+        let size = problem.tree().leaf_count() * problem.tree().horizon().len() * problem.system().units().len();
+        let iterations = (SHORT_SEARCH_WORK / size.max(1)).clamp(SHORT_SEARCH[0], SHORT_SEARCH[1]);
+        self.for_valuing().with_iteration_limit(self.at_most(iterations))
     }
 
     /// For a solve that must finish, even after a stop.

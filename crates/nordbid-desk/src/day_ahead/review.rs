@@ -89,7 +89,8 @@ impl Bidding {
             return Ok(needs_no_limits.then_some(SafetyCost { found_eur: Eur::ZERO, at_most_eur: Some(Eur::ZERO) }));
         };
         let _step = info_span!("cost of safety").entered();
-        let (safe, free) = (search.require_solution()?.objective(), unlimited.solve(&budget.for_short_search())?);
+        let (safe, free) =
+            (search.require_solution()?.objective(), unlimited.solve(&budget.for_short_search(unlimited))?);
         let beyond = |objective: Eur| (objective - safe).max(Eur::ZERO);
         let cost = |solution: &Solution| SafetyCost {
             found_eur: beyond(solution.objective()),
