@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::instance::Instance;
 use super::search::{Found, Start, search};
-use super::tuning::{RISK_ITERATIONS, RISK_ROUNDS};
+use super::tuning::{RISK_ITERATIONS, RISK_ROUNDS, SMALL_PROBLEM, SMALL_RISK_ROUNDS};
 use crate::plan::risk_weights;
 use crate::{Error, Progress, Risk, SolveOptions, Status};
 
@@ -23,7 +23,7 @@ pub(super) fn search_with_risk(
     let each = options.silent().with_gap(0.25 * options.gap()).with_iteration_limit(iterations);
     let (mut weights, mut start) = (probabilities.clone(), None::<Start>);
     let mut best = Found { status: Status::WorkLimit, bound: f64::INFINITY, bids: None };
-    for round in 0..RISK_ROUNDS {
+    for round in 0..if instance.decisions() <= SMALL_PROBLEM { SMALL_RISK_ROUNDS } else { RISK_ROUNDS } {
         let (found, end) = search(&instance, &each, started, start.take())?;
         (start, best.bound) = (Some(end), best.bound.min(found.bound));
         let Some(mut bids) = found.bids else {

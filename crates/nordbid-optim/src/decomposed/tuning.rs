@@ -137,5 +137,7 @@ pub(super) const DIVING_RHOS: [f64; 2] = [0.5, 1.5];
 /// The most searches with new weights on the leaves, and the iterations of each. Many short ones find the weights sooner.
 pub(super) const RISK_ROUNDS: usize = 12;
 pub(super) const RISK_ITERATIONS: usize = 18;
+/// The most searches on a [small problem](SMALL_PROBLEM). Its few leaves make the bids jump between weights.
+pub(super) const SMALL_RISK_ROUNDS: usize = 36;
 /// A search from another's multipliers starts with steps as long as after this many. Longer ones would throw them away.
 pub(super) const RESUMED_STEP_AGE: usize = 20;
