@@ -58,21 +58,20 @@ fn a_band_is_bid_at_the_water_and_the_start_that_it_costs() {
     assert_eq!(elements(&read(&planner.0, "dear/fcr.xml"), "price.amount"), ["32.00"; 24]);
 }
 
-/// Offers of mFRR down that only pay as a block, and of upward room that aFRR and mFRR both want.
+/// Offers of mFRR down that only pay as a block until noon, and then of upward room that aFRR and mFRR both want.
 fn offered_capacity() -> Planner {
     let planner = Planner::new();
     let hours = DeliveryDay::new(2025, 12, 10).unwrap().horizon_of_days(36, Resolution::Hour);
     let line = |(at, hour): (usize, nordbid::core::Period)| {
-        format!("{},20,{},400,15,100,20,300\n", hour.start(), [14, 22][at % 2])
+        let mfrr_up = if at % 24 < 12 { "20,200" } else { "10,300" };
+        format!("{},20,{},400,15,100,{mfrr_up}\n", hour.start(), [14, 22][at % 2])
     };
     let header =
         ["mfrr_down", "afrr_up", "mfrr_up"].map(|name| format!("{name}_eur_mw_h,{name}_procured_mw")).join(",");
     let lines: String = hours.periods().enumerate().map(line).collect();
     planner.write("history.csv", &format!("start,day_ahead_eur_mwh,{header}\n{lines}"));
     planner.write("codes.toml", &read(fixture("capacity"), "codes.toml"));
-    // Norway has both blocks and exclusive groups.
-    let ids = IDS.replace("FI", "NO2");
-    planner.run(&format!("offer capacity --day 2026-01-14 --scenarios 4 --out c --codes codes.toml {ids}")).succeeded();
+    planner.run(&format!("offer capacity --day 2026-01-14 --scenarios 4 --out c --codes codes.toml {IDS}")).succeeded();
     planner
 }
 
