@@ -6,8 +6,8 @@ from runs import bench, data, number, program
 
 RIVERS = "lake river intake valley valley+overflow ponds ponds+overflow maxflow fornebu skelleftealven"
 FAULTS = "../fixtures/faults/solver/{}/case.toml"
-# The limit of each extensive solve, in seconds.
-LIMIT = 60
+# The limits of an extensive solve, in seconds.
+LIMIT, LONG_LIMIT = 60, 400
 
 
 def bids(arguments):
@@ -63,18 +63,28 @@ def scaling():
         yield seed, *(cell for at in (5, 6) for cell in (small[at], large[at], number(float(large[at]) / float(small[at]), 1)))
 
 
-def others():
-    def cell(words):
-        if not re.fullmatch(r"-|-?[\d.]+", words[0]):
-            return "No answer"
-        profit, _, gap, seconds = words[:4]
-        if profit == "-":
-            return f"No bids in {float(seconds):.0f} s"
-        return f"{euros(profit)} EUR, {'no bound' if gap == '-' else number(float(gap), 2) + ' %'}, {float(seconds):.1f} s"
+def cell(words):
+    """The profit, gap and time of one solve."""
+    if not re.fullmatch(r"-|-?[\d.]+", words[0]):
+        return "No answer"
+    profit, _, gap, seconds = words[:4]
+    if profit == "-":
+        return f"No bids in {float(seconds):.0f} s"
+    gap = "no bound" if gap == "-" else "over 100 %" if float(gap) > 100 else f"{number(float(gap), 2)} %"
+    return f"{number(round(float(profit)))} EUR, {gap}, {float(seconds):.1f} s"
 
+
+def others():
     problems = "one-unit cascade-blocks reserve-balancing balancing-curves long-day portfolio balancing".split()
     lines = solves(f"--extensive {LIMIT} " + " ".join(f"{problem}@0.1" for problem in problems), "highs")
     yield "Case", "Decomposed", "CBC", "HiGHS"
     for problem in problems:
         found = {line[1].lower(): cell(line[2:]) for line in lines if line[0] == f"{problem}@0.1"}
         yield label(problem), found["decomposed"], found["cbc"], found["highs"]
+
+
+def highs_longer():
+    yield "Case", f"HiGHS, with a limit of {LONG_LIMIT} s"
+    for problem in ("portfolio", "balancing"):
+        # The benchmark's second back end is HiGHS.
+        yield label(problem), cell(bench("solve", f"--measure {problem}@0.1 1 {LONG_LIMIT}", "highs").split())
