@@ -1,13 +1,16 @@
 """The tables of docs/results/performance.md."""
 import functools
 import re
+import shlex
 
-from runs import bench, data, number, program
+from runs import OUT, bench, data, number, program, river_file, summary
 
 RIVERS = "lake river intake valley valley+overflow ponds ponds+overflow maxflow fornebu skelleftealven"
 FAULTS = "../fixtures/faults/solver/{}/case.toml"
 # The limits of an extensive solve, in seconds.
 LIMIT, LONG_LIMIT = 60, 400
+# The benchmark's number for that back end.
+HIGHS = 1
 
 
 def bids(arguments):
@@ -31,6 +34,11 @@ def coordinated_bids():
 def solves(arguments, features=""):
     """Each line's problem, solver and the rest of its cells."""
     return [line.split() for line in bench("solve", arguments, features).splitlines()[1:]]
+
+
+def solve(problem, solver):
+    """The cells of one solve, by one solver."""
+    return bench("solve", f"--measure {shlex.quote(problem)} {solver} {LONG_LIMIT}", "highs").split()
 
 
 def label(problem):
@@ -86,5 +94,20 @@ def others():
 def highs_longer():
     yield "Case", f"HiGHS, with a limit of {LONG_LIMIT} s"
     for problem in ("portfolio", "balancing"):
-        # The benchmark's second back end is HiGHS.
-        yield label(problem), cell(bench("solve", f"--measure {problem}@0.1 1 {LONG_LIMIT}", "highs").split())
+        yield label(problem), cell(solve(f"{problem}@0.1", HIGHS))
+
+
+def gap_parts():
+    def small(river, day):
+        folder = f"performance/{river}-{day}"
+        summary(folder, f"bid --system {river_file(river)} --history {data('history/no2-2025-quarters.csv')} --day {day} "
+                        "--water-value trailing --minutes 60 --scenarios 4 --markets day-ahead --no-stress")
+        return f"`{river}`, {day}", str(OUT / folder / "case.toml")
+
+    problems = [("`stress-empty`", FAULTS.format("stress-empty")), small("valley", "2025-11-12"),
+                *(small("ponds", f"2025-11-{day}") for day in (12, 19, 26))]
+    yield "Problem", "Profit, EUR", "Gap, EUR", "In the bids", "In the bound", "Unknown"
+    for name, case in problems:
+        (profit, bound), (best, most) = (map(float, solve(f"{case}@0.05", by)[:2]) for by in ("decomposed", HIGHS))
+        best, most = max(best, profit), min(most, bound)
+        yield name, *map(number, (profit, bound - profit, best - profit, bound - most, max(most - best, 0)))

@@ -30,7 +30,24 @@ pub(super) fn solve(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: 
     }
 }
 
+/// Undoing its reductions can leave CBC with an optimum that breaks a constraint. It then solves again without them.
 fn run(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Result<Answer, Error> {
+    let start = Instant::now();
+    let answer = run_without(&[], matrix, options, nodes, duals)?;
+    if answer.status == Status::Optimal && answer.values.as_ref().is_some_and(|values| !matrix.is_feasible(values)) {
+        tracing::debug!("CBC's optimum breaks a constraint");
+        return run_without(&[c"preprocess", c"presolve"], matrix, &options.remaining(start), nodes, duals);
+    }
+    Ok(answer)
+}
+
+fn run_without(
+    steps: &[&CStr],
+    matrix: &Matrix,
+    options: &SolveOptions,
+    nodes: i32,
+    duals: bool,
+) -> Result<Answer, Error> {
     let mut model = load(matrix, duals)?;
     let mixed = matrix.columns.iter().any(|column| column.integer);
     let mut set = |name: &CStr, value: String| {
@@ -42,6 +59,7 @@ fn run(matrix: &Matrix, options: &SolveOptions, nodes: i32, duals: bool) -> Resu
     set(c"slog", "0".into());
     // With probing on, CBC 2.10 has reported bounds below feasible solutions of these models.
     set(c"probing", "off".into());
+    steps.iter().for_each(|step| set(step, "off".into()));
     // CBC divides by the larger of objective and bound, and this crate by the objective.
     set(c"ratioGap", (options.gap() / (1.0 + options.gap())).to_string());
     set(c"allowableGap", options.allowance(0.0).min(1e10).to_string());

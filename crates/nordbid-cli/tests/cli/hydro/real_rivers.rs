@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use crate::runner::{real_data, run};
+use crate::runner::{fixture, read, real_data, run};
 
 /// Legality does not depend on the gap, and an unoptimised build takes minutes for a full search on the large rivers.
 const EARLY_STOP: &str = "--gap=0.25";
@@ -79,4 +79,22 @@ fn skelleftealven_gives_legal_bids() {
     assert_eq!((river.stations().len(), river.watercourses().len(), river.capacity().0.round()), (15, 1, 1011.0));
     nordbid::io::system::write(folder.path().join("system.toml"), &river).unwrap();
     assert_legal_bids(folder.path(), &["--water-value", "trailing", EARLY_STOP, MODEL_ALONE]);
+}
+
+/// With its preprocessing, CBC's optimum for a stress day of these bids breaks a constraint.
+#[test]
+#[ignore = "needs NORDBID_DATA"]
+fn a_nearly_full_intake_holds_the_capacity_that_it_sells() {
+    let folder = tempfile::tempdir().unwrap();
+    let river = read(fixture("rivers"), "intake.toml");
+    let river = river.replace("volume_mm3 = 0.45", "volume_mm3 = 0.806\nspillway = 'overflow'");
+    std::fs::write(folder.path().join("system.toml"), river).unwrap();
+    let backtest = "backtest --system system.toml --water-value trailing --country se --scenarios 30 --from 2025-09-02 \
+        --days 1 --strategy marginal-cost --gap 0.005 --markets afrr,mfrr-capacity --out out --history";
+    run(folder.path(), backtest.split(' ').chain([data("history/se2-2023-2026.csv").as_str()])).succeeded();
+
+    let summary: serde_json::Value = serde_json::from_str(&read(folder.path(), "out/summary.json")).unwrap();
+    let [sold, missed] = ["capacity_sold_mwh", "capacity_shortfall_mwh"]
+        .map(|key| summary["strategies"]["marginal-cost"][key].as_f64().unwrap());
+    assert!(sold > 0.0 && missed < 0.002 * sold, "{missed} of {sold}");
 }
