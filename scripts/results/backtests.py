@@ -13,7 +13,8 @@ def backtest(label, river, days, options):
 
 
 def day_ahead():
-    yield "River", "Days", "Loss of `marginal-cost`", "Loss of `sequential`", "Gain of `sequential`", "Imbalance, MWh"
+    yield ("River", "Days", "Loss of `marginal-cost`", "Loss of `sequential`", "Gap of `perfect`", "Gain of `sequential`",
+           "Its imbalance, MWh")
     runs = [(river, days, "") for river, days in DAY_AHEAD.items()]
     for river, days, option in [*runs, ("intake", DAY_AHEAD["intake"], "--exclusive-group")]:
         run = backtest("day-ahead" + option, river, days,
@@ -23,6 +24,7 @@ def day_ahead():
         sales = totals["perfect"]["profit_parts"]["day_ahead_eur"]
         losses = [(totals["perfect"]["profit_eur"] - totals[name]["profit_eur"]) / sales for name in ("marginal-cost", "sequential")]
         yield (f"`{river}`" + (f" with `{option}`" if option else ""), days, *map(percent, losses),
+               percent(totals["perfect"]["gap_eur"] / sales),
                gain(run, "sequential", "marginal-cost", sales), number(totals["sequential"]["imbalance_mwh"], 1))
 
 

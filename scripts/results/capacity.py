@@ -14,7 +14,7 @@ FIRST_DAY = datetime.date(2025, 7, 1)
 PRODUCTS = ["afrr-up", "afrr-down", "mfrr-up", "mfrr-down"]
 CAPACITY = "afrr,mfrr-capacity"
 # By river: the days without and with activation. Small ponds and hourly re-bidding take longer.
-DAYS = {"lake": (280, 280), "intake": (280, 56), "valley": (280, 56), "ponds": (56, 14)}
+DAYS = {"lake": (280, 280), "intake": (280, 56), "valley": (112, 28), "ponds": (28, 14)}
 RESAMPLES = 2000
 
 

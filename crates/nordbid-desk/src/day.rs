@@ -75,8 +75,8 @@ pub(crate) fn play(
     }
 
     // Room that is sold as capacity for regulation is there to be bid for regulation.
-    let kept = |awards: &Awards| awards.only(|product| !(product.terms().energy_bids && noon.balancing().is_some()));
-    let later = strategy.later_markets(&evening.with_awards(&kept(&awards))?, &sales)?;
+    let kept = awards.only(|product| !(product.terms().energy_bids && noon.balancing().is_some()));
+    let later = strategy.later_markets(&evening.with_awards(&kept)?, &sales)?;
     let mut band = vec![Mw::ZERO; horizon.len()];
     if noon.reserve().is_some() && !later.reserve.is_empty() {
         if later.reserve.len() != horizon.len() || later.reserve.iter().any(|mw| !(mw.is_finite() && mw.0 >= 0.0)) {
@@ -90,7 +90,7 @@ pub(crate) fn play(
         _ if !awards.products().is_empty() => {
             let planned = day.schedule_with_awards(&position, &awards)?;
             awards = capacity.clear(awards.clone(), &planned.capacity_bids(&awards, evening.history())?, false)?;
-            Some(planned.keeping(&kept(&awards))?)
+            Some(if noon.balancing().is_some() { planned.for_balancing(&awards)? } else { planned.keeping(&awards)? })
         }
         Some(planned) if planned.sales() == position.day_ahead() && Some(planned.reserve()) == position.reserve() => {
             Some(planned.clone())

@@ -153,7 +153,7 @@ impl Desk {
         let trees = price_trees(&self.models, &settings, day).reserve(with_reserve);
         let tree = trees.build_after_auction(history, day, horizon.resolution())?;
         let tree = tree.over(Horizon::between(horizon.start(), tree.horizon().end(), horizon.resolution())?)?;
-        Ok(RestOfDay { day, horizon, system, tree, holds_band, settings })
+        Ok(RestOfDay { day, horizon, system, tree, holds_band, settings, awards: None })
     }
 
     /// Takes each strategy through `day` as `history` tells it, with `days_left` days still to come. Each one's river

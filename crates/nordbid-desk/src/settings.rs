@@ -179,7 +179,7 @@ impl Settings {
         with_balancing_bids(bidding: BalancingBidding) => balancing_bids = bidding;
         /// The most that the producer gets of the system's demand for regulation, from 0 to the default of 1.
         with_market_share(share: f64) => market_share = share;
-        /// The least regulation that is bid or activated; by default Norway's on the delivery day.
+        /// The least regulation that is bid or activated; by default the [country's](Self::with_country) on the delivery day.
         with_min_balancing(volume: Mw) => min_balancing_mw = Some(volume);
         /// The exchange's fee on day-ahead trades, none by default. The bids allow for it, on top of the river's own.
         with_trading_fee(fee: EurPerMwh) => trading_fee_eur_mwh = fee;
@@ -311,7 +311,8 @@ impl Settings {
 
     pub(crate) fn balancing_rules(&self, day: DeliveryDay) -> Result<BalancingRules, Error> {
         let rules = BalancingRules::for_day(day).with_market_share(self.market_share)?;
-        Ok(self.min_balancing_mw.into_iter().try_fold(rules, BalancingRules::with_min_volume)?)
+        let elsewhere = (self.country != Country::Norway).then(|| BalancingRules::mfrr().min_volume());
+        Ok(self.min_balancing_mw.or(elsewhere).into_iter().try_fold(rules, BalancingRules::with_min_volume)?)
     }
 
     pub(crate) fn trading_fees(&self) -> Result<TradingFees, Error> {

@@ -101,7 +101,7 @@ pub(super) struct Inputs {
     /// The most that the producer gets of the demand for regulation, from 0 to 1 [default: 1]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = MODELS)]
     market_share: Option<f64>,
-    /// The least regulation that is bid or activated [default: Norway's on the delivery day]
+    /// The least regulation that is bid or activated [default: the country's on the delivery day]
     #[arg(long, value_name = "MW", allow_negative_numbers = true, help_heading = MODELS)]
     min_balancing: Option<f64>,
     /// steps, equal-probability or monthly-quantiles [default: steps]

@@ -100,7 +100,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let schedule = if args.keep_units {
         let earlier = schedule_in_force(&desk, &known, &history, Some(start), false).map_err(|e| inputs.failure(e))?;
         // Room that is sold as capacity for regulation is there to be used for it.
-        let kept = earlier.keeping(&awards.only(|product| !product.terms().energy_bids));
+        let kept = earlier.for_balancing(&awards);
         let new = kept.and_then(|kept| kept.with_activations(position.balancing().unwrap_or_default()));
         new.and_then(|new| day.following(&position, new.flows().clone(), new.bands().to_vec()))
     } else {

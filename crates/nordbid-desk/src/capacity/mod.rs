@@ -139,7 +139,8 @@ impl RestOfDay {
         check_day(awards, self.day)?;
         let under = |awards: &Awards| {
             let system = bound(&self.system, self.horizon, awards, self.holds_band)?;
-            Self { system, ..self.clone() }.schedule(position)?.on(self.system.clone())
+            let held = Self { system, ..self.clone() }.schedule(position)?;
+            held.on(Self { system: self.system.clone(), ..held.day().clone() })
         };
         // What is sold after the auction was offered from the room that the earlier awards left.
         let early = awards.only(ReserveProduct::closes_before_day_ahead);
@@ -159,13 +160,22 @@ impl DaySchedule {
     }
 
     /// The same schedule on a river whose units go on holding their parts of `awards`, so that FCR-N and balancing bids
-    /// made from it leave those alone. Leave out what must itself be bid for activation.
+    /// made from it leave those alone.
     ///
     /// # Errors
     /// If the awards are for another day.
     pub fn keeping(&self, awards: &Awards) -> Result<Self, Error> {
-        let holding = self.holding(awards)?;
-        self.on(self.operation()?.limits(&holding).on(self.day().system())?)
+        self.on(self.day_keeping(awards)?)
+    }
+
+    /// The same schedule, ready for [balancing bids](Self::balancing_bids). They cover what `awards` has of products
+    /// that must be bid for activation, such as mFRR, and leave the room of the other products alone.
+    ///
+    /// # Errors
+    /// If the awards are for another day.
+    pub fn for_balancing(&self, awards: &Awards) -> Result<Self, Error> {
+        let day = self.day_keeping(&awards.only(|product| !product.terms().energy_bids))?;
+        self.on(RestOfDay { awards: Some(awards.clone().into()), ..day })
     }
 
     /// The offers for the products of the settings that close after the day-ahead auction, such as FCR-D: the room that
@@ -185,9 +195,13 @@ impl DaySchedule {
         Operation::new(self.day().system(), self.flows(), self.bands())
     }
 
-    fn on(&self, system: HydroSystem) -> Result<Self, Error> {
+    fn day_keeping(&self, awards: &Awards) -> Result<RestOfDay, Error> {
+        let system = self.operation()?.limits(&self.holding(awards)?).on(self.day().system())?;
+        Ok(RestOfDay { system, ..self.day().clone() })
+    }
+
+    fn on(&self, day: RestOfDay) -> Result<Self, Error> {
         let position = Position::new(self.sales().to_vec()).with_reserve(self.reserve().to_vec());
-        let day = RestOfDay { system, ..self.day().clone() };
         day.following(&position.with_balancing(self.activated().to_vec()), self.flows().clone(), self.bands().to_vec())
     }
 }

@@ -5,9 +5,9 @@
 
 use super::DaySchedule;
 use super::redispatch::{Mode, Redispatch};
-use super::steps::{self, Reach};
+use super::steps::{self, BalancingStep, Reach};
 use crate::{Error, LaterOffer};
-use nordbid_core::{EurPerMm3, SignedDuration};
+use nordbid_core::{EurPerMm3, Mw, SignedDuration};
 use nordbid_market::Direction;
 use std::ops::Range;
 
@@ -75,9 +75,10 @@ pub(super) fn bids(schedule: &DaySchedule, periods: Range<usize>, standing: &Lat
             let reaches = ladder.reaches(first..period, if is_open { BISECTIONS } else { 0 })?;
             if is_open {
                 bids = steps::along_hull(&reaches, rules, direction);
-                offer = offer.with_steps(period, rules, direction, &bids)?;
+                let covering = ladder.covering(period, direction, steps::total(&bids))?;
+                offer = offer.with_steps(period, rules, direction, covering.as_ref().unwrap_or(&bids))?;
             }
-            ladder.take(period, &reaches, bids.iter().map(|bid| bid.volume.0).sum());
+            ladder.take(period, &reaches, steps::total(&bids).0);
         }
         (first..periods.end).for_each(|period| ladder.taken.reset(period));
     }
@@ -107,6 +108,23 @@ pub(super) fn regulated(schedule: &DaySchedule, changes: &[f64], tolerance: f64)
 }
 
 impl Ladder<'_> {
+    /// Bids for the capacity that is sold, if the `usual` volume falls short of it and these come nearer. They offer
+    /// water at any cost, and count on no earlier bid being taken: that risks imbalance, but not bidding is fined.
+    fn covering(
+        &mut self,
+        period: usize,
+        direction: Direction,
+        usual: Mw,
+    ) -> Result<Option<Vec<BalancingStep>>, Error> {
+        let (day, sign) = (self.schedule.day(), self.sign);
+        let owed = day.owed(period, direction);
+        let Some(taken) = self.untaken.as_deref_mut().filter(|_| usual.0 < owed.0 - 1e-6) else { return Ok(None) };
+        let water_values = self.water_values.clone();
+        let mut alone = Ladder { schedule: self.schedule, sign, water_values, taken, untaken: None };
+        let bids = steps::up_to(owed, &alone.reaches(period..period, BISECTIONS)?, day.balancing_rules()?, direction);
+        Ok(Some(bids).filter(|bids| steps::total(bids) > usual))
+    }
+
     /// What the schedule's units can give in the period after `earlier`, and then each further start or stop.
     fn reaches(&mut self, earlier: Range<usize>, bisections: usize) -> Result<Vec<Reach>, Error> {
         let period = earlier.end;

@@ -4,9 +4,11 @@ use super::{DaySchedule, GATE_CLOSURE};
 use crate::{Error, Gate, Settings};
 use nordbid_core::{DeliveryDay, EurPerMwHour, Horizon, Mw, ScenarioTree, SignedDuration, Timestamp};
 use nordbid_hydro::{HydroSystem, Schedule};
-use nordbid_market::{BalancingRules, BidMatrix, Rules};
+use nordbid_market::capacity::Awards;
+use nordbid_market::{BalancingRules, BidMatrix, Direction, Rules};
 use nordbid_optim::{DayAhead, LeafPlan, Position, Problem, Reserve, price_points};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A delivery day from the start of one of its periods until midnight, with the river as it stands then and the
 /// auction's prices. [`Desk::rest_of_day`](crate::Desk::rest_of_day) makes one.
@@ -44,6 +46,8 @@ pub struct RestOfDay {
     pub(crate) tree: ScenarioTree,
     pub(crate) holds_band: bool,
     pub(crate) settings: Settings,
+    /// The capacity that is sold, where balancing bids must cover it.
+    pub(crate) awards: Option<Arc<Awards>>,
 }
 
 impl RestOfDay {
@@ -56,6 +60,7 @@ impl RestOfDay {
             tree: gate.tree().without_balancing(),
             holds_band: gate.reserve().is_some(),
             settings: gate.settings().clone(),
+            awards: None,
         }
     }
 
@@ -86,6 +91,14 @@ impl RestOfDay {
     /// If the settings' market share or least volume is out of range.
     pub fn balancing_rules(&self) -> Result<BalancingRules, Error> {
         self.settings.balancing_rules(self.day)
+    }
+
+    /// The least that the balancing bids of a period must add up to, for the capacity that is sold.
+    pub(super) fn owed(&self, period: usize, direction: Direction) -> Mw {
+        let Some(awards) = &self.awards else { return Mw::ZERO };
+        let (start, is_up) = (self.horizon.slice(period..period + 1).start(), direction == Direction::Up);
+        let due = awards.products().iter().filter(|product| product.terms().energy_bids && product.is_up() == is_up);
+        due.map(|product| awards.at(product.name(), start)).sum()
     }
 
     /// The periods for which a balancing bid can still be made at `now`, by their index. With a `span`, only those

@@ -108,6 +108,30 @@ pub(super) fn along_hull(reaches: &[Reach], rules: BalancingRules, direction: Di
     steps
 }
 
+/// The bids [along the hull](along_hull) that it takes to offer `owed`. A rest that is too small for a bid of its own
+/// goes into the last.
+pub(super) fn up_to(owed: Mw, reaches: &[Reach], rules: BalancingRules, direction: Direction) -> Vec<BalancingStep> {
+    let (lot, mut steps) = (rules.volume_lot(), along_hull(reaches, rules, direction));
+    let owed = lot * (owed.0 / lot.0 - 1e-4).ceil();
+    while let Some(last) = steps.pop() {
+        let start = total(&steps);
+        if start.0 < owed.0 - 1e-6 {
+            let end = (start + last.volume).0;
+            let beyond = reaches.iter().map(Reach::ends).filter(|ends| ends.0 <= end + 1e-3).map(|ends| ends.1);
+            let most = lot * (beyond.fold(end, f64::max).min(rules.max_volume().0) / lot.0 + 1e-4).floor();
+            let volume = (owed.min(most) - start).max(last.min_volume).max(rules.min_volume());
+            steps.push(BalancingStep { volume, ..last });
+            break;
+        }
+    }
+    steps
+}
+
+/// The volume of all the steps.
+pub(super) fn total(steps: &[BalancingStep]) -> Mw {
+    steps.iter().map(|step| step.volume).sum()
+}
+
 /// The ranges of volume that lie between those of the sets of units.
 fn gaps(reaches: &[Reach]) -> Vec<Range<f64>> {
     let mut ends: Vec<(f64, f64)> = reaches.iter().map(Reach::ends).collect();

@@ -34,8 +34,7 @@ pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Re
     let least = min_balancing.map(Mw).or(args.party.is_outside("NO").then(|| BalancingRules::mfrr().min_volume()));
     let settings = least.into_iter().fold(args.inputs.settings().with_rebid(!once), Settings::with_min_balancing);
     let (schedule, awards, _) = args.schedule(settings, false)?;
-    let schedule = schedule.keeping(&awards.only(|product| !product.terms().energy_bids));
-    let schedule = schedule.map_err(|error| args.inputs.failure(error))?;
+    let schedule = schedule.for_balancing(&awards).map_err(|error| args.inputs.failure(error))?;
     let (day, span) = (schedule.day(), hours.map(|hours| SignedDuration::from_hours(hours.into())));
     let periods = args.at.map_or(0..day.horizon().len(), |now| day.open_periods(now, span));
     let offer = BalancingOffer::new(&schedule, periods, args.earlier()).map_err(|error| args.inputs.failure(error))?;

@@ -58,6 +58,35 @@ fn a_band_is_bid_at_the_water_and_the_start_that_it_costs() {
     assert_eq!(elements(&read(&planner.0, "dear/fcr.xml"), "price.amount"), ["32.00"; 24]);
 }
 
+/// The up bids for the second hour, as volume and price, when `sold` MW of mFRR are awarded for it.
+fn bids_with_award(planner: &Planner, sold: u32, options: &str) -> Vec<(f64, f64)> {
+    let award = format!("mfrr-up,2026-01-14T01:00+01:00,2026-01-14T02:00+01:00,{sold}");
+    planner.write("awards.csv", &format!("product,start,end,volume_mw\n{award}\n"));
+    planner.run(&format!("schedule --bids bids --awards awards.csv --out s{sold}")).succeeded();
+    planner.run(&format!("offer balancing --schedule s{sold} --out b{sold}{options}")).succeeded();
+    let bids = rows(&planner.0, &format!("b{sold}/balancing.csv"));
+    let own = bids.iter().filter(|bid| bid["direction"] == "up" && bid["start"] == "2026-01-14T00:00:00Z");
+    own.map(|bid| (number(bid, "volume_mw").abs(), number(bid, "price_eur_mwh"))).collect()
+}
+
+#[test]
+fn sold_mfrr_is_bid_although_its_last_part_is_under_the_least_bid() {
+    // From 50 MW, the next 22 are cheaper than the last 8, which are too few for a bid of 10.
+    let planner = Planner::new();
+    planner.write("system.toml", &read(&planner.0, "system.toml").replace("[40, 80]", "[36, 72], [44, 80]"));
+    assert_eq!(bids_with_award(&planner, 20, " --min-balancing 10"), [(22.0, 30.0)]);
+    assert_eq!(bids_with_award(&planner, 25, " --min-balancing 10"), [(25.0, 30.0)]);
+}
+
+#[test]
+fn sold_mfrr_is_bid_although_the_hour_before_could_take_its_water() {
+    // A day at 50 MW takes 2.16 Mm³. The rest gives 41.7 MWh, of which the first hour's bid can take 30.
+    let planner = Planner::new();
+    planner.write("system.toml", &read(&planner.0, "system.toml").replace("volume_mm3 = 200", "volume_mm3 = 2.235"));
+    assert_eq!(bids_with_award(&planner, 5, ""), [(11.0, 30.0)]);
+    assert_eq!(bids_with_award(&planner, 20, ""), [(20.0, 30.0)]);
+}
+
 /// Offers of mFRR down that only pay as a block until noon, and then of upward room that aFRR and mFRR both want.
 fn offered_capacity() -> Planner {
     let planner = Planner::new();
