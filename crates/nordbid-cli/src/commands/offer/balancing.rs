@@ -52,6 +52,10 @@ pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Re
     if !once && !offer.horizon().is_empty() {
         text += "The river can deliver these bids if you schedule and bid anew every hour (--at).\n";
     }
+    if !awards.only(|product| product.terms().energy_bids && product.is_up()).is_empty() {
+        text +=
+            "Capacity that is sold is bid even where earlier activations could take its water, and cause imbalance.\n";
+    }
     args.write_and_print(&files, &text)
 }
 
