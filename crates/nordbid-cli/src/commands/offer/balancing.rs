@@ -6,8 +6,8 @@ use nordbid::day::BalancingOffer;
 use nordbid::desk::GATE_CLOSURE;
 use nordbid::io::output::exists;
 use nordbid::io::state::market_time;
+use nordbid::market::Direction;
 use nordbid::market::capacity::Awards;
-use nordbid::market::{BalancingRules, Direction};
 
 use super::OfferArgs;
 use crate::failure::Failure;
@@ -23,7 +23,7 @@ pub(crate) struct Args {
     /// Offer only what the river can deliver if every bid is taken until midnight, so that no re-bid is needed
     #[arg(long, display_order = 2)]
     once: bool,
-    /// The least bid [default: that of the zone on the delivery day, or else Norway's]
+    /// The least bid [default: that of the zone or country on the delivery day, or else Norway's]
     #[arg(long, value_name = "MW", allow_negative_numbers = true, display_order = 2)]
     min_balancing: Option<f64>,
     #[command(flatten)]
@@ -31,7 +31,7 @@ pub(crate) struct Args {
 }
 
 pub(super) fn run(Args { hours, once, min_balancing, offer: args }: &Args) -> Result<(), Failure> {
-    let least = min_balancing.map(Mw).or(args.party.is_outside("NO").then(|| BalancingRules::mfrr().min_volume()));
+    let least = min_balancing.map(Mw);
     let settings = least.into_iter().fold(args.inputs.settings().with_rebid(!once), Settings::with_min_balancing);
     let (schedule, awards, _) = args.schedule(settings, false)?;
     let schedule = schedule.for_balancing(&awards).map_err(|error| args.inputs.failure(error))?;
